@@ -1,0 +1,1 @@
+"""The daemon and its command line. Nothing here is public Python API."""

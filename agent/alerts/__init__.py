@@ -1,0 +1,1 @@
+"""From the state of each device to alerts, and their changes."""

@@ -1,0 +1,43 @@
+"""An active alert, and the event that announces a change."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Severity = Literal["warning", "critical"]
+AlertKind = Literal["overheat", "too_cold", "source_down", "estimate_lost"]
+
+SEVERITIES: dict[AlertKind, tuple[Severity, ...]] = {
+    "overheat": ("warning", "critical"),
+    "too_cold": ("warning",),
+    "source_down": ("critical",),
+    "estimate_lost": ("warning",),
+}
+"""Those that each kind can have."""
+
+
+@dataclass(frozen=True, slots=True)
+class Alert:
+    """At most one is active for each device, board and kind. Its fields are those of the JSON."""
+
+    device: str
+    board: str | None
+    kind: AlertKind
+    severity: Severity
+    since: str
+    """When it began, as an ISO 8601 time in UTC."""
+    message: str
+    point: str | None = None
+    """The worst point."""
+    origin: str | None = None
+    value: float | None = None
+    limit: float | None = None
+    count: int = 1
+    """How many points are past a limit."""
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    id: str
+    time: str
+    state: Literal["firing", "resolved"]
+    alert: Alert

@@ -1,0 +1,43 @@
+"""The command line. Each command is the `command` of the module of its name."""
+
+import importlib
+import os
+import sys
+
+import click
+
+_COMMANDS = ("demo", "run", "check", "read", "solve")
+
+
+class _LazyGroup(click.Group):
+    """Imports only the command that runs, which keeps scipy and rich out of the daemon."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        command: click.Command = importlib.import_module(f"agent.cli.{cmd_name}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> object:
+        from model.errors import InputError
+
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            click.echo(f"Error: {error}", err=True)
+            sys.exit(2)
+
+
+@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="rigtherm")
+def cli() -> None:
+    """Estimate the temperature of every part of a mining rig, and alert before one overheats."""
+
+
+def main() -> None:
+    # The matrices are small: more threads would only spin and take memory. This must precede numpy's import.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    cli(prog_name="rigtherm")

@@ -1,0 +1,86 @@
+"""What is known of each device at one moment. Alerts and outputs read these, and nothing else."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from agent.readings import Origin, Supply
+from model.arrays import Floats
+from model.limits import Part
+
+
+@dataclass(frozen=True, slots=True)
+class Power:
+    watts: float
+    origin: Origin
+    supply: Supply
+
+
+@dataclass(frozen=True, slots=True)
+class BoardState:
+    """The known temperatures of one board, as parallel sequences. Only an unset limit is NaN.
+
+    A point with a valid sensor holds that reading. A point that is unknown just now is left out.
+    """
+
+    id: str
+    """The slot's id, or "" for the machine's own sensors."""
+    names: tuple[str, ...]
+    parts: tuple[Part, ...]
+    origins: tuple[Origin, ...]
+    temperatures: Floats
+    sigmas: Floats
+    """0 unless estimated."""
+    warning: Floats
+    critical: Floats
+    low: Floats
+    model: str | None = None
+    """The name of the board model behind the estimates."""
+    power: Power | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Spot:
+    """One point of a device, and the figure for which it was picked."""
+
+    board: str
+    point: str
+    origin: Origin
+    value: float
+
+
+@dataclass(frozen=True, slots=True)
+class DeviceState:
+    """A device that is not `up` has no power, fans or boards: old values are not shown as current."""
+
+    name: str
+    up: bool
+    error: str = ""
+    """Why it is not up."""
+    last_read: float | None = None
+    """Unix time of the last good read."""
+    model: str = ""
+    firmware: str = ""
+    power: Power | None = None
+    fans: Mapping[str, float] = field(default_factory=dict)
+    boards: tuple[BoardState, ...] = ()
+    model_error: str = ""
+    """Why estimates that should be there are missing. Real readings are in `boards` all the same."""
+
+    def hottest(self) -> Spot | None:
+        return self._greatest([board.temperatures for board in self.boards], 1)
+
+    def headroom(self) -> Spot | None:
+        """The point nearest to its first upper limit, and the kelvin left; negative once over it."""
+        excess = [board.temperatures - np.fmin(board.warning, board.critical) for board in self.boards]
+        return self._greatest(excess, -1)
+
+    def _greatest(self, scores: list[Floats], sign: int) -> Spot | None:
+        best: Spot | None = None
+        for board, score in zip(self.boards, scores, strict=True):
+            top = float(np.fmax.reduce(score, initial=-np.inf))
+            if top > (sign * best.value if best else -np.inf):
+                index = int((score == top).argmax())
+                best = Spot(board.id, board.names[index], board.origins[index], sign * top)
+        return best

@@ -1,0 +1,100 @@
+"""A board as the solvers see it: SI units, °C, the origin at a corner and depth from the top face."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from model.limits import LimitTable, Part
+
+Pair = tuple[float, float]
+Direction = Literal["+x", "-x", "+y", "-y"]
+
+
+@dataclass(frozen=True)
+class Layer:
+    name: str
+    thickness: float
+    k_plane: float
+    k_through: float
+    heat_capacity: float | None = None
+    """Per volume. Only the time response needs it."""
+    contact_resistance: float = 0.0
+    """m² K/W, between this layer and the one above."""
+
+
+@dataclass(frozen=True)
+class Face:
+    h: float = 0.0
+    """W/(m² K) of plate, fins included, at the nominal fan speed. 0 is insulated."""
+    temperature: float | None = None
+    """Set where the face is held at a temperature; h is then unused."""
+    capacity: float = 0.0
+    """J/K of fins or other metal on the face, which the layers lack."""
+
+    @property
+    def cooled(self) -> bool:
+        return self.h > 0 or self.temperature is not None
+
+
+@dataclass(frozen=True)
+class Airflow:
+    """One stream of air, water or oil, which passes the convecting faces and warms as it goes."""
+
+    direction: Direction
+    capacity_rate: float
+    """Mass flow times specific heat at the nominal fan speed, W/K."""
+    fan_speed: float | None = None
+    """The nominal rpm. None where the flow does not follow a fan."""
+    exponent: float = 0.6
+    """h grows as flow to this power."""
+    stopped: float = 0.03
+    """The share of the nominal flow that natural draught keeps up with the fans stopped."""
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    at: Pair
+    size: Pair
+    power: float
+    plane: int = 0
+    """The index of the layer on whose upper face it lies (below that layer's contact resistance).
+    The number of layers means the bottom face."""
+    resistance: float = 0.0
+    part: Part = "die"
+
+
+@dataclass(frozen=True)
+class Probe:
+    name: str
+    at: Pair
+    depth: float = 0.0
+    """On an interface, it lies on the upper face of the lower layer, as a source does."""
+    part: Part = "board"
+
+
+@dataclass(frozen=True)
+class Board:
+    name: str
+    size: Pair
+    layers: tuple[Layer, ...]
+    sources: tuple[Source, ...]
+    probes: tuple[Probe, ...] = ()
+    top: Face = field(default_factory=Face)
+    bottom: Face = field(default_factory=Face)
+    ambient: float = 25.0
+    airflow: Airflow | None = None
+    limits: LimitTable = field(default_factory=LimitTable)
+    description: str = ""
+
+    @property
+    def points(self) -> tuple[Source | Probe, ...]:
+        """Sources first, then probes: the order of every vector of temperatures."""
+        return self.sources + self.probes
+
+    @property
+    def power(self) -> float:
+        return sum(source.power for source in self.sources)
+
+    @property
+    def thickness(self) -> float:
+        return sum(layer.thickness for layer in self.layers)

@@ -1,0 +1,22 @@
+"""The error for anything that the user can put right."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+_MOST_LISTED = 24
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place and the remedy, and is shown without a traceback."""
+
+
+def suggest(wrong: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name, or else lists them."""
+    by_folded = {name.casefold(): name for name in known}
+    if close := get_close_matches(wrong.casefold(), by_folded, n=1, cutoff=0.65):
+        return f"Did you mean {by_folded[close[0]]!r}?"
+    names = list(by_folded.values())
+    if not names:
+        return "There are none to choose from."
+    more = ", ..." if len(names) > _MOST_LISTED else "."
+    return f"Choose from: {', '.join(names[:_MOST_LISTED])}{more}"

@@ -1,0 +1,1 @@
+"""Reading what people write: text, units and YAML, with errors that name the place."""

@@ -1,0 +1,67 @@
+"""The one place where a user's file becomes text, and where one is written whole or not at all."""
+
+import codecs
+import os
+import tempfile
+from pathlib import Path
+
+from model.errors import InputError
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path, most_bytes: int) -> str:
+    """The file's text with plain newlines, whichever usual encoding it was saved in."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(most_bytes + 1)
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file. Check the path.") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path and rights.") from None
+    if len(data) > most_bytes:
+        raise InputError(f"{path}: larger than the limit of {most_bytes >> 20} MiB. Is it the right file?")
+    try:
+        text = _decode(data).rstrip("\x00\x1a")
+    except UnicodeDecodeError as error:
+        raise InputError(
+            f"{path}: damaged {error.encoding} at byte {error.start}. Save it as UTF-8."
+        ) from None
+    if "\x00" in text:
+        raise InputError(f"{path}: not a text file. Save it as plain text, in UTF-8.")
+    return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding)
+    head = data[:400]
+    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[0::2], "utf-16-be")):
+        if zeros.count(0) > 0.8 * len(zeros) > 0:
+            return data.decode(encoding)
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        # The signs that carry meaning here, ° and µ, are the same in nearly every Windows code page.
+        return data.decode("cp1252", errors="replace")
+
+
+def write_whole(path: Path, data: bytes, mode: int = 0o644) -> None:
+    """Replace the file in one step, so that a crash or a full disk leaves the old one."""
+    handle, temporary = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}.")
+    try:
+        with os.fdopen(handle, "wb") as file:
+            file.write(data)
+            file.flush()
+            os.fchmod(handle, mode)
+            os.fsync(handle)
+        Path(temporary).replace(path)
+    finally:
+        Path(temporary).unlink(missing_ok=True)
