@@ -1,5 +1,6 @@
 """A board as the solvers see it: SI units, °C, the origin at a corner and depth from the top face."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -85,6 +86,8 @@ class Board:
     airflow: Airflow | None = None
     limits: LimitTable = field(default_factory=LimitTable)
     description: str = ""
+    basis: Mapping[str, str] = field(default_factory=dict)
+    """For each figure, whether it is sourced, fitted or assumed, and from what."""
 
     @property
     def points(self) -> tuple[Source | Probe, ...]:

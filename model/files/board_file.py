@@ -1,0 +1,56 @@
+"""From a board file to a Board."""
+
+from pathlib import Path
+
+from model.board import Board
+from model.errors import suggest
+from model.files import units
+from model.files.board_library import find_board, read_board_tree
+from model.files.board_points import read_points
+from model.files.board_stack import read_airflow, read_face, read_layers
+from model.files.entry import Entry
+from model.files.limit_table import read_limit_table
+
+_KEYS = (
+    *("format", "name", "description", "extends", "basis", "size", "ambient", "materials", "layers"),
+    *("top", "bottom", "airflow", "sources", "probes", "limits"),
+)
+
+
+def load_board(board: str | Path) -> Board:
+    """The built-in board of this name, or the board in this file. Raises InputError."""
+    return read_board(read_board_tree(find_board(board)))
+
+
+def read_board(root: Entry) -> Board:
+    root.only(*_KEYS)
+    size = root["size"].pair(units.LENGTH, above=1e-6, most=20)
+    layers = read_layers(root, size)
+    sources, probes = read_points(root, size, layers)
+    board = Board(
+        name=root["name"].text(root.file.stem),
+        description=root["description"].text(""),
+        basis={figure: entry.text() for figure, entry in root["basis"].mapping().items() if entry.given},
+        size=size,
+        ambient=root["ambient"].number(units.TEMPERATURE, Board.ambient, least=-273.15, most=2000),
+        layers=layers,
+        top=read_face(root["top"]),
+        bottom=read_face(root["bottom"]),
+        airflow=read_airflow(root["airflow"]),
+        sources=sources,
+        probes=probes,
+        limits=read_limit_table(root["limits"]),
+    )
+    if not (board.top.cooled or board.bottom.cooled):
+        raise root["bottom"].error(
+            "both faces are insulated, so no heat can leave. Give one `h` or `temperature`."
+        )
+    if board.airflow and not (board.top.h or board.bottom.h):
+        raise root["airflow"].error(
+            "no face convects, so the flow cools nothing. Give a face `h`, or remove it."
+        )
+    names = {point.name for point in board.points}
+    for name, entry in root["limits"]["points"].mapping().items():
+        if name not in names:
+            raise entry.error(f"the board has no such point. {suggest(name, sorted(names))}")
+    return board

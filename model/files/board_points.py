@@ -1,0 +1,126 @@
+"""The sources, chip arrays and probes of a board file."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from model.board import Layer, Pair, Probe, Source
+from model.files import units
+from model.files.entry import Entry
+from model.limits import PARTS
+
+MOST_SOURCES = 2000
+MOST_PROBES = 2000
+_ROUNDING = 1e-6
+
+
+def read_points(
+    root: Entry, size: Pair, layers: Sequence[Layer]
+) -> tuple[tuple[Source, ...], tuple[Probe, ...]]:
+    planes = {layer.name: index for index, layer in enumerate(layers)} | {"top": 0, "bottom": len(layers)}
+    thickness = sum(layer.thickness for layer in layers)
+    lines: dict[str, int] = {}
+
+    def claim(name: str, entry: Entry) -> None:
+        if not name.strip() or not name.isprintable() or len(name) > 64:
+            raise entry["name"].error("a name is 1 to 64 printable characters. Choose another.")
+        if name in lines:
+            raise entry["name"].error(f"{name!r} already names the point of line {lines[name]}. Rename one.")
+        lines[name] = entry.line
+
+    sources: list[Source] = []
+    for entry in root["sources"].items(MOST_SOURCES):
+        for source in _read_sources(entry, planes):
+            claim(source.name, entry)
+            _require_on_plate(entry, source.name, source.at, source.size, size)
+            sources.append(source)
+        if len(sources) > MOST_SOURCES:
+            raise entry.error(f"brings the sources past the limit of {MOST_SOURCES}. Merge small parts.")
+    if not sources:
+        raise root["sources"].error("a board needs a source: {name: U1, at: [x, y], size: [w, h], power: W}.")
+
+    probes: list[Probe] = []
+    for entry in root["probes"].items(MOST_PROBES):
+        probe = _read_probe(entry, thickness)
+        claim(probe.name, entry)
+        _require_on_plate(entry, probe.name, probe.at, (0, 0), size)
+        probes.append(probe)
+    return tuple(sources), tuple(probes)
+
+
+def _read_sources(entry: Entry, planes: dict[str, int]) -> list[Source]:
+    entry.only("name", "at", "size", "power", "plane", "resistance", "part", "array")
+    first = Source(
+        name=entry["name"].text(),
+        at=entry["at"].pair(units.LENGTH),
+        size=entry["size"].pair(units.LENGTH, above=1e-7),
+        power=entry["power"].number(units.POWER, least=0, most=1e7),
+        plane=planes[entry["plane"].choice(planes, "top")],
+        resistance=entry["resistance"].number(units.RESISTANCE, 0, least=0, most=1e7),
+        part=entry["part"].choice(PARTS, "die"),
+    )
+    return _read_array(entry["array"], first) if entry["array"].given else [first]
+
+
+def _read_array(entry: Entry, first: Source) -> list[Source]:
+    entry.only("columns", "rows", "to", "order", "snake", "lanes", "count")
+    counts = [entry[key].integer(1, least=1, most=MOST_SOURCES) for key in ("columns", "rows")]
+    count = entry["count"].integer(
+        min(counts[0] * counts[1], MOST_SOURCES + 1), least=1, most=counts[0] * counts[1]
+    )
+    corner = entry["to"].pair(units.LENGTH)
+    pitch = [(corner[axis] - first.at[axis]) / max(counts[axis] - 1, 1) for axis in (0, 1)]
+    for axis, key in enumerate(("columns", "rows")):
+        if counts[axis] > 1 and abs(pitch[axis]) < first.size[axis] * (1 - _ROUNDING):
+            raise entry[key].error(
+                f"parts of {first.size[axis] * 1e3:g} mm would overlap at a pitch of "
+                f"{abs(pitch[axis]) * 1e3:g} mm. Use fewer, or move `to` further off."
+            )
+    by_columns = entry["order"].choice(("rows", "columns"), "rows") == "columns"
+    runs, across = counts if by_columns else counts[::-1]
+    lanes = entry["lanes"].integer(1, least=1, most=across)
+    if across % lanes:
+        raise entry["lanes"].error(f"{lanes} lanes do not divide the {across} parts across. Change either.")
+    places = _chain(runs, across // lanes, lanes, entry["snake"].flag(False))
+    parts = []
+    for number, place in zip(range(1, min(count, MOST_SOURCES + 1) + 1), places, strict=False):
+        column, row = place if by_columns else place[::-1]
+        at = (first.at[0] + column * pitch[0], first.at[1] + row * pitch[1])
+        parts.append(replace(first, name=f"{first.name}{number}", at=at))
+    return parts
+
+
+def _chain(runs: int, width: int, lanes: int, snake: bool) -> Iterator[tuple[int, int]]:
+    """(along, across) in chain order: short runs across a lane, out along one lane and back along the next."""
+    for lane in range(lanes):
+        for run in range(runs):
+            backwards = snake and (lane * runs + run) % 2
+            for step in range(width):
+                yield (
+                    runs - 1 - run if lane % 2 else run,
+                    lane * width + (width - 1 - step if backwards else step),
+                )
+
+
+def _read_probe(entry: Entry, thickness: float) -> Probe:
+    entry.only("name", "at", "depth", "part")
+    depth = entry["depth"].number(units.LENGTH, 0, least=0)
+    if depth > thickness * (1 + _ROUNDING):
+        raise entry["depth"].error(
+            f"lies below the board, which is {thickness * 1e3:g} mm thick. Check the unit."
+        )
+    return Probe(
+        entry["name"].text(),
+        entry["at"].pair(units.LENGTH),
+        min(depth, thickness),
+        entry["part"].choice(PARTS, "board"),
+    )
+
+
+def _require_on_plate(entry: Entry, name: str, at: Pair, extent: Pair, plate: Pair) -> None:
+    for axis, centre, width, length in zip("xy", at, extent, plate, strict=True):
+        if abs(centre - length / 2) + width / 2 > length * (0.5 + _ROUNDING):
+            reach = centre + (width / 2 if centre > length / 2 else -width / 2)
+            raise entry["at"].error(
+                f"{name} reaches {axis} = {reach * 1e3:g} mm, off the plate of 0 to {length * 1e3:g} mm. "
+                "Move it: `at` is the centre, and a plain number is in metres."
+            )
