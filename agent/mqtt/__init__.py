@@ -1,0 +1,1 @@
+"""The way to an MQTT broker and back, whatever the messages mean."""

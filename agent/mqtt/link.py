@@ -1,0 +1,158 @@
+"""One network connection to a broker, from CONNECT to its end.
+
+Each has a paho client of its own, so paho never resends an old message after a newer one. The caller's
+thread drives it: paho's own loop hides why a connection failed, and dies unseen with a callback.
+"""
+
+import contextlib
+import select
+import socket
+import ssl
+import time
+from collections.abc import Iterator
+
+from paho.mqtt.client import MQTT_LOG_ERR, Client
+from paho.mqtt.enums import CallbackAPIVersion, MQTTProtocolVersion
+from paho.mqtt.properties import Properties
+from paho.mqtt.reasoncodes import ReasonCode
+
+from agent.mqtt import causes
+from agent.mqtt.causes import LinkError, VersionError
+from agent.mqtt.outbox import Message
+from agent.mqtt.settings import MqttSettings
+
+KEEP_ALIVE = 30
+CONNECT_TIMEOUT = 5.0
+ACKNOWLEDGE_TIMEOUT = 30.0
+_MOST_IN_FLIGHT = 20
+
+Receipt = tuple[Message, str | None]
+"""A message that the broker has answered, and its reason if it refused."""
+
+
+class Link:
+    def __init__(self, version: MQTTProtocolVersion, client_id: str) -> None:
+        self._client = Client(
+            CallbackAPIVersion.VERSION2, client_id, protocol=version, reconnect_on_failure=False
+        )
+        self._client.on_connect = self._on_connect
+        self._client.on_disconnect = self._on_disconnect
+        self._client.on_publish = self._on_publish
+        self._client.on_log = self._on_log
+        self._window = _MOST_IN_FLIGHT
+        self._in_flight: dict[int, tuple[Message, float]] = {}
+        self._receipts: list[Receipt] = []
+        self._answer: ReasonCode | None = None
+        self._end = causes.CLOSED
+        self._socket_error = ""
+
+    @property
+    def room(self) -> int:
+        return self._window - len(self._in_flight)
+
+    @property
+    def idle(self) -> bool:
+        return not self._in_flight
+
+    def open(self, settings: MqttSettings, will: Message) -> None:
+        client = self._client
+        client.connect_timeout = CONNECT_TIMEOUT
+        client.will_set(will.topic, will.payload, qos=1, retain=will.retain)
+        if settings.username:
+            client.username_pw_set(
+                settings.username, settings.password.reveal() if settings.password else None
+            )
+        try:
+            if settings.tls:
+                client.tls_set_context(settings.tls.context())
+            client.connect(settings.host, settings.port, KEEP_ALIVE)
+        except (OSError, UnicodeError) as error:
+            raise LinkError(causes.unreachable(error, settings)) from None
+        deadline = time.monotonic() + CONNECT_TIMEOUT
+        with contextlib.suppress(LinkError):
+            self._socket().setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            while self._answer is None and (left := deadline - time.monotonic()) > 0:
+                self.exchange(left)
+        if self._answer is None:
+            raise VersionError(causes.unanswered(self._socket_error, settings))
+        if self._answer.is_failure:
+            raise causes.refused(str(self._answer))
+        client.on_log = None  # With a listener, paho formats a line for every packet.
+
+    def publish(self, message: Message) -> None:
+        sent = self._client.publish(message.topic, message.payload, qos=1, retain=message.retain)
+        self._in_flight[sent.mid] = message, time.monotonic()
+
+    def exchange(self, seconds: float, alarm: socket.socket | None = None) -> list[Receipt]:
+        """Wait for the broker or the alarm, and do what the protocol needs. Raises once the link is dead."""
+        client, stream = self._client, self._socket()
+        if not (isinstance(stream, ssl.SSLSocket) and stream.pending()):
+            # Not select(), which fails from descriptor 1024 on; a farm has that many.
+            poller = select.poll()
+            poller.register(stream, select.POLLIN | (select.POLLOUT if client.want_write() else 0))
+            if alarm:
+                poller.register(alarm, select.POLLIN)
+            # The broker may have asked for a shorter keep-alive than ours.
+            poller.poll(1000 * max(0, min(seconds, (client.keepalive or KEEP_ALIVE) / 4)))
+        client.loop_read()
+        client.loop_write()
+        client.loop_misc()
+        receipts, self._receipts = self._receipts, []
+        if not receipts:
+            self._socket()
+            oldest = next(iter(self._in_flight.values()), None)
+            if oldest and time.monotonic() - oldest[1] > ACKNOWLEDGE_TIMEOUT:
+                raise LinkError(f"it acknowledged nothing for {ACKNOWLEDGE_TIMEOUT:g} s")
+        return receipts
+
+    def disconnect(self) -> None:
+        """Leave in a way that cancels the will."""
+        self._client.disconnect()
+
+    def close(self) -> None:
+        if stream := self._client.socket():
+            stream.close()
+
+    def _socket(self) -> socket.socket:
+        stream = self._client.socket()
+        if not isinstance(stream, socket.socket):
+            raise LinkError(self._end)
+        return stream
+
+    def _on_connect(
+        self, _client: Client, _data: object, _flags: object, reason: ReasonCode, offer: Properties | None
+    ) -> None:
+        self._answer = reason
+        self._window = min(_MOST_IN_FLIGHT, getattr(offer, "ReceiveMaximum", _MOST_IN_FLIGHT))
+
+    def _on_disconnect(
+        self, _client: Client, _data: object, _flags: object, reason: ReasonCode, _properties: object
+    ) -> None:
+        if reason.is_failure and str(reason) != "Unspecified error":
+            self._end = f"the connection ended ({str(reason).lower()})"
+
+    def _on_publish(
+        self, _client: Client, _data: object, packet_id: int, reason: ReasonCode, _properties: object
+    ) -> None:
+        message, _ = self._in_flight.pop(packet_id)
+        self._receipts.append((message, str(reason).lower() if reason.is_failure else None))
+
+    def _on_log(self, _client: Client, _data: object, level: int, text: str) -> None:
+        # TLS 1.3 rejects a client's certificate after the handshake, and paho only logs that.
+        if level == MQTT_LOG_ERR:
+            self._socket_error = text
+
+
+@contextlib.contextmanager
+def open_link(settings: MqttSettings, client_id: str, will: Message) -> Iterator[Link]:
+    """MQTT 5 is tried first every time, because only it reports a refused message."""
+    for version in (MQTTProtocolVersion.MQTTv5, MQTTProtocolVersion.MQTTv311):
+        with contextlib.closing(Link(version, client_id)) as link:
+            try:
+                link.open(settings, will)
+            except VersionError:
+                if version == MQTTProtocolVersion.MQTTv311:
+                    raise
+            else:
+                yield link
+                return
