@@ -1,0 +1,133 @@
+"""`rigtherm read`: one sample of one source."""
+
+import asyncio
+import json
+from collections.abc import Iterator
+
+import click
+import numpy as np
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from agent.readings import UNITS, Kind, Reading, Sample, Slot
+from agent.sources import open_source
+from agent.sources.base import Source, SourceError
+from agent.sources.values import printable
+
+_DECIMALS: dict[Kind, int] = {"voltage": 3, "current": 3, "hashrate": 2, "fan": 0, "frequency": 0}
+_LONGEST_TEXT = 500
+
+
+@click.command("read")
+@click.argument("source")
+@click.option("--json", "as_json", is_flag=True, help="Print every reading as JSON, each chip's included.")
+def command(source: str, as_json: bool) -> None:
+    """Show what a source reports.
+
+    SOURCE is miner://HOST[:API_PORT], hwmon:/sys or host:
+    """
+    try:
+        sample = asyncio.run(_read(open_source(source)))
+    except SourceError as error:
+        raise click.ClickException(printable(f"{source}: {error}", _LONGEST_TEXT)) from error
+    if as_json:
+        click.echo(json.dumps({"readings": [_as_json(reading) for reading in sample.all_readings()]}))
+    else:
+        _show(sample)
+
+
+async def _read(source: Source) -> Sample:
+    try:
+        return await source.read()
+    finally:
+        await source.close()
+
+
+def _as_json(reading: Reading) -> dict[str, object]:
+    return {
+        "name": reading.name,
+        "kind": reading.kind,
+        "value": reading.value,
+        "origin": reading.origin,
+        "board": reading.board,
+        "part": reading.part,
+        "unit": UNITS[reading.kind],
+    }
+
+
+def _show(sample: Sample) -> None:
+    console = Console(highlight=False)
+    if not console.is_terminal:
+        console.width = 200  # A pipe gets one line for each reading.
+    if sample.model:
+        console.print(_plain(sample.model + (f", firmware {sample.firmware}" if sample.firmware else "")))
+        if not any(slot.running for slot in sample.slots):
+            console.print("No board is running.")
+    rows = [_row(reading) for reading in sample.readings if reading.board is None]
+    for slot in sample.slots:
+        console.print(_plain(_describe(slot)))
+        rows += [_row(reading) for reading in sample.readings if reading.board == slot.id]
+        rows += _chip_rows(slot)
+    if not rows:
+        console.print("There are no readings just now.")
+        return
+    headings = ("board", "name", "value", "unit", "part", "origin", "note")
+    used = [column for column in range(len(headings)) if any(row[column] for row in rows)]
+    table = Table(box=None, pad_edge=False)
+    for heading in (headings[column] for column in used):
+        justify_right = heading == "value"
+        table.add_column(
+            heading, justify="right" if justify_right else "left", overflow="fold", no_wrap=heading != "note"
+        )
+    for row in rows:
+        table.add_row(*(_plain(row[column]) for column in used))
+    console.print(table)
+
+
+def _describe(slot: Slot) -> str:
+    facts = ["running" if slot.running else "not running"]
+    if slot.chips:
+        facts.append(f"{slot.chips} chips")
+    if slot.dead_chips is not None and slot.dead_chips.any():
+        facts.append(f"{slot.dead_chips.sum()} dead")
+    facts.append(f"modelled as {slot.board}" if slot.board else "no built-in model")
+    return f"Board {slot.id}: {', '.join(facts)}"
+
+
+def _row(reading: Reading) -> tuple[str, ...]:
+    channel = reading.name.partition("/")[2]
+    notes = [reading.note]
+    notes += [f"also {alias}" for alias in reading.aliases if alias.partition("/")[2] != channel][:1]
+    if limits := reading.limits:
+        named = (("warning", limits.warning), ("critical", limits.critical))
+        notes += [f"{word} at {limit:g}" for word, limit in named if limit is not None]
+    return (
+        reading.board or "",
+        reading.name,
+        _figure(reading.value, reading.kind),
+        UNITS[reading.kind],
+        "" if reading.part == "other" else reading.part,
+        reading.origin,
+        ", ".join(filter(None, notes)),
+    )
+
+
+def _chip_rows(slot: Slot) -> Iterator[tuple[str, ...]]:
+    by_kind: dict[Kind, list[Reading]] = {}
+    for reading in slot.chip_readings():
+        by_kind.setdefault(reading.kind, []).append(reading)
+    for kind, readings in by_kind.items():
+        values = np.array([reading.value for reading in readings])
+        span = f"{_figure(values.min(), kind)} to {_figure(values.max(), kind)}"
+        note = f"mean {_figure(values.mean(), kind)}, highest {readings[values.argmax()].name}"
+        yield slot.id, f"{len(readings)} chips", span, UNITS[kind], "die", "measured", note
+
+
+def _figure(value: float, kind: Kind) -> str:
+    return f"{value:.{_DECIMALS.get(kind, 1)}f}"
+
+
+def _plain(text: str) -> Text:
+    """Text from a device is never markup."""
+    return Text(printable(text, _LONGEST_TEXT))

@@ -1,0 +1,1 @@
+"""Linux hardware monitors, read from sysfs."""

@@ -1,0 +1,123 @@
+"""`hwmon:ROOT`. Each chip is read on a thread of its own, so one that hangs hides no other."""
+
+import asyncio
+import os
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from pathlib import Path
+
+from agent.readings import Reading, Sample
+from agent.sources.base import Source, SourceError
+from agent.sources.blocking import Worker
+from agent.sources.hwmon.channels import chip_readings
+from agent.sources.hwmon.energy import EnergyMeter
+from agent.sources.hwmon.files import Contents, Identity, identify, read_channels
+from agent.sources.hwmon.names import ChipNames
+from model.errors import InputError
+
+
+def from_address(rest: str, base: Path | None) -> Source:
+    if "\0" in rest:
+        raise InputError("An hwmon address takes the path of a /sys tree, such as hwmon:/sys")
+    root = Path(os.path.expanduser(rest.strip() or "/sys"))  # noqa: PTH111 (Path's form may raise)
+    return HwmonSource((base or Path()) / root)
+
+
+class _Chip:
+    def __init__(self, folder: Path, clock: Callable[[], float], patience: float) -> None:
+        self.identity: Identity | None = None
+        self._folder, self._clock = folder, clock
+        self._worker: Worker[Contents] = Worker(patience)
+
+    async def read(self) -> Contents:
+        try:
+            return await self._worker.call(self._read)
+        except TimeoutError:
+            return Contents(problem="it does not answer")
+        except OSError as error:
+            return Contents(problem=str(error.strerror))
+
+    def _read(self) -> Contents:
+        # Set first, so that a chip whose sensors hang still counts when names are given out.
+        self.identity = identity = identify(self._folder)
+        return read_channels(self._folder, identity.driver, self._clock)
+
+
+class HwmonSource(Source):
+    def __init__(
+        self,
+        root: Path,
+        *,
+        clock: Callable[[], float] = time.monotonic,
+        patience: float = 1.0,
+        first_span: float = 0.5,
+    ) -> None:
+        """A chip has `patience` seconds to answer. A new energy counter is read again after `first_span`."""
+        self._folder = root / "class" / "hwmon"
+        self._clock, self._patience, self._first_span = clock, patience, first_span
+        self._lister: Worker[list[tuple[str, int]]] = Worker(patience)
+        self._chips: dict[tuple[str, int], _Chip] = {}
+        self._names = ChipNames()
+        self._meters: defaultdict[str, dict[str, EnergyMeter]] = defaultdict(dict)
+
+    async def read(self) -> Sample:
+        counters = self._counter_count()
+        readings, problem = await self._read_once()
+        if self._counter_count() > counters:
+            await asyncio.sleep(self._first_span)
+            readings, problem = await self._read_once()
+        if problem and not readings:
+            raise SourceError(problem)
+        return Sample(tuple(readings))
+
+    def _counter_count(self) -> int:
+        return sum(map(len, self._meters.values()))
+
+    async def _read_once(self) -> tuple[list[Reading], str]:
+        """The readings, and what to say should there be none."""
+        chips = await self._find_chips()
+        results = await asyncio.gather(*(chip.read() for chip in chips.values()))
+        known = {folder: chip.identity for folder, chip in chips.items() if chip.identity}
+        names = self._names.assign(known)
+        readings: list[Reading] = []
+        problem = ""
+        for folder, contents in zip(chips, results, strict=True):
+            name = folder
+            if identity := known.get(folder):
+                name = names[folder][0]
+                meters = self._meters[name]
+                readings += chip_readings(identity.driver, names[folder], contents.channels, meters)
+                if contents.asleep:
+                    meters.clear()  # Or the first power after waking would be a mean over the sleep.
+            if contents.problem and not problem:
+                problem = f"no sensor in {self._folder} can be read ({name}: {contents.problem})"
+        if problem or any(contents.asleep for contents in results) or _has_counter(results):
+            return readings, problem
+        if any(contents.channels for contents in results):
+            return readings, f"no sensor in {self._folder} gives a plausible value"
+        return readings, f"there are no sensors in {self._folder}"
+
+    async def _find_chips(self) -> dict[str, _Chip]:
+        try:
+            found = await self._lister.call(self._list)
+        except TimeoutError:
+            raise SourceError(f"{self._folder} does not answer") from None
+        except OSError as error:
+            raise SourceError(f"cannot list {self._folder}: {error.strerror}") from error
+        self._chips = {
+            key: self._chips.get(key) or _Chip(self._folder / key[0], self._clock, self._patience)
+            for key in found
+        }
+        return {folder: chip for (folder, _), chip in self._chips.items()}
+
+    def _list(self) -> list[tuple[str, int]]:
+        # The inode tells a new chip from the one that had its number, whose read may still hang.
+        with os.scandir(self._folder) as entries:
+            found = [(entry.name, entry.inode()) for entry in entries if entry.name.startswith("hwmon")]
+        return sorted(found, key=lambda key: (len(key[0]), key))
+
+
+def _has_counter(results: list[Contents]) -> bool:
+    """An energy counter that has just been reset gives no power, yet works."""
+    return any(channel.type == "energy" for contents in results for channel in contents.channels)

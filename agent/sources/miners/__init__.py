@@ -1,0 +1,1 @@
+"""ASIC miners on the network: one module for each family of firmware."""

@@ -1,0 +1,68 @@
+"""The temperatures of one stock Antminer hashboard."""
+
+import re
+from collections.abc import Sequence
+
+from agent.readings import Origin, Reading
+from agent.sources.miners.replies import Reply
+from agent.sources.values import celsius
+
+_INLET_FIRST = ("_in1", "_in2", "_out1", "_out2")
+_ALTERNATING = ("_in1", "_out1", "_in2", "_out2")
+_HAS_DIODES = re.compile(r"Antminer [ST]17")
+# The dash is both separator and minus sign: "2--1-20-22" is 2, -1, 20, 22.
+_SEPARATOR = re.compile(r"(?<=[^-])-")
+_LARGEST_OFFSET = 15
+# How far, in K, the other sensors may be from one that truly reads 0 °C.
+_ACROSS_AN_END, _ALONG_THE_BOARD = 10, 35
+
+
+def chain_temperatures(stats: Reply, chain: int, model: str) -> list[Reading]:
+    diodes = bool(_HAS_DIODES.match(model))
+    boards, chips = _series(stats.get(f"temp_pcb{chain}")), _series(stats.get(f"temp_chip{chain}"))
+    if not any(boards) and not any(chips):
+        boards, chips = [celsius(stats.get(f"temp{chain}"))], [celsius(stats.get(f"temp2_{chain}"))]
+    places = _places(max(len(boards), len(chips)), diodes)
+    pcb, die = dict(zip(places, boards, strict=False)), dict(zip(places, chips, strict=False))
+    origin: Origin = "measured" if diodes else "derived"
+    note = "" if diodes else "a board sensor plus a constant"
+    sensed, on_chips = [], []
+    for place in sorted(places):
+        board, chip = pcb.get(place), die.get(place)
+        if board == 0 and not _is_freezing(place, pcb):
+            board = None
+        if board is not None:
+            sensed.append(Reading(f"pcb{place}", "temperature", board, board=str(chain), part="board"))
+        if chip is not None and _is_real(chip, board):
+            on_chips.append(
+                Reading(f"chip{place}", "temperature", chip, origin, str(chain), "die", note=note)
+            )
+    return sensed + on_chips
+
+
+def _series(text: object) -> list[float | None]:
+    if not isinstance(text, str) or text in ("", "0-0-0-0"):
+        return []
+    return [celsius(item) for item in _SEPARATOR.split(text, maxsplit=16)]
+
+
+def _places(count: int, alternating: bool) -> Sequence[str]:
+    if count == 4:
+        return _ALTERNATING if alternating else _INLET_FIRST
+    # With any other count the positions are unknown, and none is claimed.
+    return [""] if count == 1 else [str(index + 1) for index in range(count)]
+
+
+def _is_freezing(place: str, sensors: dict[str, float | None]) -> bool:
+    """A dead sensor reads 0 too. Its neighbours tell which it is."""
+    others = {other: value for other, value in sensors.items() if value}
+    return bool(others) and all(
+        abs(value) <= (_ACROSS_AN_END if other[:-1] == place[:-1] else _ALONG_THE_BOARD)
+        for other, value in others.items()
+    )
+
+
+def _is_real(chip: float, board: float | None) -> bool:
+    if board is None:
+        return chip > _LARGEST_OFFSET  # Not merely a dead sensor's 0 plus the constant.
+    return chip != 0 or board <= 0

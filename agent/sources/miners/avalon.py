@@ -1,0 +1,180 @@
+"""Canaan Avalons. Their figures are one string of `Key[values]` items, and they measure every die."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from agent.readings import Reading, Sample, Slot
+from agent.sources.base import SourceError
+from agent.sources.miners.catalogue import Model, estimate_power, find_model
+from agent.sources.miners.family import Family, Poll
+from agent.sources.miners.replies import Reply, entries
+from agent.sources.values import COLDEST, HOTTEST, celsius, number, printable, rpm, watts
+from model.arrays import Floats
+from model.limits import Part
+
+Items = dict[str, str]
+
+_ITEM = re.compile(r"\b(\w++)\[([^\[\]]*+)\]")
+_QUESTIONS = (("stats", False), ("estats", False), ("estats", True))
+_MOST_BOARDS, _MOST_CHIPS = 8, 1000
+
+
+class Avalon(Family):
+    name = "Avalon"
+
+    def __init__(self) -> None:
+        self._question: tuple[str, bool] | None = None
+
+    async def read(self, poll: Poll) -> Sample | None:
+        known, self._question = self._question, None
+        failure, answered = None, False
+        for command, as_text in [known] if known else _QUESTIONS:
+            try:
+                entry = _module(await poll.cgminer(command, as_text=as_text))
+            except SourceError as error:
+                failure = failure or error
+                continue
+            answered = True
+            if entry:
+                self._question = command, as_text
+                return _sample(await _items(entry, poll))
+        if failure and not answered:
+            raise failure
+        return None
+
+
+def _module(reply: Reply) -> Reply:
+    found = (entry for entry in entries(reply, "STATS") if "MM ID0" in entry or "MM ID0:Summary" in entry)
+    return next(found, {})
+
+
+async def _items(entry: Reply, poll: Poll) -> Items:
+    if "MM ID1" in entry:
+        raise SourceError("an Avalon controller with several miners on it is not supported")
+    items = _split(entry)
+    if "Ver" not in items and "MM ID0:Summary" in entry:
+        items |= _split(_module(await poll.cgminer("litestats")))  # An Avalon Q may keep its summary there.
+    if "Ver" not in items or not ("TMax" in items or "PVT_T0" in items):
+        raise SourceError("the Avalon's reply has no status in it")
+    return items
+
+
+def _split(entry: Reply) -> Items:
+    texts = (entry.get(key) for key in ("MM ID0", "MM ID0:Summary", "HBinfo"))
+    return dict(_ITEM.findall(" ".join(text for text in texts if isinstance(text, str))))
+
+
+def _sample(items: Items) -> Sample:
+    kind, _, firmware = printable(items["Ver"]).rpartition("-")
+    name = f"AvalonMiner {kind}" if kind[:1].isdigit() else f"Avalon {kind.replace('Nano3s', 'Nano 3S')}"
+    model = find_model(name.partition("-")[0])
+    idle = "idle" in items.get("SYSTEMSTATU", "").lower()
+    # A stopped machine goes on showing its last die temperatures.
+    fresh = not idle and celsius(items.get("TMax")) != 0
+    readings, slots = [], []
+    for index in range(_board_count(items)):
+        slot, on_board = _board(items, index, model, idle, fresh)
+        slots.append(slot)
+        readings += on_board
+    if fresh and not any(reading.name == "chip_max" for reading in readings):
+        readings += _temperature("chip_max", celsius(items.get("TMax")), "die")
+    readings += _air_and_fans(items, fresh)
+    hashrate = 0.0 if idle else _terahashes(items.get("GHSspd", items.get("GHSavg")))
+    if hashrate is not None:
+        readings.append(Reading("hashrate", "hashrate", hashrate))
+    power = list(_power(items, idle, nano=kind.lower().startswith("nano")))
+    if not power and model and (boards := sum(slot.running for slot in slots)):
+        power = [estimate_power(model, hashrate, _terahashes(items.get("GHSmm")), boards)]
+    return Sample((*readings, *power), tuple(slots), name.strip(), firmware)
+
+
+def _board_count(items: Items) -> int:
+    listed = [len(items.get(key, "").split()) for key in ("MTmax", "MGHS")]
+    with_dies = [index + 1 for index in range(_MOST_BOARDS) if f"PVT_T{index}" in items]
+    return min(max(listed + with_dies), _MOST_BOARDS)
+
+
+def _board(
+    items: Items, index: int, model: Model | None, idle: bool, fresh: bool
+) -> tuple[Slot, list[Reading]]:
+    board = str(index)
+    all_dies = _array(items.get(f"PVT_T{index}", ""))
+    dies = _valid_dies(all_dies) if fresh else None
+    readings: list[Reading] = []
+    if fresh:
+        known = dies[np.isfinite(dies)] if dies is not None else np.empty(0)
+        for name, key, statistic in (("chip_max", "MTmax", np.max), ("chip_avg", "MTavg", np.mean)):
+            # A board that is absent shows 0.
+            value = celsius(_nth(items, key, index)) or (float(statistic(known)) if known.size else None)
+            readings += _temperature(name, value, "die", board)
+        readings += _temperature("chip_min", float(known.min()) if known.size else None, "die", board)
+    rate = 0.0 if idle else _terahashes(_nth(items, "MGHS", index))
+    running = bool(rate or readings)
+    for name, key in (("pcb_in1", "HBITemp"), ("pcb_out1", "HBOTemp")):
+        readings += _temperature(name, _sensor(_nth(items, key, index), fresh), "board", board)
+    if rate is not None:
+        readings.append(Reading("hashrate", "hashrate", rate, board=board))
+    millivolts = _array(items.get(f"PVT_V{index}", ""))
+    volts = None
+    if dies is not None and millivolts.size == dies.size:
+        volts = np.where((millivolts > 0) & (millivolts < 2000), millivolts / 1000, np.nan)
+    chips = all_dies.size or None
+    return Slot(board, model.board_for(chips) if model else None, chips, running, dies, volts), readings
+
+
+def _valid_dies(dies: Floats) -> Floats | None:
+    valid = (dies >= COLDEST) & (dies <= HOTTEST)
+    nonzero = dies[valid & (dies != 0)]
+    if not nonzero.size:
+        return None
+    if nonzero.min() > 10:  # Among warm dies, 0 is one that did not answer.
+        valid &= dies != 0
+    return np.where(valid, dies, np.nan)
+
+
+def _air_and_fans(items: Items, fresh: bool) -> Iterator[Reading]:
+    yield from _temperature("inlet", _sensor(items.get("ITemp", items.get("Temp")), fresh), "inlet")
+    yield from _temperature("outlet", _sensor(items.get("OTemp"), fresh), "outlet")
+    for fan in range(1, 9):
+        if (speed := rpm(items.get(f"Fan{fan}"))) is not None:
+            yield Reading(f"fan{fan}", "fan", speed)
+
+
+def _power(items: Items, idle: bool, nano: bool) -> Iterator[Reading]:
+    """PS is: error, control volts, board volts, amps, DC watts, set volts, and on newer builds input watts."""
+    wall, direct = watts(_nth(items, "PS", 6)), watts(_nth(items, "PS", 4))
+    if wall:
+        yield Reading("power", "power", wall, part="input")
+    # A supply that does not report shows zeros while hashing. A Nano has other figures in this place.
+    if direct is not None and (direct or idle) and not nano:
+        yield Reading("board_power", "power", direct, part="board")
+
+
+def _temperature(name: str, value: float | None, part: Part, board: str | None = None) -> list[Reading]:
+    return [] if value is None else [Reading(name, "temperature", value, board=board, part=part)]
+
+
+def _sensor(text: str | None, fresh: bool) -> float | None:
+    """0 °C is believed only while the machine is known to be measuring."""
+    value = celsius(text)
+    return value if fresh or value else None
+
+
+def _nth(items: Items, key: str, index: int) -> str | None:
+    words = items.get(key, "").split()
+    return words[index] if index < len(words) else None
+
+
+def _terahashes(gigahashes: str | None) -> float | None:
+    rate = number(gigahashes)
+    return None if rate is None else rate / 1000
+
+
+def _array(text: str) -> Floats:
+    words = text.split()[:_MOST_CHIPS]
+    try:
+        return np.array(words, dtype=np.float64)
+    except ValueError:
+        return np.array([number(word, -1e6) for word in words], dtype=np.float64)
