@@ -77,3 +77,41 @@ def replay(folder):
         # This capture kept one value of the reply.
         replies["estats"] = {"STATUS": [{"STATUS": "S"}], "STATS": [{"ID": "AVALON0", "MM ID0": module}]}
     return serve(replies, texts)
+
+
+def antminer_stats(model="Antminer S19 Pro", **changes):
+    """A made-up `stats` reply of a healthy miner."""
+    stats = {"GHS 5s": 111000.0, "total_rateideal": 110000.0, "fan_num": 4}
+    stats |= {f"fan{fan}": 5000 + fan for fan in range(1, 5)}
+    for chain in (1, 2, 3):
+        stats |= {
+            f"chain_acn{chain}": 114,
+            f"chain_acs{chain}": " ooo" * 38,
+            f"chain_rate{chain}": "37000.00",
+            f"temp_pcb{chain}": "41-42-61-62",
+            f"temp_chip{chain}": "46-47-66-67",
+        }
+    return {"STATUS": [{"STATUS": "S"}], "STATS": [{"Type": model}, stats | changes]}
+
+
+def avalon_stats(**changes):
+    """A made-up `stats` reply of a healthy miner with two boards of four chips."""
+    items = {
+        "Ver": "1246-85-22010101_abc",
+        "SYSTEMSTATU": "Work: In Work, Hash Board: 2 ",
+        "Temp": 21,
+        "TMax": 73,
+        "Fan1": 4000,
+        "Fan2": 4100,
+        "PS": "0 1200 1300 160 2080 1300 2290",
+        "GHSspd": 56000,
+        "GHSmm": 56500,
+        "MGHS": "28000 28000",
+        "MTmax": "73 69",
+        "MTavg": "70 66",
+        "PVT_T0": " 67  69  71  73",
+        "PVT_T1": " 63  65  67  69",
+        "PVT_V0": "300 301 302 303",
+    }
+    module = " ".join(f"{key}[{value}]" for key, value in (items | changes).items())
+    return {"STATUS": [{"STATUS": "S"}], "STATS": [{"ID": "AVA100", "MM ID0": module}]}

@@ -8,7 +8,7 @@ import numpy as np
 from agent.readings import Reading, Sample, Slot
 from agent.sources.base import SourceError
 from agent.sources.miners.catalogue import Model, estimate_power, find_model
-from agent.sources.miners.family import Family, Poll
+from agent.sources.miners.family import Family, Poll, most_telling
 from agent.sources.miners.replies import Reply, entries
 from agent.sources.values import COLDEST, HOTTEST, celsius, number, printable, rpm, watts
 from model.arrays import Floats
@@ -29,19 +29,19 @@ class Avalon(Family):
 
     async def read(self, poll: Poll) -> Sample | None:
         known, self._question = self._question, None
-        failure, answered = None, False
+        failures, answered = [], False
         for command, as_text in [known] if known else _QUESTIONS:
             try:
                 entry = _module(await poll.cgminer(command, as_text=as_text))
             except SourceError as error:
-                failure = failure or error
+                failures.append(error)
                 continue
             answered = True
             if entry:
                 self._question = command, as_text
                 return _sample(await _items(entry, poll))
-        if failure and not answered:
-            raise failure
+        if not answered:
+            raise most_telling(failures)
         return None
 
 
@@ -143,7 +143,7 @@ def _air_and_fans(items: Items, fresh: bool) -> Iterator[Reading]:
 
 
 def _power(items: Items, idle: bool, nano: bool) -> Iterator[Reading]:
-    """PS is: error, control volts, board volts, amps, DC watts, set volts, and on newer builds input watts."""
+    """PS: error, control volts, board volts, amps, DC watts, set volts and, if newer, input watts."""
     wall, direct = watts(_nth(items, "PS", 6)), watts(_nth(items, "PS", 4))
     if wall:
         yield Reading("power", "power", wall, part="input")

@@ -18,6 +18,10 @@ class NoAnswer(SourceError):
     """The port is shut or silent, so another command would fare no better."""
 
 
+class Refused(SourceError):
+    """The miner lacks or forbids the command."""
+
+
 class Cgminer:
     def __init__(self, host: str, port: int, deadline: float) -> None:
         self._host, self._port, self._deadline = host, port, deadline
@@ -43,7 +47,7 @@ class Cgminer:
         # Some firmware puts the letter at the top level, with no list around it.
         for status in entries(reply, "STATUS") or [reply]:
             if status.get("STATUS") in ("E", "F"):
-                raise SourceError(f"the miner refused {command!r}: {printable(status.get('Msg'))}")
+                raise Refused(f"the miner refused {command!r}: {printable(status.get('Msg'))}")
         return reply
 
     async def _exchange(self, request: bytes) -> bytes:

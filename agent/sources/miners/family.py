@@ -4,8 +4,13 @@ from abc import ABC, abstractmethod
 
 from agent.readings import Sample
 from agent.sources.base import SourceError
-from agent.sources.miners.cgminer import Cgminer, NoAnswer
+from agent.sources.miners.cgminer import Cgminer, NoAnswer, Refused
 from agent.sources.miners.replies import Reply
+
+
+def most_telling(failures: list[SourceError]) -> SourceError:
+    """Detection asks for commands that a miner may lack, so a refusal is the least likely cause."""
+    return min(failures, key=lambda failure: isinstance(failure, Refused))
 
 
 class Poll:

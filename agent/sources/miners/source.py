@@ -9,7 +9,7 @@ from agent.sources.miners.address import MinerAddress, parse_address
 from agent.sources.miners.antminer import Antminer
 from agent.sources.miners.avalon import Avalon
 from agent.sources.miners.cgminer import Cgminer
-from agent.sources.miners.family import Family, Poll
+from agent.sources.miners.family import Family, Poll, most_telling
 
 _FAMILIES: tuple[type[Family], ...] = (Antminer, Avalon)
 
@@ -36,13 +36,15 @@ class MinerSource(Source):
             return await self._detect(poll)
 
     async def _detect(self, poll: Poll) -> Sample:
-        failure = None
+        failures = []
         for family in self._families:
             try:
                 if sample := await family.read(poll):
                     self._known = family
                     return sample
             except SourceError as error:
-                failure = failure or error
+                failures.append(error)
+        if failures:
+            raise most_telling(failures)
         supported = ", ".join(family.name for family in self._families)
-        raise failure or SourceError(f"the miner's firmware is not one that is supported ({supported})")
+        raise SourceError(f"the miner's firmware is not one that is supported ({supported})")

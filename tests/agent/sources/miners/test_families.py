@@ -1,0 +1,116 @@
+import asyncio
+
+import numpy as np
+import pytest
+
+from agent.sources import open_source
+from tests.support.miners import antminer_stats, avalon_stats, serve
+
+
+def last_sample(*replies):
+    with serve({}) as miner:
+        source = open_source(miner.address)
+        for reply in replies:
+            miner.replies["stats"] = reply
+            sample = asyncio.run(source.read())
+    return sample
+
+
+def values(sample, kind, board=None):
+    return {r.name: r.value for r in sample.readings if r.kind == kind and r.board == board}
+
+
+@pytest.mark.parametrize(
+    ("pcb", "chip", "names"),
+    [
+        (
+            "0--2-19-21",
+            "5-3-24-26",
+            "pcb_in1 pcb_in2 pcb_out1 pcb_out2 chip_in1 chip_in2 chip_out1 chip_out2",
+        ),
+        ("0-44-63-255", "5-49-68-260", "pcb_in2 pcb_out1 chip_in2 chip_out1"),
+        ("0-0-63-64", "0-0-68-69", "pcb_out1 pcb_out2 chip_out1 chip_out2"),
+        ("0-0-0-0", "0-0-0-99", "chip_out2"),
+        ("0-0-0-0", "5-5-5-5", ""),
+    ],
+)
+def test_zero_is_a_reading_only_in_the_cold(pcb, chip, names):
+    sample = last_sample(antminer_stats(temp_pcb1=pcb, temp_chip1=chip))
+    assert list(values(sample, "temperature", "1")) == names.split()
+
+
+def test_a_stopped_fan_reads_zero_and_an_empty_position_is_left_out():
+    spare = {"fan5": 0, "fan6": 0}
+    sample = last_sample(antminer_stats(fan2=0, fan_num=3, **spare))
+    assert values(sample, "fan") == {"fan1": 5001, "fan2": 0, "fan3": 5003, "fan4": 5004}
+    s9 = {"fan1": 0, "fan2": 0, "fan4": 0, "fan5": 0}
+    sample = last_sample(
+        antminer_stats("Antminer S9", fan_num=2, fan6=4000, **s9),
+        antminer_stats("Antminer S9", fan_num=1, fan6=0, **s9),
+    )
+    assert values(sample, "fan") == {"fan3": 5003, "fan6": 0}
+
+
+@pytest.mark.parametrize(
+    ("changes", "watts"),
+    [
+        ({"GHS 5s": 121000}, 3575),
+        ({"GHS 5s": 9000}, 3250),
+        ({"GHS 5s": "", "total_rateideal": 0}, 3250),
+        ({"GHS 5s": 55000, "total_rateideal": 55000}, 1625),
+        ({"GHS 5s": 0, "chain_acn3": 0, "chain_rate3": ""}, 3250 * 2 / 3),
+    ],
+)
+def test_power_follows_hashrate_unless_that_lags(changes, watts):
+    assert values(last_sample(antminer_stats(**changes)), "power") == {"power": pytest.approx(watts)}
+
+
+def test_an_unknown_model_gets_no_power_and_no_board():
+    sample = last_sample(antminer_stats("Antminer S19 Pro Hyd."))
+    assert not values(sample, "power")
+    assert [slot.board for slot in sample.slots] == [None] * 3
+
+
+def test_a_miner_that_falls_asleep_keeps_its_slots():
+    asleep = antminer_stats()
+    del asleep["STATS"][1]
+    sample = last_sample(antminer_stats(), asleep)
+    assert [(slot.id, slot.running) for slot in sample.slots] == [("1", False), ("2", False), ("3", False)]
+    assert not sample.readings
+
+
+def test_dead_chips():
+    sample = last_sample(antminer_stats(chain_acs2=" oox" + " ooo" * 37))
+    assert [np.flatnonzero(slot.dead_chips).tolist() for slot in sample.slots] == [[], [2], []]
+
+
+def test_avalon_dies_that_do_not_answer_keep_their_place():
+    sample = last_sample(avalon_stats(PVT_T0="-273 0 ?? 120", PVT_T1="0 0 0 0", MTmax="120 0", MTavg="nan 0"))
+    np.testing.assert_equal(sample.slots[0].chip_temperatures, [np.nan, np.nan, np.nan, 120])
+    assert values(sample, "temperature", "0") == {"chip_max": 120, "chip_avg": 120, "chip_min": 120}
+    assert sample.slots[1].chip_temperatures is None
+    assert not values(sample, "temperature", "1")
+
+
+def test_an_avalon_supply_that_shows_zeros_is_not_believed():
+    sample = last_sample(avalon_stats(PS="0 0 0 0 0 0 0", Temp=0))
+    (power,) = (reading for reading in sample.readings if reading.kind == "power")
+    assert (power.value, power.origin) == (pytest.approx(56 * 3420 / 85), "estimated")
+    assert values(sample, "temperature") == {"inlet": 0}
+
+
+def test_an_empty_summary_is_fetched_from_litestats():
+    summary = avalon_stats()["STATS"][0]["MM ID0"].partition(" PVT_T0")[0]
+    replies = {
+        "stats": {"STATS": [{"MM ID0:Summary": "", "HBinfo": "'HB0':{PVT_T0[ 80 81]}"}]},
+        "litestats": {"STATS": [{"MM ID0:Summary": summary}]},
+    }
+    with serve(replies) as miner:
+        sample = asyncio.run(open_source(miner.address).read())
+    assert sample.slots[0].chip_temperatures.tolist() == [80, 81]
+    assert values(sample, "temperature") == {"inlet": 21}
+
+
+def test_another_miner_at_the_address_is_found_at_once():
+    assert last_sample(antminer_stats(), avalon_stats()).model == "AvalonMiner 1246-85"
+    assert last_sample(avalon_stats(), antminer_stats()).model == "Antminer S19 Pro"
