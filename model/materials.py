@@ -1,4 +1,4 @@
-"""Typical room-temperature properties. Real alloys, laminates and pastes vary, so a board may give its own."""
+"""Typical room-temperature properties. Real alloys and laminates vary, so a board may give its own."""
 
 from dataclasses import dataclass
 

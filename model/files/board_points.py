@@ -90,7 +90,7 @@ def _read_array(entry: Entry, first: Source) -> list[Source]:
 
 
 def _chain(runs: int, width: int, lanes: int, snake: bool) -> Iterator[tuple[int, int]]:
-    """(along, across) in chain order: short runs across a lane, out along one lane and back along the next."""
+    """(along, across) in chain order: short runs across a lane, out along one lane, back along the next."""
     for lane in range(lanes):
         for run in range(runs):
             backwards = snake and (lane * runs + run) % 2

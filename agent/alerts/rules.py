@@ -1,0 +1,148 @@
+"""The alerts of one device, and the events when they change. Time is an argument."""
+
+import uuid
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from agent.alerts import messages
+from agent.alerts.alert import Alert, AlertKind, Event, Severity
+from agent.alerts.latch import Latch
+from agent.alerts.settings import AlertSettings
+from agent.alerts.threshold import Breach, Threshold
+from agent.clock import Moment
+from agent.snapshot import DeviceState
+
+_Key = tuple[str | None, AlertKind]
+
+
+@dataclass(slots=True)
+class _BoardThresholds:
+    warning: Threshold = field(default_factory=lambda: Threshold(1))
+    critical: Threshold = field(default_factory=lambda: Threshold(1))
+    low: Threshold = field(default_factory=lambda: Threshold(-1))
+
+    def all(self) -> tuple[Threshold, ...]:
+        return self.warning, self.critical, self.low
+
+
+class DeviceAlerts:
+    def __init__(self, device: str, settings: AlertSettings) -> None:
+        self.settings = settings
+        self._device = device
+        self._active: dict[_Key, Alert] = {}
+        self._boards: dict[str, _BoardThresholds] = {}
+        self._last_heard: float | None = None
+        self._estimate_lost = Latch()
+
+    @property
+    def active(self) -> tuple[Alert, ...]:
+        return tuple(self._active.values())
+
+    def decision_due(self) -> float | None:
+        """When a hold time runs out, so that the device can be read then and not an interval later."""
+        begun = [
+            threshold.latch.changing_since
+            for board in self._boards.values()
+            for threshold in board.all()
+            if threshold.latch.changing_since is not None and not threshold.latch.on
+        ]
+        return min(begun) + self.settings.hold if begun else None
+
+    def update(self, state: DeviceState, now: Moment) -> list[Event]:
+        events = [*self._judge_source(state, now), *self._judge_model(state, now)]
+        present = {board.id: board for board in state.boards}
+        for board_id in present.keys() - self._boards.keys():
+            self._boards[board_id] = _BoardThresholds()
+        for board_id, thresholds in self._boards.items():
+            if board := present.get(board_id):
+                thresholds.warning.update(board, board.warning, self.settings, now.monotonic)
+                thresholds.critical.update(board, board.critical, self.settings, now.monotonic)
+                thresholds.low.update(board, board.low, self.settings, now.monotonic)
+                events += self._judge_board(board_id, thresholds, now)
+            else:
+                for threshold in thresholds.all():
+                    threshold.latch.miss()
+        return events
+
+    def close(self, now: Moment) -> list[Event]:
+        """End every alert, because the device has left the configuration or now is another machine."""
+        message = f"{self._device} is no longer watched as it was: the configuration changed."
+        events = [_event("resolved", replace(alert, message=message), now) for alert in self.active]
+        self._active.clear()
+        self._boards.clear()
+        return events
+
+    def _judge_source(self, state: DeviceState, now: Moment) -> list[Event]:
+        if state.up or self._last_heard is None:
+            self._last_heard = now.monotonic
+        if state.up:
+            return self._end((None, "source_down"), now)
+        if now.monotonic - self._last_heard < self.settings.silence:
+            return []
+        return self._raise(
+            None, "source_down", "critical", messages.source_down(self._device, state.error), now
+        )
+
+    def _judge_model(self, state: DeviceState, now: Moment) -> list[Event]:
+        lost = bool(state.model_error)
+        if not self._estimate_lost.update(
+            now.monotonic, self.settings.silence, past=lost, clear=state.up and not lost
+        ):
+            return self._end((None, "estimate_lost"), now)
+        if not lost:
+            return []
+        return self._raise(
+            None, "estimate_lost", "warning", messages.estimate_lost(self._device, state.model_error), now
+        )
+
+    def _judge_board(self, board: str, thresholds: _BoardThresholds, now: Moment) -> list[Event]:
+        events: list[Event] = []
+        warning, critical, low = thresholds.all()
+        hot = critical if critical.latch.on else warning
+        if hot.latch.on and hot.breach:
+            severity: Severity = "critical" if hot is critical else "warning"
+            message = messages.overheat(self._device, board, severity, hot.breach)
+            events += self._raise(board or None, "overheat", severity, message, now, hot.breach)
+        else:
+            events += self._end((board or None, "overheat"), now, warning.breach or critical.breach)
+        if low.latch.on and low.breach:
+            message = messages.too_cold(self._device, board, low.breach)
+            events += self._raise(board or None, "too_cold", "warning", message, now, low.breach)
+        else:
+            events += self._end((board or None, "too_cold"), now, low.breach)
+        return events
+
+    def _raise(
+        self,
+        board: str | None,
+        kind: AlertKind,
+        severity: Severity,
+        message: str,
+        now: Moment,
+        breach: Breach | None = None,
+    ) -> list[Event]:
+        before = self._active.get((board, kind))
+        alert = _with(
+            Alert(self._device, board, kind, severity, before.since if before else now.stamp, message), breach
+        )
+        self._active[board, kind] = alert
+        return [] if before and before.severity == severity else [_event("firing", alert, now)]
+
+    def _end(self, key: _Key, now: Moment, breach: Breach | None = None) -> list[Event]:
+        if key not in self._active:
+            return []
+        alert = _with(self._active.pop(key), breach)
+        return [_event("resolved", replace(alert, message=messages.resolved(alert)), now)]
+
+
+def _with(alert: Alert, breach: Breach | None) -> Alert:
+    if breach is None:
+        return alert
+    value = round(breach.value, 2)
+    return replace(
+        alert, point=breach.point, origin=breach.origin, value=value, limit=breach.limit, count=breach.count
+    )
+
+
+def _event(state: Literal["firing", "resolved"], alert: Alert, now: Moment) -> Event:
+    return Event(uuid.uuid4().hex, now.stamp, state, alert)

@@ -1,0 +1,68 @@
+"""One limit over all the points of one board."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from agent.alerts.latch import Latch
+from agent.alerts.settings import AlertSettings
+from agent.snapshot import BoardState
+from model.arrays import Floats
+
+
+@dataclass(frozen=True, slots=True)
+class Breach:
+    """The point that is furthest past its limit, or else the nearest to it."""
+
+    point: str
+    origin: str
+    value: float
+    sigma: float
+    limit: float
+    count: int
+
+
+class Threshold:
+    def __init__(self, direction: int) -> None:
+        """The direction is 1 for an upper limit and -1 for a lower."""
+        self.latch = Latch()
+        self.breach: Breach | None = None
+        self._direction = direction
+        self._offenders: set[str] = set()
+        self._witnesses: set[str] = set()
+        """The readings that showed the breach. Without them nothing shows that it is over."""
+
+    @property
+    def idle(self) -> bool:
+        return not self.latch.on and self.latch.changing_since is None
+
+    def update(self, board: BoardState, limits: Floats, settings: AlertSettings, now: float) -> None:
+        excess = self._direction * (board.temperatures - limits)
+        worst = np.fmax.reduce(excess, initial=-np.inf)
+        past = bool(worst >= 0)
+        if self.idle:
+            if not past:
+                return
+            self._offenders, self._witnesses = set(), set()
+        read = {
+            name for name, origin in zip(board.names, board.origins, strict=True) if origin != "estimated"
+        }
+        offenders = {board.names[index] for index in np.flatnonzero(excess >= 0)}
+        self._offenders |= offenders
+        self._witnesses |= read if offenders - read else offenders
+        all_seen = self._witnesses <= read and self._offenders <= set(board.names)
+        if np.isfinite(worst) and (past or all_seen):
+            index = int((excess == worst).argmax())
+            self.breach = Breach(
+                board.names[index],
+                board.origins[index],
+                float(board.temperatures[index]),
+                float(board.sigmas[index]),
+                float(limits[index]),
+                len(offenders),
+            )
+        if past or all_seen:
+            clear = not past and bool(worst <= -settings.hysteresis)
+            self.latch.update(now, settings.hold, past=past, clear=clear)
+        else:
+            self.latch.miss()

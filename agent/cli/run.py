@@ -1,0 +1,32 @@
+"""`rigtherm run`"""
+
+import asyncio
+import faulthandler
+import logging
+import os
+import signal
+from pathlib import Path
+
+import click
+
+from agent.cli.options import config_option
+from agent.config.file import load_config
+from agent.daemon import Daemon
+from agent.outputs.http import ListenError
+
+
+@click.command()
+@config_option
+def command(config_path: Path) -> None:
+    """Watch the configured devices until stopped.
+
+    SIGHUP reloads the configuration, and keeps the old one if the new one is bad.
+    """
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)  # until the daemon can take it
+    faulthandler.enable()  # shows where it hung, should the watchdog abort it
+    stamp = "" if "JOURNAL_STREAM" in os.environ else "%(asctime)s "
+    logging.basicConfig(level=logging.INFO, format=f"{stamp}%(levelname)s %(message)s", datefmt="%F %T")
+    try:
+        asyncio.run(Daemon(load_config(config_path)).serve())
+    except ListenError as error:
+        raise click.ClickException(str(error)) from None

@@ -1,0 +1,46 @@
+"""The configuration as a whole."""
+
+import os
+import socket
+from dataclasses import dataclass
+from pathlib import Path
+
+from agent.alerts.settings import AlertSettings, read_alert_settings
+from agent.config.devices import DeviceConfig, read_devices
+from agent.config.http import HttpSettings, read_http_settings
+from agent.config.names import read_name, safe_name
+from agent.mqtt.settings import MqttSettings, read_mqtt_settings
+from model.files.document import read_document
+from model.files.limit_table import read_limit_table
+from model.files.units import DURATION
+
+CONFIG_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Config:
+    path: Path
+    name: str
+    interval: float
+    state_dir: Path
+    http: HttpSettings
+    mqtt: MqttSettings | None
+    alerts: AlertSettings
+    devices: tuple[DeviceConfig, ...]
+
+
+def load_config(path: Path) -> Config:
+    root = read_document(path)
+    root.require_format(CONFIG_FORMAT)
+    root.only("format", "name", "interval", "state_dir", "http", "mqtt", "alerts", "limits", "devices")
+    interval = root["interval"].number(DURATION, 5, least=0.01, most=3600)
+    return Config(
+        path=path,
+        name=read_name(root["name"], safe_name(socket.gethostname().partition(".")[0])),
+        interval=interval,
+        state_dir=root["state_dir"].path(os.environ.get("STATE_DIRECTORY", "state").partition(":")[0]),
+        http=read_http_settings(root["http"]),
+        mqtt=read_mqtt_settings(root["mqtt"]) if root["mqtt"].given else None,
+        alerts=read_alert_settings(root["alerts"], interval),
+        devices=read_devices(root["devices"], read_limit_table(root["limits"])),
+    )

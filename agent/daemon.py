@@ -1,0 +1,156 @@
+"""The running daemon: its devices, its outputs, and what it does on a signal."""
+
+import asyncio
+import logging
+import signal
+from collections.abc import Iterator, Sequence
+
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+
+from agent import systemd
+from agent.alerts.alert import Alert, Event
+from agent.alerts.rules import DeviceAlerts
+from agent.clock import Moment
+from agent.config.file import Config, load_config
+from agent.outputs.http import HttpServer, ListenError
+from agent.outputs.mqtt import MqttOutput
+from agent.outputs.prometheus import Metrics, Report
+from agent.snapshot import DeviceState
+from agent.watch.device import DeviceWatch
+from agent.watch.models import ModelStore
+from model.errors import InputError
+
+log = logging.getLogger(__name__)
+
+_POLLS_AT_ONCE = 10
+"""Up to this many devices are first read at once; more are spread over the interval."""
+
+
+class Daemon:
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.watches: dict[str, DeviceWatch] = {}
+        self.http = HttpServer(Metrics(self._reports, self._health))
+        self._models = ModelStore(config.state_dir / "models")
+        self._mqtt: MqttOutput | None = None
+        self._reload_ok = True
+
+    async def serve(self) -> None:
+        """Run until SIGTERM or SIGINT, reloading on SIGHUP."""
+        signals: asyncio.Queue[int] = asyncio.Queue()
+        for number in (signal.SIGHUP, signal.SIGINT, signal.SIGTERM):
+            asyncio.get_running_loop().add_signal_handler(number, signals.put_nowait, number)
+        try:
+            await self.start()
+            systemd.notify("READY=1")
+            while (received := await self._next_signal(signals)) == signal.SIGHUP:
+                systemd.notify("RELOADING=1")
+                await self.reload()
+                systemd.notify("READY=1")
+            log.info("Stopping on %s", signal.Signals(received).name)
+            systemd.notify("STOPPING=1")
+        finally:
+            await self.stop()
+
+    async def _next_signal(self, signals: asyncio.Queue[int]) -> int:
+        """Meanwhile feed the watchdog, for as long as every sampling loop lives."""
+        while True:
+            if not any(watch.crashed for watch in self.watches.values()):
+                systemd.notify("WATCHDOG=1")
+            try:
+                async with asyncio.timeout(systemd.watchdog_period()):
+                    return await signals.get()
+            except TimeoutError:
+                continue
+
+    async def start(self) -> None:
+        await self._apply(self.config)
+        log.info("Watching %d device(s); metrics at %s/metrics", len(self.watches), self.http.url)
+
+    async def reload(self) -> None:
+        try:
+            await self._apply(await asyncio.to_thread(load_config, self.config.path))
+        except (InputError, ListenError) as error:
+            self._reload_ok = False
+            log.error("Not reloaded, the old configuration stays: %s", error)
+        else:
+            self._reload_ok = True
+            log.info("Reloaded %s: %d device(s)", self.config.path, len(self.watches))
+
+    async def stop(self) -> None:
+        await asyncio.gather(*(watch.stop() for watch in self.watches.values()))
+        await self._models.close()
+        await self.http.close()
+        if self._mqtt:
+            await asyncio.to_thread(self._mqtt.stop)
+
+    async def _apply(self, config: Config) -> None:
+        await self.http.listen(config.http)  # first, as the only step that can fail
+        self.config = config
+        self._models.folder = config.state_dir / "models"
+        await self._apply_mqtt()
+        await self._apply_devices()
+
+    async def _apply_mqtt(self) -> None:
+        name, settings = self.config.name, self.config.mqtt
+        if self._mqtt and settings:
+            await asyncio.to_thread(self._mqtt.reconfigure, name, settings)
+        elif self._mqtt:
+            retired, self._mqtt = self._mqtt, None
+            await asyncio.to_thread(retired.stop)
+        elif settings:
+            self._mqtt = MqttOutput(name, settings)
+            self._mqtt.start()
+
+    async def _apply_devices(self) -> None:
+        wanted = {device.name: device for device in self.config.devices}
+        for name, watch in list(self.watches.items()):
+            device = wanted.get(name)
+            if device is None or device.source != watch.config.source:
+                await self._retire(name)
+            else:
+                watch.alerts.settings = self.config.alerts
+                watch.reconfigure(device)
+        new = [device for name, device in wanted.items() if name not in self.watches]
+        for place, device in enumerate(new):
+            watch = DeviceWatch(
+                device, DeviceAlerts(device.name, self.config.alerts), self._models, self._publish
+            )
+            delay = self.config.interval * place / len(new) if len(new) > _POLLS_AT_ONCE else 0
+            watch.start(lambda: self.config.interval, delay)
+            self.watches[device.name] = watch
+        self._models.keep_only([watch.config.board for watch in self.watches.values() if watch.config.board])
+
+    async def _retire(self, name: str) -> None:
+        watch = self.watches.pop(name)
+        await watch.stop()
+        if watch.state:
+            self._publish(watch.state, (), watch.alerts.close(Moment.now()))
+        if self._mqtt:
+            self._mqtt.forget(name)
+
+    def _publish(self, state: DeviceState, alerts: Sequence[Alert], events: Sequence[Event]) -> None:
+        for event in events:
+            firing = event.state == "firing"
+            label = event.alert.severity if firing else event.state
+            log.log(logging.WARNING if firing else logging.INFO, "[%s] %s", label, event.alert.message)
+        if self._mqtt:
+            self._mqtt.update(state, alerts, events)
+
+    def _reports(self) -> Iterator[Report]:
+        for name, watch in self.watches.items():
+            yield watch.state or DeviceState(name, up=False, error="not read yet"), watch.alerts.active
+
+    def _health(self) -> Iterator[Metric]:
+        yield GaugeMetricFamily(
+            "rigtherm_config_reload_ok", "0 if the last reload was refused.", self._reload_ok
+        )
+        if self._mqtt:
+            yield GaugeMetricFamily(
+                "rigtherm_mqtt_connected", "1 while connected to the broker.", self._mqtt.connected
+            )
+            yield CounterMetricFamily(
+                "rigtherm_mqtt_events_dropped",
+                "Alert events lost to a full outbox.",
+                self._mqtt.dropped_events,
+            )

@@ -1,0 +1,1 @@
+"""A simulated miner and an embedded broker around the real daemon."""

@@ -1,0 +1,1 @@
+"""Watching one device: from its samples to its state."""

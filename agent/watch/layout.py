@@ -1,0 +1,79 @@
+"""Which points a board shows, and the limits of each. This changes rarely, so it is worked out once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from agent.readings import Origin
+from model.arrays import Floats, Indices
+from model.board import Board
+from model.limits import DEFAULT_LIMITS, Limits, LimitTable, Part, settle
+
+
+class Sensor(NamedTuple):
+    """A temperature reading without its value."""
+
+    name: str
+    part: Part
+    origin: Origin
+    limits: Limits | None
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The sensors come first, in their order, and then the estimated points."""
+
+    names: tuple[str, ...]
+    parts: tuple[Part, ...]
+    origins: tuple[Origin, ...]
+    warning: Floats
+    critical: Floats
+    low: Floats
+    fused: Indices
+    """The sensors that correct the model."""
+    sensed: Indices
+    """The points of the model at which they sit."""
+    estimated: Indices
+
+
+def lay_out(
+    sensors: Sequence[Sensor], board: Board | None, tables: Sequence[LimitTable], *, estimating: bool
+) -> Layout:
+    points = board.points if board else ()
+    index_of = {point.name: index for index, point in enumerate(points)}
+    shown = [
+        sensor._replace(part=points[index_of[sensor.name]].part) if sensor.name in index_of else sensor
+        for sensor in sensors
+    ]
+    fused = [
+        place
+        for place, sensor in enumerate(sensors)
+        if sensor.origin == "measured" and sensor.name in index_of
+    ]
+    read = {sensor.name for sensor in sensors}
+    estimated = [index for index, point in enumerate(points) if estimating and point.name not in read]
+    shown += [Sensor(points[index].name, points[index].part, "estimated", None) for index in estimated]
+    limits = [_limits(sensor, board, tables) for sensor in shown]
+    return Layout(
+        names=tuple(sensor.name for sensor in shown),
+        parts=tuple(sensor.part for sensor in shown),
+        origins=tuple(sensor.origin for sensor in shown),
+        warning=np.array([limit.warning for limit in limits], dtype=float),
+        critical=np.array([limit.critical for limit in limits], dtype=float),
+        low=np.array([limit.low for limit in limits], dtype=float),
+        fused=np.array(fused, dtype=np.intp),
+        sensed=np.array([index_of[sensors[place].name] for place in fused], dtype=np.intp),
+        estimated=np.array(estimated, dtype=np.intp),
+    )
+
+
+def _limits(sensor: Sensor, board: Board | None, tables: Sequence[LimitTable]) -> Limits:
+    """The user's word first, then the hardware's, the board's and the defaults."""
+    rules = [rule for table in tables for rule in table.rules(sensor.name, sensor.part)]
+    if sensor.limits:
+        rules.append(sensor.limits)
+    if board:
+        rules += board.limits.rules(sensor.name, sensor.part)
+    return settle([*rules, *DEFAULT_LIMITS.rules(sensor.name, sensor.part)])

@@ -1,0 +1,143 @@
+import numpy as np
+import pytest
+
+from agent.alerts.rules import DeviceAlerts
+from agent.alerts.settings import AlertSettings
+from agent.clock import Moment
+from agent.snapshot import BoardState, DeviceState
+
+DOWN = DeviceState("rig", up=False, error="connection refused")
+
+
+def board(measured=None, estimated=None, board_id="1"):
+    measured, estimated = measured or {}, estimated or {}
+    count = len(measured) + len(estimated)
+    return BoardState(
+        board_id,
+        (*measured, *estimated),
+        ("die",) * count,
+        ("measured",) * len(measured) + ("estimated",) * len(estimated),
+        np.array([*measured.values(), *estimated.values()], dtype=float),
+        np.zeros(count),
+        warning=np.full(count, 80.0),
+        critical=np.full(count, 95.0),
+        low=np.full(count, 5.0),
+    )
+
+
+def up(*boards, **fields):
+    return DeviceState("rig", up=True, boards=boards, **fields)
+
+
+class Rig:
+    """Fed one state a second."""
+
+    def __init__(self, **settings):
+        self.alerts = DeviceAlerts("rig", AlertSettings(**{"hold": 2, **settings}))
+        self.now = 0
+        self.events = []
+
+    def feed(self, state, seconds=1):
+        if not isinstance(state, DeviceState):
+            state = up(board({"t": state}))
+        before = len(self.events)
+        for _ in range(seconds):
+            self.now += 1
+            self.events += self.alerts.update(state, Moment(self.now, 1.8e9 + self.now))
+        return [(event.state, event.alert.kind, event.alert.severity) for event in self.events[before:]]
+
+
+WARNING, CRITICAL = ("firing", "overheat", "warning"), ("firing", "overheat", "critical")
+OVER = ("resolved", "overheat", "warning")
+
+
+def test_fires_after_the_hold_time_and_clears_past_the_hysteresis():
+    rig = Rig()
+    assert rig.feed(81, 2) == []
+    assert rig.alerts.decision_due() == 3
+    assert rig.feed(81) == [WARNING]
+    assert rig.feed(78, 20) == []
+    assert rig.feed(76, 2) == []
+    assert rig.feed(76) == [OVER]
+    assert rig.alerts.active == ()
+
+
+def test_lone_spikes_do_not_fire():
+    rig = Rig()
+    for _ in range(5):
+        assert rig.feed(120) + rig.feed(79, 5) == []
+
+
+def test_a_value_that_wavers_about_the_limit_fires_once():
+    rig = Rig(hold=5)
+    assert [event for _ in range(20) for event in rig.feed(80.5) + rig.feed(79.5)] == [WARNING]
+
+
+def test_reads_that_fail_in_between_do_not_hide_an_overheat():
+    rig = Rig()
+    assert [event for _ in range(3) for event in rig.feed(99) + rig.feed(DOWN, 4)] == [CRITICAL]
+
+
+def test_a_change_of_severity_fires_and_only_the_end_resolves():
+    rig = Rig()
+    events = rig.feed(85, 5) + rig.feed(99, 5) + rig.feed(85, 5) + rig.feed(50, 5)
+    assert events == [WARNING, CRITICAL, WARNING, OVER]
+    assert len({event.id for event in rig.events}) == 4
+    assert len({event.alert.since for event in rig.events}) == 1
+
+
+def test_many_hot_chips_make_one_alert_for_each_board():
+    rig = Rig()
+    hot = board(estimated={"chip1": 82, "chip2": 90, "chip3": 85, "chip4": 60})
+    assert rig.feed(up(hot, board({"t": 50}, board_id="2")), 5) == [WARNING]
+    [alert] = rig.alerts.active
+    assert (alert.board, alert.point, alert.value, alert.limit, alert.count) == ("1", "chip2", 90, 80, 3)
+    assert "chip2" in alert.message
+    assert "3 points" in alert.message
+
+
+def test_the_low_limit():
+    rig = Rig()
+    assert rig.feed(0, 5) + rig.feed(7, 5) == [("firing", "too_cold", "warning")]
+    assert rig.feed(9, 5) == [("resolved", "too_cold", "warning")]
+
+
+@pytest.mark.parametrize(
+    ("hot", "blind"),
+    [
+        (board({"a": 90, "b": 50}), DOWN),
+        (board({"a": 90, "b": 50}), up()),
+        (board({"a": 90, "b": 50}), up(board({"b": 50}))),
+        (board({"a": 90, "b": 50}), up(board({"b": 50}, {"a": 50}))),
+        (board({"a": 70}, {"b": 90}), up(board({"a": 50}))),
+        (board({"a": 70}, {"b": 90}), up(board({}, {"a": 50, "b": 50}))),
+    ],
+    ids=["source", "board", "sensor", "sensor now estimated", "estimate", "the sensor behind an estimate"],
+)
+def test_a_missing_reading_never_resolves(hot, blind):
+    rig = Rig(silence=1000)
+    assert rig.feed(up(hot), 5) == [WARNING]
+    assert rig.feed(blind, 100) == []
+    assert rig.alerts.active[0].value == 90
+    assert rig.feed(up(board({"a": 50, "b": 50})), 5) == [OVER]
+
+
+def test_losing_a_cool_sensor_does_not_pin_the_alert():
+    rig = Rig()
+    rig.feed(up(board({"a": 90, "b": 50})), 5)
+    assert rig.feed(up(board({"a": 50})), 5) == [OVER]
+
+
+def test_a_silent_source():
+    rig = Rig(silence=10)
+    assert rig.feed(50) + rig.feed(DOWN, 9) == []
+    assert rig.feed(DOWN, 30) == [("firing", "source_down", "critical")]
+    assert "connection refused" in rig.alerts.active[0].message
+    assert rig.feed(50) == [("resolved", "source_down", "critical")]
+
+
+def test_lost_estimates_are_announced_and_real_readings_still_alert():
+    rig = Rig(silence=10)
+    broken = up(board({"t": 90}), model_error="no power")
+    assert rig.feed(broken, 20) == [WARNING, ("firing", "estimate_lost", "warning")]
+    assert rig.feed(90, 20) == [("resolved", "estimate_lost", "warning")]
