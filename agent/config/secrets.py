@@ -36,12 +36,10 @@ def read_secret(section: Entry, key: str) -> Secret | None:
     inline, file = section[key], section[f"{key}_file"]
     if inline.given and file.given:
         raise file.error(f"`{key}` is given too. Keep one of them.")
-    if file.given:
+    # A bare key is an error rather than no secret: `password: #abc` is a comment to YAML.
+    if f"{key}_file" in section.mapping() and not inline.given:
         return Secret(_only_line(file))
-    if key in section.mapping():
-        # A bare key is a mistake too: `password: #abc` is a comment to YAML.
-        return Secret(inline.text())
-    return None
+    return Secret(inline.text()) if key in section.mapping() else None
 
 
 def credential_path(entry: Entry) -> Path:

@@ -53,5 +53,6 @@ def refused(reason: str) -> LinkError:
 def evicted(client_id: str, last_cause: str) -> str:
     return (
         f"new connections keep ending ({last_cause}), most likely because another client has the id "
-        f"{client_id!r}. Give each daemon its own `name` and `client_id`"
+        f"{client_id!r}. Give each daemon its own `name` and `client_id`, or look for a denied topic "
+        "in the broker's log"
     )

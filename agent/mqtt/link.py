@@ -23,6 +23,8 @@ from agent.mqtt.settings import MqttSettings
 
 KEEP_ALIVE = 30
 CONNECT_TIMEOUT = 5.0
+PROBE_TIMEOUT = 2.0
+"""amqtt misreads a version 5 CONNECT and waits for ever. With no login to check, silence soon tells."""
 ACKNOWLEDGE_TIMEOUT = 30.0
 _MOST_IN_FLIGHT = 20
 
@@ -54,7 +56,7 @@ class Link:
     def idle(self) -> bool:
         return not self._in_flight
 
-    def open(self, settings: MqttSettings, will: Message) -> None:
+    def open(self, settings: MqttSettings, will: Message, patience: float) -> None:
         client = self._client
         client.connect_timeout = CONNECT_TIMEOUT
         client.will_set(will.topic, will.payload, qos=1, retain=will.retain)
@@ -68,7 +70,7 @@ class Link:
             client.connect(settings.host, settings.port, KEEP_ALIVE)
         except (OSError, UnicodeError) as error:
             raise LinkError(causes.unreachable(error, settings)) from None
-        deadline = time.monotonic() + CONNECT_TIMEOUT
+        deadline = time.monotonic() + patience
         with contextlib.suppress(LinkError):
             self._socket().setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             while self._answer is None and (left := deadline - time.monotonic()) > 0:
@@ -147,9 +149,10 @@ class Link:
 def open_link(settings: MqttSettings, client_id: str, will: Message) -> Iterator[Link]:
     """MQTT 5 is tried first every time, because only it reports a refused message."""
     for version in (MQTTProtocolVersion.MQTTv5, MQTTProtocolVersion.MQTTv311):
+        probing = version == MQTTProtocolVersion.MQTTv5 and not settings.username
         with contextlib.closing(Link(version, client_id)) as link:
             try:
-                link.open(settings, will)
+                link.open(settings, will, PROBE_TIMEOUT if probing else CONNECT_TIMEOUT)
             except VersionError:
                 if version == MQTTProtocolVersion.MQTTv311:
                     raise

@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import re
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
@@ -27,12 +28,14 @@ class _Listed(NamedTuple):
 
 
 class MqttOutput:
-    """Only `stop` waits for the network."""
+    """Any thread may call it. Only `stop` waits for the network."""
 
     def __init__(
         self, name: str, settings: MqttSettings, clock: Callable[[], float] = time.monotonic
     ) -> None:
         self._clock = clock
+        # A rename in the middle of an update would orphan a topic, or put an old value over the new.
+        self._naming = threading.Lock()
         self._target = _target(name, settings)
         self._events = EventQueue()
         self._connection = Connection(self._target, self._events)
@@ -55,21 +58,24 @@ class MqttOutput:
         for event in events:
             with self._surviving("an event", device):
                 self._connection.send_event(event_payload(event))
-        with self._surviving("the alerts", device):
+        with self._naming, self._surviving("the alerts", device):
             self._list_alerts(device.name, alerts, changed=bool(events))
-        with self._surviving("the state", device):
+        with self._naming, self._surviving("the state", device):
             self._connection.retain(self._topic(device.name, "state"), state_payload(device, time.time()))
 
     def forget(self, device_name: str) -> None:
         """Erase the device's retained topics, also those left by an earlier run."""
-        self._listed.pop(device_name, None)
-        for leaf in ("alerts", "state"):
-            self._connection.retain(self._topic(device_name, leaf), b"")
+        with self._naming:
+            self._listed.pop(device_name, None)
+            for leaf in ("alerts", "state"):
+                self._connection.retain(self._topic(device_name, leaf), b"")
 
     def reconfigure(self, name: str, settings: MqttSettings) -> None:
         """Reconnect if anything differs. Waiting events go to the new broker, under the new name."""
-        self._target = _target(name, settings)
-        self._connection.retarget(self._target)
+        target = _target(name, settings)
+        with self._naming:
+            self._target = target
+            self._connection.retarget(target)
 
     def stop(self) -> None:
         """Deliver what is waiting, say `offline` and disconnect, within about 3 s."""

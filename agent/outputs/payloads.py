@@ -13,9 +13,10 @@ from agent.snapshot import DeviceState
 def state_payload(device: DeviceState, unix_time: float) -> bytes:
     power, hottest, headroom = device.power, device.hottest(), device.headroom()
     watts = _rounded(power.watts if power else None, 1)
+    stamp = datetime.fromtimestamp(unix_time, UTC).isoformat(timespec="milliseconds")
     return _encode(
         {
-            "time": datetime.fromtimestamp(unix_time, UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
+            "time": stamp.replace("+00:00", "Z"),
             "up": device.up,
             "power": watts,
             "power_origin": power.origin if power and watts is not None else None,

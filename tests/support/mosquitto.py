@@ -53,7 +53,8 @@ class Mosquitto:
         self.process = None
         # As root, Mosquitto would change to a user that cannot read the folder.
         lines = [f"user {getpass.getuser()}", "per_listener_settings true", "set_tcp_nodelay true"]
-        lines += ["max_queued_messages 0", f"persistence {str(persistent).lower()}"]
+        # Not 0, for no limit: with that, 2.0.11 hangs up on a denied message.
+        lines += ["max_queued_messages 100000", f"persistence {str(persistent).lower()}"]
         lines += [f"listener {self.port} 127.0.0.1", f"allow_anonymous {str(not users).lower()}"]
         if users:
             passwords = self.folder / "passwords"
