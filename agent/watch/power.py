@@ -1,8 +1,8 @@
 """From whatever power a machine reports to the watts that heat each board."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
-from agent.readings import Reading, Sample, Slot
+from agent.readings import Reading, Sample
 from agent.snapshot import Power
 
 BOARD_SHARE_OF_INPUT = 0.91
@@ -46,14 +46,13 @@ def machine_power(sample: Sample) -> Power | None:
 def board_powers(sample: Sample) -> dict[str, Power]:
     whole = _best((reading for reading in sample.readings if reading.board is None), "board")
     running = [slot for slot in sample.slots if slot.running]
-    shares = _shares(sample, running)
     powers = {}
     for slot in running:
         own = _best((reading for reading in sample.readings if reading.board == slot.id), "board")
         if own and not (own.origin == "estimated" and whole and whole.origin != "estimated"):
             powers[slot.id] = _at_board(own, 1)
         elif whole:
-            powers[slot.id] = _at_board(whole, shares[slot.id])
+            powers[slot.id] = _at_board(whole, 1 / len(running))
     return powers
 
 
@@ -62,12 +61,3 @@ def _at_board(power: Power, share: float) -> Power:
         share *= BOARD_SHARE_OF_INPUT
     untouched = share == 1 or power.origin == "estimated"
     return Power(power.watts * share, power.origin if untouched else "derived", "board")
-
-
-def _shares(sample: Sample, running: Sequence[Slot]) -> dict[str, float]:
-    """By hashrate. A board that hashes little may still be powered, so it keeps half a share."""
-    rates = {reading.board: reading.value for reading in sample.readings if reading.kind == "hashrate"}
-    weights = {slot.id: rates.get(slot.id) for slot in running}
-    best = max((rate for rate in weights.values() if rate), default=1.0)
-    floored = {slot: best if rate is None else max(rate, best / 2) for slot, rate in weights.items()}
-    return {slot: weight / sum(floored.values()) for slot, weight in floored.items()}

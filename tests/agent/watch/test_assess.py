@@ -75,9 +75,8 @@ def test_the_most_particular_limit_wins(table, limits):
     np.testing.assert_equal([board.warning[0], board.critical[0]], limits)
 
 
-def test_wall_power_is_shared_among_the_running_boards_by_hashrate():
-    rates = [Reading("hashrate", "hashrate", rate, board=slot) for slot, rate in (("1", 40), ("2", 30))]
+def test_wall_power_is_shared_among_the_running_boards():
     slots = Slot("1"), Slot("2"), Slot("3", running=False)
-    powers = board_powers(Sample((Reading("power", "power", 700, part="input"), *rates), slots))
-    assert {slot: power.watts for slot, power in powers.items()} == pytest.approx({"1": 364, "2": 273})
+    powers = board_powers(Sample((Reading("power", "power", 2000, part="input"),), slots))
+    assert {slot: power.watts for slot, power in powers.items()} == pytest.approx({"1": 910, "2": 910})
     assert powers["1"].origin == "derived"
