@@ -15,7 +15,7 @@ import numpy as np
 from model.board import Board
 from model.compiled import CompiledModel, Steady, fan_levels
 
-VERSION = 1
+VERSION = 2
 """Raise it with any change to the file's layout or to the numbers that compiling yields."""
 
 _MAGIC = b"rigtherm"

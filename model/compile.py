@@ -37,8 +37,8 @@ def _require_steady_state(board: Board) -> None:
         raise InputError(
             f"{board.name}: heat cannot leave. Give the top or the bottom an h or a temperature."
         )
-    if board.airflow and not (board.airflow.capacity_rate > 0 and 0 < board.airflow.stopped <= 1):
-        raise InputError(f"{board.name}: the airflow needs a flow above 0, and a stopped share in (0, 1].")
+    if board.airflow and not (board.airflow.capacity_rate > 0 and 0 < board.airflow.stopped < 1):
+        raise InputError(f"{board.name}: the airflow needs a flow above 0, and a stopped share in (0, 1).")
 
 
 class _Problem:

@@ -12,7 +12,7 @@ from model.arrays import Floats
 from model.board import Board
 
 _FASTEST = 2.0
-_LEVEL_RATIO = 2.5
+_LEVEL_RATIO = 2.2
 _LEVELS_BLENDED = 6
 
 
@@ -46,10 +46,7 @@ def fan_levels(board: Board) -> tuple[float, ...]:
     air = board.airflow
     if air is None or air.fan_speed is None:
         return (1.0,)
-    steps = math.ceil(-math.log(air.stopped) / math.log(_LEVEL_RATIO))
-    if steps:
-        # Fewer levels than this would make the interpolating polynomial too coarse.
-        steps = max(steps, 2 if air.stopped < 0.8 else 1)
+    steps = max(2, math.ceil(-math.log(air.stopped) / math.log(_LEVEL_RATIO)))
     return (*(air.stopped ** (step / steps) for step in range(steps, 0, -1)), 1.0, _FASTEST)
 
 

@@ -26,5 +26,6 @@ class ExponentialBasis:
         """The weights w that make the error least in proportion to `scale`."""
         terms = self._terms / scale[:, None]
         norms = terms.max(axis=0)
-        weights: Floats = lstsq(terms / norms, values / scale, lapack_driver="gelsy", check_finite=False)[0]
-        return weights / norms
+        scaled = lstsq(terms / norms, values / scale, lapack_driver="gelsy", check_finite=False)[0]
+        weights: Floats = scaled / norms
+        return weights

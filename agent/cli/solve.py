@@ -1,0 +1,200 @@
+"""`rigtherm solve`: the steady temperatures of a board."""
+
+import json
+from dataclasses import dataclass, replace
+
+import click
+import numpy as np
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from model.board import Board, Probe, Source
+from model.compile import compile_board
+from model.errors import InputError
+from model.files import units
+from model.files.board_file import load_board
+from model.limits import DEFAULT_LIMITS, Limits, settle
+from model.solvers.base import Solver, plane_depths
+from model.solvers.fourier import FourierSolver
+
+_MOST_TERMS = 10_000
+_HOTTEST_SHOWN = 20
+
+
+@dataclass(frozen=True)
+class _Result:
+    point: Source | Probe
+    temperature: float
+    centre: float
+    limits: Limits
+
+    @property
+    def limit(self) -> float | None:
+        """The first that a rising temperature meets."""
+        return self.limits.critical if self.limits.warning is None else self.limits.warning
+
+    @property
+    def over(self) -> bool:
+        return self.limit is not None and self.temperature > self.limit
+
+
+@click.command("solve")
+@click.argument("board_name", metavar="BOARD")
+@click.option(
+    "--solver", type=click.Choice(["fourier"]), default="fourier", show_default=True, help="The method."
+)
+@click.option(
+    "--terms",
+    type=click.IntRange(0, _MOST_TERMS),
+    nargs=2,
+    metavar="N M",
+    help="Cut the series off at order N along x and M along y. Without this it is converged.",
+)
+@click.option(
+    "--power", metavar="W", help="The board's total, shared out in proportion to the nominal watts."
+)
+@click.option("--ambient", metavar="C", help="The inlet temperature, in place of the board's.")
+@click.option("--fan", metavar="RPM", help="The fan speed, in place of the nominal one. 0 is stopped.")
+@click.option(
+    "--at",
+    "places",
+    metavar="X,Y[,DEPTH]",
+    multiple=True,
+    help="One more point, such as 40mm,20mm. Depth is from the top face. May be repeated.",
+)
+@click.option("--all", "show_all", is_flag=True, help="List every point, also on a large board.")
+@click.option("--json", "as_json", is_flag=True, help="Print every point as JSON.")
+def command(
+    board_name: str,
+    solver: str,
+    terms: tuple[int, int] | None,
+    power: str | None,
+    ambient: str | None,
+    fan: str | None,
+    places: tuple[str, ...],
+    show_all: bool,
+    as_json: bool,
+) -> None:
+    """Work out the steady temperatures of BOARD, a built-in name or a file."""
+    board = load_board(board_name)
+    if power is not None:
+        board = _with_power(board, _number("--power", power, units.POWER, 0, 1e9))
+    if ambient is not None:
+        board = replace(board, ambient=_number("--ambient", ambient, units.TEMPERATURE, -273.15, 2000))
+    rpm = _fan_speed(board, fan)
+    asked = tuple(_probe(board, place) for place in dict.fromkeys(places))
+    results = _solve(replace(board, probes=board.probes + asked), FourierSolver(terms), rpm)
+    if as_json:
+        points = {r.point.name: {"temperature": r.temperature, "centre": r.centre} for r in results}
+        click.echo(json.dumps({"points": points}, indent=2))
+    else:
+        _print_table(board, rpm, results, show_all)
+
+
+def _number(option: str, text: str, quantity: units.Quantity, least: float, most: float) -> float:
+    try:
+        value = quantity.parse(text)
+    except ValueError as error:
+        raise InputError(f"{option}: {error}") from None
+    # The margin forgives rounding, as in a depth that is the sum of the layers.
+    if not least <= value <= most * (1 + 1e-9):
+        raise InputError(f"{option}: {text!r} is outside {least:g} to {most:g} {quantity.plain_unit}.")
+    return min(value, most)
+
+
+def _with_power(board: Board, watts: float) -> Board:
+    if not board.power > 0:
+        raise InputError(f"--power: {board.name} has no nominal power to share out by. Give its sources one.")
+    scale = watts / board.power
+    return replace(
+        board, sources=tuple(replace(source, power=source.power * scale) for source in board.sources)
+    )
+
+
+def _fan_speed(board: Board, text: str | None) -> float | None:
+    nominal = board.airflow.fan_speed if board.airflow else None
+    if text is None:
+        return nominal
+    if nominal is None:
+        raise InputError(
+            f"--fan: no fan cools {board.name}. Give its airflow a fan_speed, or leave --fan out."
+        )
+    return _number("--fan", text, units.FAN_SPEED, 0, 1e6)
+
+
+def _probe(board: Board, place: str) -> Probe:
+    lengths = place.split(",")
+    if len(lengths) not in (2, 3):
+        raise InputError(f"--at: {place!r} is not X,Y or X,Y,DEPTH. Write it as in --at 40mm,20mm.")
+    if any(point.name == place for point in board.points):
+        raise InputError(f"--at: {board.name} already has a point named {place!r}. Use another spelling.")
+    x, y, *depth = (
+        _number(f"--at {place}", text, units.LENGTH, 0, most)
+        for text, most in zip(lengths, (*board.size, board.thickness), strict=False)
+    )
+    return Probe(place, (x, y), depth[0] if depth else 0.0, part="other")
+
+
+def _solve(board: Board, solver: Solver, rpm: float | None) -> list[_Result]:
+    planes = plane_depths(board)
+    centre_probes = tuple(Probe(source.name, source.at, planes[source.plane]) for source in board.sources)
+    model = compile_board(replace(board, probes=board.probes + centre_probes), solver)
+    nominal = board.airflow.fan_speed if board.airflow else None
+    if rpm and nominal and rpm > (fastest := nominal * model.fan_levels[-1]):
+        click.echo(f"The model ends at {fastest:.0f} rpm: these temperatures are for that speed.", err=True)
+
+    solved = model.temperatures([source.power for source in board.sources], fan=rpm)
+    means, under_centres = np.split(solved, [len(board.points)])
+    centres = means.copy()
+    centres[: len(board.sources)] = under_centres + np.array([s.power * s.resistance for s in board.sources])
+    return [
+        _Result(point, float(mean), float(centre), _limits(board, point))
+        for point, mean, centre in zip(board.points, means, centres, strict=True)
+    ]
+
+
+def _limits(board: Board, point: Source | Probe) -> Limits:
+    return settle(
+        rule for table in (board.limits, DEFAULT_LIMITS) for rule in table.rules(point.name, point.part)
+    )
+
+
+def _print_table(board: Board, rpm: float | None, results: list[_Result], show_all: bool) -> None:
+    ranked = sorted(results, key=lambda result: -result.temperature)
+    sources = [result for result in ranked if isinstance(result.point, Source)]
+    left_out = [] if show_all else [result for result in sources[_HOTTEST_SHOWN:] if not result.over]
+    hidden = {result.point.name for result in left_out}
+
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    table.add_column("point", overflow="fold")
+    table.add_column("part")
+    for heading in ("W", "°C", "centre °C", "limit °C", "headroom K"):
+        table.add_column(heading, justify="right", no_wrap=True)
+    for result in ranked:
+        if result.point.name not in hidden:
+            table.add_row(*map(Text, _cells(result)), style="bold red" if result.over else None)
+
+    console = Console(markup=False, highlight=False, emoji=False)
+    fans = "" if rpm is None else f", fans {rpm:g} rpm"
+    console.print(f"{board.name}: {board.power:.5g} W, ambient {board.ambient:g} °C{fans}. Hottest first.")
+    console.print(table)
+    if left_out:
+        span = f"{left_out[-1].temperature:.1f} to {left_out[0].temperature:.1f} °C"
+        console.print(f"{len(left_out)} more at {span}, within their limits. --all lists them.")
+    if over := sum(result.over for result in results):
+        console.print(f"Over the limit: {over} of {len(results)} points.", style="bold red")
+
+
+def _cells(result: _Result) -> list[str]:
+    point, limit = result.point, result.limit
+    return [
+        point.name,
+        point.part,
+        f"{point.power:.4g}" if isinstance(point, Source) else "",
+        f"{result.temperature:.1f}",
+        f"{result.centre:.1f}" if isinstance(point, Source) else "",
+        "" if limit is None else f"{limit:g}",
+        "" if limit is None else f"{limit - result.temperature:.1f}",
+    ]
