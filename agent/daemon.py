@@ -94,7 +94,7 @@ class Daemon:
     async def _apply_mqtt(self) -> None:
         name, settings = self.config.name, self.config.mqtt
         if self._mqtt and settings:
-            await asyncio.to_thread(self._mqtt.reconfigure, name, settings)
+            self._mqtt.reconfigure(name, settings)
         elif self._mqtt:
             retired, self._mqtt = self._mqtt, None
             await asyncio.to_thread(retired.stop)

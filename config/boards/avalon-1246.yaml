@@ -8,6 +8,7 @@ basis:
   cooling: fitted to the die temperatures of that reply
   chain order: assumed; it starts at the exhaust, where that reply's dies are warmer
 
+bottom: {h: 1060}
 airflow: {direction: -x, flow: 200 cfm, fan_speed: 5350}
 sources:
   - {name: chip, power: 8.86, array: {columns: 20}}

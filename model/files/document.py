@@ -51,7 +51,10 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, path: Path) -> InputEr
     """The parser's complaint, without its excerpt of the file, which could hold a password."""
     line = error.problem_mark.line if error.problem_mark else 0
     began = error.context_mark.line if error.context_mark else line
-    if re.match(r" *\t", "".join(text.split("\n")[line : line + 1])):
+    typed = "".join(text.split("\n")[line : line + 1])
+    if typed.startswith("```"):
+        return InputError(f"{path}:{line + 1}: a Markdown fence was pasted in. Delete the ``` lines.")
+    if re.match(r" *\t", typed):
         return InputError(f"{path}:{line + 1}: indented with a tab. YAML needs spaces.")
     context = f", {error.context} from line {began + 1}" if error.context and began != line else ""
     return InputError(
