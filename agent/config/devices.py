@@ -6,12 +6,14 @@ from pathlib import Path
 
 from agent.config.names import read_name
 from agent.sources import open_source
+from agent.sources.login import Login, read_login
 from model.board import Board
 from model.errors import InputError, suggest
 from model.files.board_file import load_board
 from model.files.board_library import board_named_by
 from model.files.entry import Entry
 from model.files.limit_table import read_limit_table
+from model.files.workload import read_workload
 from model.limits import LimitTable
 
 MOST_DEVICES = 20_000
@@ -29,6 +31,9 @@ class DeviceConfig:
     inputs: Mapping[str, str] = field(default_factory=dict)
     limits: tuple[LimitTable, ...] = ()
     """The device's own, then those for every device."""
+    login: Login | None = None
+    workload: float | None = None
+    """The memory controller's load, where the user's word is to replace the driver's."""
 
     @property
     def hand_wired(self) -> bool:
@@ -51,7 +56,7 @@ def read_devices(section: Entry, shared_limits: LimitTable) -> tuple[DeviceConfi
 
 
 def _read_device(entry: Entry, shared_limits: LimitTable, boards: dict[Path, Board]) -> DeviceConfig:
-    entry.only("name", "source", "board", "inputs", "limits")
+    entry.only("name", "source", "board", "inputs", "limits", "login", "workload")
     source, folder = entry["source"].text(), entry.file.absolute().parent
     try:
         open_source(source, base=folder)
@@ -68,6 +73,8 @@ def _read_device(entry: Entry, shared_limits: LimitTable, boards: dict[Path, Boa
         board=board,
         inputs={name: channel.text() for name, channel in entry["inputs"].mapping().items()},
         limits=(read_limit_table(entry["limits"]), shared_limits),
+        login=read_login(entry["login"]),
+        workload=read_workload(entry["workload"]),
     )
     if board:
         _require_points(entry["inputs"], [*DRIVERS, *(point.name for point in board.points)], board)

@@ -4,6 +4,7 @@ import importlib
 from pathlib import Path
 
 from agent.sources.base import Source
+from agent.sources.login import Login
 from model.errors import InputError, suggest
 
 # Each module has `from_address(rest, base)`, and is imported only when its scheme is used.
@@ -14,7 +15,7 @@ _SCHEMES = {
 }
 
 
-def open_source(address: str, *, base: Path | None = None) -> Source:
+def open_source(address: str, *, base: Path | None = None, login: Login | None = None) -> Source:
     """Does no input or output. A relative path in the address is taken from `base`."""
     scheme, colon, rest = address.strip().partition(":")
     if not colon or scheme.lower() not in _SCHEMES:

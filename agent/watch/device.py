@@ -33,7 +33,7 @@ class DeviceWatch:
         """None until the first read has ended."""
         self._models = models
         self._publish = publish
-        self._source = open_source(config.source, base=config.folder)
+        self._source = open_source(config.source, base=config.folder, login=config.login)
         self._assessor = Assessor(config, models)
         self._task: asyncio.Task[None] | None = None
 
