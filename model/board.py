@@ -62,6 +62,10 @@ class Source:
     The number of layers means the bottom face."""
     resistance: float = 0.0
     part: Part = "die"
+    fixed: bool = False
+    """It draws its nominal power whatever the board's is."""
+    offset: float = 0.0
+    """K by which it reads above the model even without power, as a hot-spot sensor does."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +75,22 @@ class Probe:
     depth: float = 0.0
     """On an interface, it lies on the upper face of the lower layer, as a source does."""
     part: Part = "board"
+    offset: float = 0.0
+
+
+@dataclass(frozen=True)
+class MemoryRail:
+    """What the parts of kind `memory` draw, by the load on the memory controller."""
+
+    loads: tuple[float, ...]
+    shares: tuple[float, ...]
+    """Of the board's power, at each load."""
+    gains: tuple[float, ...]
+    """Factors on their mount resistance, at each load."""
+    most: float
+    """Watts."""
+    workload: float
+    """The load that is assumed where none is known."""
 
 
 @dataclass(frozen=True)
@@ -84,6 +104,11 @@ class Board:
     bottom: Face = field(default_factory=Face)
     ambient: float = 25.0
     airflow: Airflow | None = None
+    memory_rail: MemoryRail | None = None
+    sensors: Mapping[str, str] = field(default_factory=dict)
+    """The point that a reading senses, where it does not bear that point's name."""
+    generic: bool = False
+    """It stands in for hardware that it was not made for, so its estimates are less sure."""
     limits: LimitTable = field(default_factory=LimitTable)
     description: str = ""
     basis: Mapping[str, str] = field(default_factory=dict)

@@ -22,7 +22,10 @@ _MAGIC = b"rigtherm"
 _KEY_END = len(_MAGIC) + 64
 _HEADER_END = _KEY_END + 32
 _NUMBER = np.dtype("<f8")
-_NOT_PHYSICS = {"name", "description", "limits", "part", "power", "ambient"}
+_NOT_PHYSICS = {
+    *("name", "description", "basis", "generic", "limits", "sensors", "ambient"),
+    *("part", "power", "fixed", "memory_rail"),
+}
 """These reach a compiled model through its board, never through its arrays."""
 
 _MOST_FILES = 64

@@ -70,7 +70,8 @@ class _Problem:
         influence = columns[:, 2:].copy()
         own = np.arange(len(self.board.sources))
         influence[own, own] += [source.resistance for source in self.board.sources]
-        return Steady(influence, 1 + columns[:, 1], columns[:, 0].copy(), film, flow)
+        held = columns[:, 0] + [point.offset for point in self.board.points]
+        return Steady(influence, 1 + columns[:, 1], held, film, flow)
 
     def _columns(self, cooling: Cooling, response: Response, capacity_rate: float) -> Floats:
         """Each point's excess over the inlet: from the held faces, per K of inlet, then per W of a source."""

@@ -25,7 +25,7 @@ class Steady:
     inlet_weight: Floats
     """[points]. 1 unless a face is held."""
     held: Floats
-    """[points] in °C: what the held faces contribute."""
+    """[points] in °C: what the held faces contribute, and each point's offset."""
     film_sensitivity: Floats
     """[points, sources]: d influence / d ln h."""
     flow_sensitivity: Floats

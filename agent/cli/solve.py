@@ -139,7 +139,7 @@ def _probe(board: Board, place: str) -> Probe:
 
 def _solve(board: Board, solver: Solver, rpm: float | None) -> list[_Result]:
     planes = plane_depths(board)
-    centre_probes = tuple(Probe(source.name, source.at, planes[source.plane]) for source in board.sources)
+    centre_probes = tuple(Probe(s.name, s.at, planes[s.plane], offset=s.offset) for s in board.sources)
     model = compile_board(replace(board, probes=board.probes + centre_probes), solver)
     nominal = board.airflow.fan_speed if board.airflow else None
     if rpm and nominal and rpm > (fastest := nominal * model.fan_levels[-1]):

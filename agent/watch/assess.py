@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Sequence
 from functools import cache
-from statistics import fmean
 
 import numpy as np
 
@@ -11,6 +10,8 @@ from agent.clock import Moment
 from agent.config.devices import DeviceConfig
 from agent.readings import Reading, Sample, Slot
 from agent.snapshot import BoardState, DeviceState, Power
+from agent.watch.choice import BoardChoice
+from agent.watch.conditions import conditions_of
 from agent.watch.layout import Layout, Sensor, lay_out
 from agent.watch.models import ModelError, ModelStore
 from agent.watch.power import board_powers, machine_power
@@ -18,12 +19,9 @@ from agent.watch.wiring import wire
 from model.arrays import Floats
 from model.board import Board
 from model.estimator import Conditions, estimate
-from model.files.board_file import load_board
 
 log = logging.getLogger(__name__)
 
-_builtin = cache(load_board)
-_POWER_SIGMA = {"measured": 0.03, "derived": 0.06, "estimated": 0.15}
 _MACHINE = Slot("")
 
 
@@ -32,6 +30,7 @@ class Assessor:
         self._device = device
         self._models = models
         self._layouts: dict[str, tuple[object, Layout]] = {}
+        self._choice = BoardChoice()
         self._problems: set[str] = set()
 
     def assess(self, sample: Sample, now: Moment) -> DeviceState:
@@ -40,7 +39,7 @@ class Assessor:
         boards = [self._board_state(_MACHINE, sample, None, None)[0]]
         errors = []
         for slot in sample.slots:
-            board = self._device.board or (_builtin(slot.board) if slot.board else None)
+            board = self._device.board or self._choice.board(sample, slot, powers.get(slot.id))
             state, error = self._board_state(slot, sample, board, powers.get(slot.id))
             boards.append(state)
             errors += [missing.get("power", error)] if error else []
@@ -67,7 +66,10 @@ class Assessor:
         sigmas, error = np.zeros(len(values)), ""
         if board and len(layout.estimated):
             try:
-                guessed = self._estimate(board, layout, values, _conditions(slot, sample, power))
+                if power is None:
+                    raise ModelError(f"board {slot.id} has no power reading. Name one under `inputs:`")
+                conditions = conditions_of(sample, slot, board, power, self._device.workload)
+                guessed = self._estimate(board, layout, values, conditions)
             except Exception as failure:
                 # Whatever goes wrong in the model, the real readings go on.
                 guessed, error = (
@@ -143,17 +145,3 @@ def _temperatures(slot: Slot, sample: Sample) -> tuple[list[Sensor], Floats]:
 def _sensor(reading: Reading) -> Sensor:
     part = "other" if reading.part == "input" else reading.part
     return Sensor(reading.point or reading.name, part, reading.origin, reading.limits)
-
-
-def _conditions(slot: Slot, sample: Sample, power: Power | None) -> Conditions:
-    if power is None:
-        raise ModelError("the source gives no power for a board. Name a reading under `inputs: {power: ...}`")
-    near = [reading for reading in sample.readings if reading.board in (None, slot.id)]
-    inlets = [r.value for r in near if r.kind == "temperature" and r.part == "inlet"]
-    fans = [reading.value for reading in near if reading.kind == "fan"]
-    return Conditions(
-        power=power.watts,
-        power_sigma=_POWER_SIGMA[power.origin],
-        inlet=fmean(inlets) if inlets else None,
-        fan=fmean(fans) if fans else None,
-    )

@@ -10,6 +10,7 @@ from agent.readings import Origin
 from model.arrays import Floats, Indices
 from model.board import Board
 from model.limits import DEFAULT_LIMITS, Limits, LimitTable, Part, settle
+from model.sensing import sensing_of
 
 
 class Sensor(NamedTuple):
@@ -34,7 +35,7 @@ class Layout:
     fused: Indices
     """The sensors that correct the model."""
     sensed: Indices
-    """The points of the model at which they sit."""
+    """What each of them senses, as `sensing_of` numbers it."""
     estimated: Indices
 
 
@@ -47,10 +48,11 @@ def lay_out(
         sensor._replace(part=points[index_of[sensor.name]].part) if sensor.name in index_of else sensor
         for sensor in sensors
     ]
+    sensing = sensing_of(board) if board else {}
     fused = [
         place
         for place, sensor in enumerate(sensors)
-        if sensor.origin == "measured" and sensor.name in index_of
+        if sensor.origin == "measured" and sensor.name in sensing
     ]
     read = {sensor.name for sensor in sensors}
     estimated = [index for index, point in enumerate(points) if estimating and point.name not in read]
@@ -64,7 +66,7 @@ def lay_out(
         critical=np.array([limit.critical for limit in limits], dtype=float),
         low=np.array([limit.low for limit in limits], dtype=float),
         fused=np.array(fused, dtype=np.intp),
-        sensed=np.array([index_of[sensors[place].name] for place in fused], dtype=np.intp),
+        sensed=np.array([sensing[sensors[place].name] for place in fused], dtype=np.intp),
         estimated=np.array(estimated, dtype=np.intp),
     )
 

@@ -10,6 +10,7 @@ basis:
 airflow: {flow: 90 cfm}
 sources:
   - {name: chip, power: 8.65, array: {columns: 19}}
+probes: [{name: pcb, remove: true}]
 limits:
   die: {warning: 95, critical: 105}
   board: {warning: 80, critical: 90}

@@ -1,6 +1,7 @@
 format: 1
 name: hashboard
 description: Generic air-cooled hashboard, and the base of the others
+generic: true
 basis:
   size: assumed; no drawing of a full-size hashboard was found
   layers: assumed; an aluminium-core board on a heat-sink base
@@ -8,7 +9,7 @@ basis:
   chips: assumed
   chain order: assumed; out along one half of the board and back along the other
   mount resistance: assumed; puts the dies about 15 K over the board sensors, as Braiins OS and VNish do
-  sensor positions: assumed; near the four corners
+  sensor positions: assumed; near the four corners, and a lone sensor past the middle
   limits: assumed
 
 size: [300 mm, 200 mm]
@@ -33,6 +34,7 @@ probes:
   - {name: pcb_in2, at: [22 mm, 166 mm]}
   - {name: pcb_out1, at: [278 mm, 34 mm]}
   - {name: pcb_out2, at: [278 mm, 166 mm]}
+  - {name: pcb, at: [190 mm, 100 mm]}
 
 limits:
   die: {warning: 100, critical: 110}

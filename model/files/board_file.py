@@ -10,10 +10,11 @@ from model.files.board_points import read_points
 from model.files.board_stack import read_airflow, read_face, read_layers
 from model.files.entry import Entry
 from model.files.limit_table import read_limit_table
+from model.files.workload import read_memory_rail
 
 _KEYS = (
     *("format", "name", "description", "extends", "basis", "size", "ambient", "materials", "layers"),
-    *("top", "bottom", "airflow", "sources", "probes", "limits"),
+    *("top", "bottom", "airflow", "sources", "probes", "memory_rail", "sensors", "generic", "limits"),
 )
 
 
@@ -39,6 +40,11 @@ def read_board(root: Entry) -> Board:
         airflow=read_airflow(root["airflow"]),
         sources=sources,
         probes=probes,
+        memory_rail=read_memory_rail(root["memory_rail"], sources),
+        sensors={
+            reading: point.text() for reading, point in root["sensors"].mapping().items() if point.given
+        },
+        generic=root["generic"].flag(False),
         limits=read_limit_table(root["limits"]),
     )
     if not (board.top.cooled or board.bottom.cooled):
@@ -53,4 +59,9 @@ def read_board(root: Entry) -> Board:
     for name, entry in root["limits"]["points"].mapping().items():
         if name not in names:
             raise entry.error(f"the board has no such point. {suggest(name, sorted(names))}")
+    for reading, name in board.sensors.items():
+        if name not in names:
+            raise root["sensors"][reading].error(
+                f"the board has no point {name!r}. {suggest(name, sorted(names))}"
+            )
     return board

@@ -54,7 +54,9 @@ def read_board_tree(path: Path, _extended_by: tuple[Path, ...] = ()) -> Entry:
     if parent.resolve() in chain:
         raise own["extends"].error("leads back to this file. Extend another board.")
     base = read_board_tree(parent, chain)
-    inherited = {key: entry for key, entry in base.mapping().items() if key not in ("name", "description")}
+    inherited = {
+        key: entry for key, entry in base.mapping().items() if key not in ("name", "description", "generic")
+    }
     return overlay(replace(base, value=inherited), own)
 
 

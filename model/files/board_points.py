@@ -1,9 +1,10 @@
 """The sources, chip arrays and probes of a board file."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from model.board import Layer, Pair, Probe, Source
+from model.chain import chain_places
 from model.files import units
 from model.files.entry import Entry
 from model.limits import PARTS
@@ -48,7 +49,7 @@ def read_points(
 
 
 def _read_sources(entry: Entry, planes: dict[str, int]) -> list[Source]:
-    entry.only("name", "at", "size", "power", "plane", "resistance", "part", "array")
+    entry.only("name", "at", "size", "power", "plane", "resistance", "part", "fixed", "offset", "array")
     first = Source(
         name=entry["name"].text(),
         at=entry["at"].pair(units.LENGTH),
@@ -57,6 +58,8 @@ def _read_sources(entry: Entry, planes: dict[str, int]) -> list[Source]:
         plane=planes[entry["plane"].choice(planes, "top")],
         resistance=entry["resistance"].number(units.RESISTANCE, 0, least=0, most=1e7),
         part=entry["part"].choice(PARTS, "die"),
+        fixed=entry["fixed"].flag(False),
+        offset=_read_offset(entry),
     )
     return _read_array(entry["array"], first) if entry["array"].given else [first]
 
@@ -80,7 +83,7 @@ def _read_array(entry: Entry, first: Source) -> list[Source]:
     lanes = entry["lanes"].integer(1, least=1, most=across)
     if across % lanes:
         raise entry["lanes"].error(f"{lanes} lanes do not divide the {across} parts across. Change either.")
-    places = _chain(runs, across // lanes, lanes, entry["snake"].flag(False))
+    places = chain_places(runs, across // lanes, lanes, snake=entry["snake"].flag(False))
     parts = []
     for number, place in zip(range(1, min(count, MOST_SOURCES + 1) + 1), places, strict=False):
         column, row = place if by_columns else place[::-1]
@@ -89,20 +92,8 @@ def _read_array(entry: Entry, first: Source) -> list[Source]:
     return parts
 
 
-def _chain(runs: int, width: int, lanes: int, snake: bool) -> Iterator[tuple[int, int]]:
-    """(along, across) in chain order: short runs across a lane, out along one lane, back along the next."""
-    for lane in range(lanes):
-        for run in range(runs):
-            backwards = snake and (lane * runs + run) % 2
-            for step in range(width):
-                yield (
-                    runs - 1 - run if lane % 2 else run,
-                    lane * width + (width - 1 - step if backwards else step),
-                )
-
-
 def _read_probe(entry: Entry, thickness: float) -> Probe:
-    entry.only("name", "at", "depth", "part")
+    entry.only("name", "at", "depth", "part", "offset")
     depth = entry["depth"].number(units.LENGTH, 0, least=0)
     if depth > thickness * (1 + _ROUNDING):
         raise entry["depth"].error(
@@ -113,7 +104,12 @@ def _read_probe(entry: Entry, thickness: float) -> Probe:
         entry["at"].pair(units.LENGTH),
         min(depth, thickness),
         entry["part"].choice(PARTS, "board"),
+        _read_offset(entry),
     )
+
+
+def _read_offset(entry: Entry) -> float:
+    return entry["offset"].number(units.DIFFERENCE, 0, least=-60, most=60)
 
 
 def _require_on_plate(entry: Entry, name: str, at: Pair, extent: Pair, plate: Pair) -> None:

@@ -1,0 +1,30 @@
+format: 1
+name: bitaxe-gamma
+description: Bitaxe Gamma, one BM1370
+basis:
+  size: sourced; bitaxeGamma.kicad_pcb (bitaxeorg/bitaxeGamma), with the positions of the parts
+  layers: assumed; four copper layers as one, with vias under the parts
+  power: sourced; the firmware reports the core rail plus 5 W. The split of those 5 W is assumed
+  cooling: >-
+    fitted to a log of three Gammas. The heat sink lies on the chip alone, which a plate cannot show, so it is
+    spread over the back as a layer and an h
+  limits: sourced; the firmware throttles at 75 °C on the chip and 105 °C on the regulator
+
+size: [56.5 mm, 99.8 mm]
+ambient: 25
+layers:
+  - {name: pcb, thickness: 1.6 mm, material: pcb, conductivity: [30, 1.5]}
+  - {name: sink, thickness: 2 mm, material: aluminium}
+top: {h: 12}
+bottom: {h: 215, capacity: 25 J/K}
+airflow: {direction: -y, flow: 7 cfm, fan_speed: 4000, stopped: 5 %}
+sources:
+  - {name: asic, at: [28.4 mm, 69 mm], size: [8 mm, 8 mm], power: 14, plane: bottom, resistance: 0.2}
+  - {name: vrm, at: [16.4 mm, 30.1 mm], size: [5 mm, 7 mm], power: 1, part: regulator}
+  - {name: inductor, at: [23.1 mm, 37.7 mm], size: [10 mm, 10 mm], power: 0.4, part: other}
+  - {name: controller, at: [40.2 mm, 25.1 mm], size: [18 mm, 25 mm], power: 3.6, plane: bottom, part: other,
+     fixed: true}
+
+limits:
+  die: {warning: 72, critical: 75}
+  regulator: {warning: 95, critical: 105}
