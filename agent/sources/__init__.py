@@ -1,28 +1,47 @@
 """Where readings come from. An address is `scheme:rest`, and each scheme has a module."""
 
 import importlib
+import re
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from agent.sources.base import Source
 from agent.sources.login import Login
 from model.errors import InputError, suggest
 
-# Each module has `from_address(rest, base)`, and is imported only when its scheme is used.
+if TYPE_CHECKING:
+    from agent.config.mqtt import MqttSettings
+
+# Each module has `from_address`, and is imported only when its scheme is used.
 _SCHEMES = {
     "host": ("agent.sources.host", "host:"),
     "hwmon": ("agent.sources.hwmon.source", "hwmon:/sys"),
     "miner": ("agent.sources.miners.source", "miner://HOST"),
+    "mqtt": ("agent.sources.mqtt", "mqtt:TOPIC"),
+    "nvml": ("agent.sources.nvml", "nvml:"),
 }
 
 
-def open_source(address: str, *, base: Path | None = None, login: Login | None = None) -> Source:
+def open_source(
+    address: str,
+    *,
+    base: Path | None = None,
+    login: Login | None = None,
+    broker: "MqttSettings | None" = None,
+) -> Source:
     """Does no input or output. A relative path in the address is taken from `base`."""
     scheme, colon, rest = address.strip().partition(":")
     if not colon or scheme.lower() not in _SCHEMES:
         raise InputError(_unknown_scheme(scheme))
     module, _ = _SCHEMES[scheme.lower()]
-    source: Source = importlib.import_module(module).from_address(rest, base)
+    context = {"miner": login, "mqtt": broker}.get(scheme.lower(), base)
+    source: Source = importlib.import_module(module).from_address(rest, context)
     return source
+
+
+def without_login(address: str) -> str:
+    """An address fit to be shown."""
+    return re.sub(r"(?is)^(\s*miner:/*).*@", r"\1", address)
 
 
 def _unknown_scheme(scheme: str) -> str:

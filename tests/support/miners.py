@@ -1,82 +1,184 @@
-"""Miners on loopback that speak the cgminer protocol."""
+"""Miners on loopback: the cgminer protocol, Whatsminer API v3, HTTP and HTTPS."""
 
 import json
+import socket
 import socketserver
 import threading
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from urllib.parse import quote
+
+from tests.support import miner_web as web
 
 _REFUSAL = {"STATUS": "E", "When": 0, "Code": 14, "Msg": "Invalid command", "Description": "cgminer"}
 
 
 @dataclass
 class FakeMiner:
-    """Replies go by command, and may be changed while it serves.
+    """Replies may be changed while it serves.
 
-    A reply is a dict, text, bytes (sent with no NUL added) or a function that is given the socket.
+    A reply is a dict, text, bytes (sent with no framing added) or a function that is given the socket.
     """
 
     replies: dict
+    """By command, or by `command_parameter`."""
     text_replies: dict
+    pages: dict
+    """By path: a JSON value, text, bytes, `(status, body[, headers])`, or a function of a WebRequest that
+    returns one of those, or None after using the socket itself."""
+    framed: dict
+    """Whatsminer v3, by `command-parameter`."""
+    login: tuple | None = None
     port: int = 0
+    http_port: int = 0
     requests: list = field(default_factory=list)
-    """The commands received, in order."""
+    """In order: the commands, and `METHOD /path` for HTTP."""
+    web_requests: list = field(default_factory=list)
 
     @property
     def address(self):
-        return f"miner://127.0.0.1:{self.port}"
+        return self.address_with(*self.login) if self.login else self._address("")
 
-    def answer(self, connection):
-        request = connection.recv(4096).decode().strip()
+    def address_with(self, username, password):
+        return self._address(f"{quote(username, safe='')}:{quote(password, safe='')}@")
+
+    def _address(self, login):
+        return f"miner://{login}127.0.0.1:{self.port}?http={self.http_port}"
+
+    def answer_cgminer(self, connection):
+        request = connection.recv(4096).decode(errors="replace").strip()
         if not request:
             return
         if request.startswith("{"):
-            command = json.loads(request)["command"]
+            fields = json.loads(request)
+            command = fields["command"]
             reply = self.replies.get(command, {"STATUS": [_REFUSAL], "id": 1})
+            reply = self.replies.get(f"{command}_{fields.get('parameter')}", reply)
         else:
             command = request
             refusal = ",".join(f"{key}={value}" for key, value in _REFUSAL.items()) + "|"
             reply = self.text_replies.get(command, refusal)
+        # Another protocol's question, tried on this port.
+        if command.startswith("GET "):
+            command = command.partition(" HTTP/")[0]
+        elif '{"cmd"' in command:
+            command = json.loads(command[command.index('{"cmd"') :])["cmd"]
         self.requests.append(command)
-        if callable(reply):
-            reply(connection)
-        elif isinstance(reply, bytes):
-            connection.sendall(reply)
+        _send(connection, reply, lambda body: body + b"\0")
+
+    def answer_framed(self, connection):
+        length = int.from_bytes(connection.recv(4, socket.MSG_WAITALL), "little")
+        if not 0 < length < 4096:
+            connection.recv(4096)
+            return
+        fields = json.loads(connection.recv(length, socket.MSG_WAITALL))
+        self.requests.append(fields["cmd"])
+        refusal = {"code": -2, "msg": "invalid command", "desc": fields["cmd"]}
+        reply = self.framed.get("-".join(fields.values()), refusal)
+        _send(connection, reply, lambda body: len(body).to_bytes(4, "little") + body)
+
+    def answer_http(self, connection):
+        if connection.recv(1, socket.MSG_PEEK).isupper():
+            web.Handler(connection, ("127.0.0.1", 0), self)
         else:
-            connection.sendall((reply if isinstance(reply, str) else json.dumps(reply)).encode() + b"\0")
+            connection.recv(4096)
+            connection.sendall(b"HTTP/1.1 400 Bad Request\r\nContent-Length: 0\r\n\r\n")
+
+    def answer_https(self, connection):
+        with web.self_signed().wrap_socket(connection, server_side=True) as secure:
+            web.Handler(secure, ("127.0.0.1", 0), self)
+
+
+def _send(connection, reply, frame):
+    if callable(reply):
+        reply(connection)
+    elif isinstance(reply, bytes):
+        connection.sendall(reply)
+    else:
+        connection.sendall(frame((reply if isinstance(reply, str) else json.dumps(reply)).encode()))
 
 
 @contextmanager
-def serve(replies, text_replies=None):
-    miner = FakeMiner(dict(replies), dict(text_replies or {}))
+def _listening(answer):
+    """Its port. With no `answer` the port is held but shut, so nothing else can take it."""
+    if answer is None:
+        with socket.socket() as held:
+            held.bind(("127.0.0.1", 0))
+            yield held.getsockname()[1]
+        return
 
     class Handler(socketserver.BaseRequestHandler):
         def handle(self):
             with suppress(OSError):
-                miner.answer(self.request)
+                answer(self.request)
 
     with socketserver.ThreadingTCPServer(("127.0.0.1", 0), Handler) as server:
         server.daemon_threads = True
-        miner.port = server.server_address[1]
         thread = threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True)
         thread.start()
         try:
-            yield miner
+            yield server.server_address[1]
         finally:
             server.shutdown()
             thread.join()
 
 
+@contextmanager
+def serve(
+    replies=None, text_replies=None, *, pages=None, framed=None, on_api_port=False, tls=False, login=None
+):
+    """A port that is given nothing to serve is shut. `on_api_port` serves the pages there, as ePIC does."""
+    miner = FakeMiner(*(dict(each or {}) for each in (replies, text_replies, pages, framed)), login)
+    api = None if replies is None and text_replies is None else miner.answer_cgminer
+    http = None if pages is None else miner.answer_https if tls else miner.answer_http
+    if tls:
+        web.self_signed()
+    if framed is not None:
+        api = miner.answer_framed
+    if on_api_port:
+        api, http = http, None
+    with ExitStack() as stack:
+        miner.port, miner.http_port = (stack.enter_context(_listening(each)) for each in (api, http))
+        yield miner
+
+
 def replay(folder):
-    """Serves a folder of captured replies: COMMAND.json to a JSON request, COMMAND.txt to the bare word."""
-    folder = Path(folder)
-    replies = {path.stem: path.read_text() for path in folder.glob("*.json") if path.stem != "expected"}
-    texts = {path.stem: path.read_text().strip() for path in folder.glob("*.txt")}
+    """Serves a folder of captured replies, each file named after its command or path, with factory logins."""
+    files = {path.name: path.read_text() for path in Path(folder).iterdir() if path.name != "expected.json"}
+    if page := files.get("luci-btminerapi.txt"):
+        return serve(pages=web.luci(page), tls=True, login=("admin", "admin"))
+    texts = {name.removesuffix(".txt"): text.strip() for name, text in files.items() if name.endswith(".txt")}
+    replies = {name.removesuffix(".json"): text for name, text in files.items() if name.endswith(".json")}
     if module := texts.pop("estats-mm-id0", None):
         # This capture kept one value of the reply.
         replies["estats"] = {"STATUS": [{"STATUS": "S"}], "STATS": [{"ID": "AVALON0", "MM ID0": module}]}
-    return serve(replies, texts)
+    if any(name.startswith("get.") for name in replies):
+        return serve(framed=replies)
+    if "capabilities" in replies:
+        return serve(pages={_path(name): text for name, text in replies.items()}, on_api_port=True)
+    pages = _take_pages(replies)
+    return serve(replies or None, texts or None, pages=pages or None)
+
+
+def _path(name):
+    return "/" + name.replace("-", "/")
+
+
+def _take_pages(replies):
+    pages = {_path(name): replies.pop(name) for name in list(replies) if name.startswith("api-")}
+    if "/api/v1/summary" in pages:
+        pages["/api/v1/summary"] = web.behind_token(pages["/api/v1/summary"])
+        pages["/api/v1/unlock"] = web.token_login({"pw": "admin"})
+    elif "/api/v1/miner/details" in pages:
+        pages = {path: web.behind_token(page) for path, page in pages.items()}
+        logins = ({"username": "root", "password": password} for password in ("", "root"))
+        pages["/api/v1/auth/login"] = web.token_login(*logins)
+    if queries := [json.loads(replies.pop(name)) for name in list(replies) if name.startswith("graphql-")]:
+        pages["/graphql"] = web.graphql(*queries)
+    if "stats.cgi" in replies:
+        pages["/cgi-bin/stats.cgi"] = web.behind_digest(replies.pop("stats.cgi"))
+    return pages
 
 
 def antminer_stats(model="Antminer S19 Pro", **changes):

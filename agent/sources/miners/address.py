@@ -1,13 +1,16 @@
-"""`miner://HOST[:API_PORT][?http=PORT]`."""
+"""`miner://[USER:PASSWORD@]HOST[:API_PORT][?http=PORT]`."""
 
 import ipaddress
 import re
 from dataclasses import dataclass
+from urllib.parse import unquote
 
+from agent.config.secrets import Secret
+from agent.sources.login import Login
 from model.errors import InputError
 
 _FORM = re.compile(
-    r"//(?:\[(?P<ipv6>[^\]]+)\]|(?P<host>[^\s:/?#@\[\]]+))(?::(?P<port>[^/?]*))?/?(?:\?(?P<query>.*))?"
+    r"(?:\[(?P<ipv6>[^\]]+)\]|(?P<host>[^\s:/?#@\[\]]+))(?::(?P<port>[^/?]*))?/?(?:\?(?P<query>.*))?"
 )
 _HOST_NAME = re.compile(r"([\w-]{1,63}\.)*[\w-]{1,63}\.?")
 
@@ -15,8 +18,9 @@ _HOST_NAME = re.compile(r"([\w-]{1,63}\.)*[\w-]{1,63}\.?")
 @dataclass(frozen=True, slots=True)
 class MinerAddress:
     host: str
-    api_port: int = 4028
-    http_port: int = 80
+    api_port: int | None = None
+    http_port: int | None = None
+    login: Login | None = None
 
 
 def is_ip_address(host: str) -> bool:
@@ -28,19 +32,30 @@ def is_ip_address(host: str) -> bool:
 
 
 def parse_address(rest: str) -> MinerAddress:
-    """From what follows `miner:`."""
-    if "@" in rest:
-        raise _refusal("takes no login")
-    if not (match := _FORM.fullmatch(rest)):
+    """From what follows `miner:`. No refusal quotes it, because a mistyped password may be anywhere."""
+    credentials, at, place = rest.removeprefix("//").rpartition("@")
+    if not rest.startswith("//") or not (match := _FORM.fullmatch(place)):
         raise _refusal("has the wrong form")
     host = match["host"] or match["ipv6"].replace("%25", "%")
     numeric = match["ipv6"] or re.fullmatch(r"[\d.]+", host)
     if not (is_ip_address(host) if numeric else _HOST_NAME.fullmatch(host)):
-        raise _refusal(f"has {host!r}, which is neither an IP address nor a host name")
-    option, _, http_port = (match["query"] or "http=80").partition("=")
-    if option != "http":
-        raise _refusal(f"has the unknown option {option!r}")
-    return MinerAddress(host, _port("4028" if match["port"] is None else match["port"]), _port(http_port))
+        raise _refusal("has a host that is neither an IP address nor a host name")
+    option, _, http_port = (match["query"] or "").partition("=")
+    if match["query"] and option != "http":
+        raise _refusal("has an unknown option")
+    return MinerAddress(
+        host,
+        None if match["port"] is None else _port(match["port"]),
+        _port(http_port) if option else None,
+        _login(credentials) if at else None,
+    )
+
+
+def _login(credentials: str) -> Login:
+    username, colon, password = credentials.partition(":")
+    if not colon:
+        raise _refusal("has a login with no colon before the password")
+    return Login(unquote(username) or None, Secret(unquote(password)))
 
 
 def _port(text: str) -> int:
@@ -51,6 +66,6 @@ def _port(text: str) -> int:
 
 def _refusal(fault: str) -> InputError:
     return InputError(
-        f"The miner address {fault}. Write miner://HOST[:API_PORT][?http=PORT], "
+        f"The miner address {fault}. Write miner://[USER:PASSWORD@]HOST[:API_PORT][?http=PORT], "
         "such as miner://192.0.2.10 or miner://[2001:db8::10]:4028"
     )

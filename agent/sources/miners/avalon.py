@@ -8,7 +8,8 @@ import numpy as np
 from agent.readings import Reading, Sample, Slot
 from agent.sources.base import SourceError
 from agent.sources.miners.catalogue import Model, estimate_power, find_model
-from agent.sources.miners.family import Family, Poll, most_telling
+from agent.sources.miners.errors import most_telling
+from agent.sources.miners.family import Family, Poll
 from agent.sources.miners.replies import Reply, entries
 from agent.sources.values import COLDEST, HOTTEST, celsius, number, printable, rpm, watts
 from model.arrays import Floats

@@ -1,11 +1,14 @@
-"""Rated figures of miner models, and the power that follows from them."""
+"""Rated figures of miner models, their built-in boards, and the power that follows from them."""
 
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 from agent.readings import Reading
 
 # Hashrate wanders by a few per cent. Below this share it has lagged behind the power.
 _LAGGING = 0.85
+GENERIC_BOARD = "hashboard"
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,45 +18,90 @@ class Model:
     """At the wall."""
     fans: int = 4
     boards: int = 3
-    board: str | None = None
+    board: str = GENERIC_BOARD
     """The built-in board."""
-    chips: int = 0
-    """On the built-in board."""
+    borrowed: str = ""
+    """For a model that is not listed, the one whose J/TH stands in for its own."""
 
-    def board_for(self, chips: int | None) -> str | None:
-        """A board with dead chips finds fewer. One that finds more is another design."""
-        return self.board if (chips or 0) <= self.chips else None
+    def board_for(self, chips: int | None = None) -> str:
+        return self.board
 
 
 # Names match whole: an "S19 Pro Hyd." is another machine.
 _MODELS = {
     # Nameplate figures as listed in github.com/nhamilton1/asics-tools, asicWattList.ts.
-    "antminer s9": Model(13.5, 1323, fans=2),
+    "antminer s9": Model(13.5, 1323, fans=2, board="antminer-s9"),
     "antminer s17e": Model(64, 2880),
-    "antminer s19": Model(95, 3250),
-    "antminer s19 pro": Model(110, 3250, board="antminer-s19-pro", chips=114),
-    "antminer s19 xp": Model(140, 3010),
+    "antminer s19": Model(95, 3250, board="antminer-s19"),
+    "antminer s19 pro": Model(110, 3250, board="antminer-s19-pro"),
+    "antminer s19 xp": Model(140, 3010, board="antminer-s19-xp"),
     "antminer s19a": Model(96, 3312),
     "antminer s19a pro": Model(110, 3245),
-    "antminer s19j pro": Model(104, 3068),
-    "avalonminer 1066": Model(50, 3250),
-    "avalonminer 1246": Model(85, 3420, board="avalon-1246", chips=120),
+    "antminer s19j pro": Model(104, 3068, board="antminer-s19j-pro"),
+    "avalonminer 1066": Model(50, 3250, board="avalon-1066"),
+    "avalonminer 1246": Model(85, 3420, board="avalon-1246"),
     # miningstore.com, "The Definitive Guide to Antminer S19 Series Bitcoin Miners".
     "antminer s19j": Model(90, 3250),
     "antminer t19": Model(84, 3150),
     # d-central.tech, "Efficiency (J/TH)".
-    "antminer s21": Model(200, 3500),
+    "antminer s21": Model(200, 3500, board="antminer-s21"),
     # Recalled nameplate figures, not confirmed against a source.
-    "antminer s17": Model(56, 2520),
-    "antminer s17 pro": Model(53, 2094),
+    "antminer s17": Model(56, 2520, board="antminer-s17"),
+    "antminer s17 pro": Model(53, 2094, board="antminer-s17"),
     "antminer s17+": Model(73, 2920),
     "antminer t17": Model(40, 2200),
     "antminer t17+": Model(64, 3200),
+    "antminer s19k pro": Model(120, 2760, board="antminer-s19k-pro"),
+    "antminer s21 pro": Model(234, 3510, board="antminer-s21-pro"),
+    "avalonminer 1047": Model(37, 2380, fans=2, boards=2, board="avalon-1047"),
+    "avalon q": Model(90, 1674, boards=1, board="avalon-q"),
+    "avalon nano 3s": Model(6, 140, fans=1, boards=1, board="avalon-nano-3s"),
+    "whatsminer m20s": Model(68, 3360, fans=2, board="whatsminer-m20s"),
+    "whatsminer m30s": Model(88, 3344, fans=2, board="whatsminer-m30s"),
+    "whatsminer m50": Model(114, 3306, fans=2, board="whatsminer-m50"),
+    "whatsminer m50s": Model(126, 3276, fans=2, board="whatsminer-m50s"),
 }
+_BY_LETTERS = {name.replace(" ", ""): model for name, model in _MODELS.items()}
+# Only counts that no other Antminer shares. 108, 114 and 120 are each on several.
+_ANTMINERS_BY_CHIPS = {63: "S9", 76: "S19", 77: "S19k Pro", 110: "S19 XP", 126: "S19j Pro"}
+_GENERATIONS = {9: "S9", 17: "S17", 19: "S19", 21: "S21"}
+_LIQUID = re.compile(r"hyd|imm", re.IGNORECASE)
+# Bitmain's air-cooled machines draw about this much whatever they hash, so it serves where J/TH cannot.
+_TYPICAL_BOARD_WATTS, _TYPICAL_LIQUID_BOARD_WATTS = 1150.0, 1800.0
 
 
 def find_model(name: str) -> Model | None:
-    return _MODELS.get(" ".join(name.lower().split()))
+    """Firmware differs in case and spacing: "S19j Pro", "S19JPRO"."""
+    return _BY_LETTERS.get(re.sub(r"[\s_]", "", name.lower()))
+
+
+def board_of(name: str) -> str:
+    if model := find_model(name):
+        return model.board
+    return "whatsminer" if name.lower().startswith("whatsminer") else GENERIC_BOARD
+
+
+def is_liquid_cooled(name: str) -> bool:
+    return bool(_LIQUID.search(name))
+
+
+def infer_antminer(chips: Iterable[int | None], ids: Iterable[str] = ()) -> str | None:
+    """The model of an Antminer that does not name itself, where its boards leave no doubt."""
+    most = max(filter(None, chips), default=0)
+    if most in _ANTMINERS_BY_CHIPS:
+        return f"Antminer {_ANTMINERS_BY_CHIPS[most]}"
+    return "Antminer S9" if not most and (found := set(ids)) and found <= {"6", "7", "8"} else None
+
+
+def nearest_model(name: str) -> Model | None:
+    """The model itself, or for an unlisted SHA-256 Antminer the nearest generation's."""
+    if model := find_model(name):
+        return model
+    if not (match := re.match(r"antminer\s*[st](\d{1,2})(?!\d)", name.lower())):
+        return None
+    # On a tie the older one wins, whose J/TH errs hot.
+    nearest = _GENERATIONS[min(_GENERATIONS, key=lambda generation: abs(generation - int(match[1])))]
+    return replace(_BY_LETTERS[f"antminer{nearest.lower()}"], fans=0, board=GENERIC_BOARD, borrowed=nearest)
 
 
 def estimate_power(model: Model, hashrate: float | None, target: float | None, boards: int) -> Reading:
@@ -62,12 +110,26 @@ def estimate_power(model: Model, hashrate: float | None, target: float | None, b
     A miner that has just started, or lost its pool, can be hot with little hashrate to show. That errs hot.
     """
     rated = model.terahashes * boards / model.boards
-    # A target may count boards that have dropped out, so it is never believed above the rating.
-    expected = min(target or rated, rated)
+    # A target may count boards that have dropped out, so it is never believed above a true rating.
+    expected = target if target and model.borrowed else min(target or rated, rated)
     efficiency = model.watts / model.terahashes
     if hashrate is not None and hashrate >= _LAGGING * expected:
         basis, what = hashrate, "hashrate"
     else:
         basis, what = expected, "hashrate is low, so the expected"
-    note = f"{what} {basis:.1f} TH/s x rated {efficiency:.1f} J/TH"
+    whose = f"the {model.borrowed}'s" if model.borrowed else "rated"
+    note = f"{what} {basis:.1f} TH/s x {whose} {efficiency:.1f} J/TH"
+    note += ", as this model is not listed" if model.borrowed else ""
     return Reading("power", "power", basis * efficiency, "estimated", part="input", note=note)
+
+
+def estimate_any_power(name: str, hashrate: float | None, target: float | None, boards: int) -> Reading:
+    """As `estimate_power`, for a model that may not be listed."""
+    each = _TYPICAL_LIQUID_BOARD_WATTS if is_liquid_cooled(name) else _TYPICAL_BOARD_WATTS
+    if model := nearest_model(name):
+        estimate = estimate_power(model, hashrate, target, boards)
+        # Late models of a generation are far more efficient than its first.
+        if not model.borrowed or estimate.value <= 1.15 * each * boards:
+            return estimate
+    note = f"{boards} boards x a typical {each:.0f} W, as this model is not listed"
+    return Reading("power", "power", each * boards, "estimated", part="input", note=note)

@@ -5,6 +5,7 @@ import re
 from typing import Any
 
 from agent.sources.base import SourceError
+from agent.sources.miners.link import cut_short
 from agent.sources.values import printable
 
 Reply = dict[str, Any]
@@ -12,6 +13,8 @@ Reply = dict[str, Any]
 # Strings are matched first and kept, so that no repair reaches into one. Possessive, to stay linear.
 _STRING = r'"(?:[^"\\]|\\.)*+"?'
 _TOKEN = re.compile(rf"{_STRING}|[{{}}\[\]:,]|[^\s\"{{}}\[\]:,]++", re.DOTALL)
+# The group holds a letter that JSON does not let be escaped, such as a Whatsminer's \'.
+_ESCAPE = re.compile(r'\\(?:["\\/bfnrtu]|(.))')
 _NOT_A_NUMBER = frozenset({"nan", "-nan", "inf", "-inf"})
 # An Avalon leaves the commas in its values unescaped, so a field starts only where a key does.
 _NEXT_FIELD = re.compile(r"(?<!\\),(?=[^,=\[\]]++=)")
@@ -23,25 +26,51 @@ def decode(data: bytes) -> Reply:
         raise SourceError("the miner closed the connection without a reply; check its API allow-list")
     if text.startswith("STATUS="):
         if not data.endswith(b"\0") and not text.endswith("|"):
-            raise _cut_short(data)
+            raise cut_short(len(data))
         if text.count("[") > text.count("]"):
-            raise _cut_short(data)
+            raise cut_short(len(data))
         return _from_text(text)
     if not text.lstrip(",").startswith("{"):
         raise SourceError(f"the reply is not in the cgminer protocol: {printable(text, 40)!r}")
-    try:
-        reply: Reply = json.loads(text, strict=False)
-    except (ValueError, RecursionError):
-        return _from_broken_json(text, data)
+    reply: Reply = _from_json(text, data)
     return reply
 
 
-def entries(reply: Reply, section: str) -> list[Reply]:
-    found = reply.get(section)
+def decode_json(data: bytes) -> Any:
+    """Any JSON value. The text is never quoted, because a web page may hold a token."""
+    text = data.replace(b"\0", b"").decode(errors="replace").strip()
+    if text.startswith(("{", "[")):
+        return _from_json(text, data)
+    try:
+        return json.loads(text)
+    except ValueError:
+        raise SourceError("the reply is not JSON") from None
+
+
+def section(value: object, *keys: str) -> Reply:
+    """The mapping under these keys, or an empty one."""
+    for key in keys:
+        value = value.get(key) if isinstance(value, dict) else None
+    return value if isinstance(value, dict) else {}
+
+
+def listed(value: object, most: int) -> list[Any]:
+    return value[:most] if isinstance(value, list) else []
+
+
+def entries(reply: Reply, name: str) -> list[Reply]:
+    found = reply.get(name)
     return [entry for entry in (found if isinstance(found, list) else [found]) if isinstance(entry, dict)]
 
 
-def _from_broken_json(text: str, data: bytes) -> Reply:
+def _from_json(text: str, data: bytes) -> Any:
+    try:
+        return json.loads(text, strict=False)
+    except (ValueError, RecursionError):
+        return _from_broken_json(text, data)
+
+
+def _from_broken_json(text: str, data: bytes) -> Any:
     """Drops every comma and puts back those that belong, which mends missing and surplus ones alike."""
     mended: list[str] = []
     depth = 0
@@ -53,25 +82,21 @@ def _from_broken_json(text: str, data: bytes) -> Reply:
         depth += (token in ("{", "[")) - (token in ("}", "]"))
         mended.append("null" if token.lower() in _NOT_A_NUMBER else token)
     if depth > 0:
-        raise _cut_short(data)
+        raise cut_short(len(data))
     # A Whatsminer writes its error codes as pairs in a list.
     repaired = re.sub(r'("error_code":)\[("[^"]*+":[^\[\]]*+)\]', r"\1{\2}", "".join(mended))
+    repaired = _ESCAPE.sub(lambda match: match[1] or match[0], repaired)
     try:
-        reply: Reply = json.loads(repaired, strict=False)
+        return json.loads(repaired, strict=False)
     except (ValueError, RecursionError):
         raise SourceError("the reply is JSON that is broken beyond repair") from None
-    return reply
 
 
 def _from_text(text: str) -> Reply:
     """Each section goes under its first word, which gives the shape of the JSON reply."""
     reply: Reply = {}
-    for section in filter(None, re.split(r"(?<!\\)\|", text)):
-        pairs = [field.partition("=") for field in _NEXT_FIELD.split(section)]
+    for part in filter(None, re.split(r"(?<!\\)\|", text)):
+        pairs = [field.partition("=") for field in _NEXT_FIELD.split(part)]
         entry = {key: re.sub(r"\\(.)", r"\1", value) for key, _, value in pairs}
         reply.setdefault(pairs[0][0], []).append(entry)
     return reply
-
-
-def _cut_short(data: bytes) -> SourceError:
-    return SourceError(f"the reply was cut short after {len(data)} bytes")

@@ -1,50 +1,68 @@
 """`miner://`. Finds the miner's family, and finds it anew when the firmware changes."""
 
 import asyncio
-from pathlib import Path
+from dataclasses import replace
 
 from agent.readings import Sample
 from agent.sources.base import Source, SourceError
+from agent.sources.login import Login
 from agent.sources.miners.address import MinerAddress, parse_address
 from agent.sources.miners.antminer import Antminer
 from agent.sources.miners.avalon import Avalon
-from agent.sources.miners.cgminer import Cgminer
-from agent.sources.miners.family import Family, Poll, most_telling
+from agent.sources.miners.errors import Shut, is_absence, most_telling
+from agent.sources.miners.family import Family
+from agent.sources.miners.poll import Poll, Ports
 
+# Those that know their miner from port 4028 alone come first, and those that try a login come last.
 _FAMILIES: tuple[type[Family], ...] = (Antminer, Avalon)
+_POLLS_ON_A_LAST_RESORT = 30
 
 
-def from_address(rest: str, base: Path | None) -> Source:
-    return MinerSource(parse_address(rest))
+def from_address(rest: str, login: Login | None) -> Source:
+    address = parse_address(rest)
+    return MinerSource(replace(address, login=address.login or login))
 
 
 class MinerSource(Source):
-    def __init__(self, address: MinerAddress, deadline: float = 5.0) -> None:
-        self._api = Cgminer(address.host, address.api_port, deadline)
+    def __init__(self, address: MinerAddress, deadline: float = 4.0) -> None:
+        self._ports = Ports(address, deadline)
         self._families = [family() for family in _FAMILIES]
         self._known: Family | None = None
+        self._earlier: frozenset[str] = frozenset()
+        self._polls = 0
         self._turn = asyncio.Lock()  # An Avalon serves one request at a time.
 
     async def read(self) -> Sample:
         async with self._turn:
-            poll = Poll(self._api)
+            poll = Poll(self._ports, self._earlier)
             # Forgotten until it succeeds, so that the read after a failure tries every family.
             known, self._known = self._known, None
+            self._polls += 1
+            if known and known.last_resort and self._polls % _POLLS_ON_A_LAST_RESORT == 0:
+                known = None
             if known and (sample := await known.read(poll)):
                 self._known = known
                 return sample
             return await self._detect(poll)
 
     async def _detect(self, poll: Poll) -> Sample:
-        failures = []
+        failures: list[SourceError] = []
         for family in self._families:
             try:
                 if sample := await family.read(poll):
                     self._known = family
+                    self._earlier |= {family.name}
                     return sample
             except SourceError as error:
                 failures.append(error)
-        if failures:
-            raise most_telling(failures)
-        supported = ", ".join(family.name for family in self._families)
-        raise SourceError(f"the miner's firmware is not one that is supported ({supported})")
+        raise self._cause(failures + poll.failures, poll)
+
+    def _cause(self, failures: list[SourceError], poll: Poll) -> SourceError:
+        if all(map(is_absence, failures)) and (poll.answered or not failures):
+            supported = ", ".join(dict.fromkeys(family.name.partition(",")[0] for family in self._families))
+            return SourceError(f"the miner's firmware is not one that is supported ({supported})")
+        cause = most_telling(failures)
+        # A web server's odd answer may be beside the point when the API is switched off.
+        if isinstance(failures[0], Shut) and cause is not failures[0]:
+            return type(cause)(f"{cause}; {failures[0]}")
+        return cause

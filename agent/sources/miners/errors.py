@@ -1,0 +1,28 @@
+"""The ways in which asking a miner fails. Detection tells them apart."""
+
+from agent.sources.base import SourceError
+
+
+class NoAnswer(SourceError):
+    """The port is silent or talks nonsense, so another request of the same kind would fare no better."""
+
+
+class Shut(NoAnswer):
+    """Nothing listens on the port."""
+
+
+class Refused(SourceError):
+    """The miner lacks or forbids the command or the page."""
+
+
+class Unauthorized(SourceError):
+    """HTTP 401 or 403."""
+
+
+def is_absence(failure: SourceError) -> bool:
+    """Detection tries ports and commands that a miner may lack, so these are the least likely cause."""
+    return isinstance(failure, Refused | Shut)
+
+
+def most_telling(failures: list[SourceError]) -> SourceError:
+    return min(failures, key=is_absence)

@@ -1,0 +1,42 @@
+"""Whatsminer API v3: JSON behind a four-byte little-endian length."""
+
+import asyncio
+import json
+
+from agent.sources.base import SourceError
+from agent.sources.miners.errors import Refused
+from agent.sources.miners.link import LONGEST_REPLY, Link, cut_short, sent
+from agent.sources.miners.replies import Reply, decode_json
+from agent.sources.values import printable
+
+PORT = 4433
+READ_ONLY = frozenset({"get.miner.status", "get.device.info"})
+
+
+def request_for(command: str, parameter: str | None) -> bytes:
+    if command not in READ_ONLY:
+        raise ValueError(f"{command!r} is not known to be read-only")
+    body = json.dumps({"cmd": command} | ({"param": parameter} if parameter else {})).encode()
+    return len(body).to_bytes(4, "little") + body
+
+
+async def exchange(link: Link, port: int, request: bytes, seconds: float) -> Reply:
+    """The reply's `msg`."""
+
+    async def talk(address: str) -> bytes:
+        async with sent(request, address, port) as reader:
+            try:
+                length = int.from_bytes(await reader.readexactly(4), "little")
+                if length > LONGEST_REPLY:
+                    raise link.too_long(port)
+                return await reader.readexactly(length)
+            except asyncio.IncompleteReadError as error:
+                raise cut_short(len(error.partial)) from None
+
+    reply = decode_json(await link.visit(port, seconds, talk))
+    if not isinstance(reply, dict) or "code" not in reply:
+        raise SourceError("the reply is not in the Whatsminer v3 protocol")
+    message = reply.get("msg")
+    if reply["code"] != 0 or not isinstance(message, dict):
+        raise Refused(f"the miner refused {printable(reply.get('desc'))!r}: {printable(message)}")
+    return message

@@ -1,0 +1,73 @@
+"""What the transports share: finding the host, a deadline, a size cap and plain words for a failure."""
+
+import asyncio
+import errno
+import os
+import socket
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager
+from typing import TypeVar
+
+from agent.sources.base import SourceError
+from agent.sources.blocking import Worker
+from agent.sources.miners.address import is_ip_address
+from agent.sources.miners.errors import NoAnswer, Shut
+
+T = TypeVar("T")
+
+LONGEST_REPLY = 2**20
+_UNREACHABLE = (errno.ECONNREFUSED, errno.EHOSTUNREACH, errno.ENETUNREACH, errno.EADDRNOTAVAIL)
+
+
+class Link:
+    def __init__(self, host: str, deadline: float) -> None:
+        self.host, self.deadline = host, deadline
+        # The loop's own resolver shares a few threads, which a dead name server would use up.
+        self._resolver: Worker[list[str]] | None = None if is_ip_address(host) else Worker(deadline)
+
+    def place(self, port: int) -> str:
+        return f"[{self.host}]:{port}" if ":" in self.host else f"{self.host}:{port}"
+
+    def too_long(self, port: int) -> NoAnswer:
+        return NoAnswer(f"the reply from {self.place(port)} is longer than {LONGEST_REPLY >> 20} MiB")
+
+    async def visit(self, port: int, seconds: float, talk: Callable[[str], Awaitable[T]]) -> T:
+        """Gives `talk` each of the host's IP addresses, until one listens."""
+        try:
+            async with asyncio.timeout(seconds):
+                *others, last = await self._resolver.call(self._look_up) if self._resolver else [self.host]
+                for address in others:
+                    try:
+                        return await talk(address)
+                    except OSError as error:
+                        if error.errno not in _UNREACHABLE:
+                            raise
+                return await talk(last)
+        except TimeoutError:
+            raise NoAnswer(f"no complete reply from {self.place(port)} within {seconds:.2g} s") from None
+        except (socket.gaierror, UnicodeError):
+            raise NoAnswer(f"cannot find the host {self.host}") from None
+        except OSError as error:
+            cause = os.strerror(error.errno) if error.errno else "the connection broke"
+            kind = Shut if error.errno in _UNREACHABLE else NoAnswer
+            raise kind(f"cannot read from {self.place(port)}: {cause.lower()}") from None
+
+    def _look_up(self) -> list[str]:
+        found = socket.getaddrinfo(self.host, None, type=socket.SOCK_STREAM)
+        # Most firmware listens on IPv4 alone.
+        return [str(entry[4][0]) for entry in sorted(found, key=lambda entry: entry[0] != socket.AF_INET)]
+
+
+@asynccontextmanager
+async def sent(request: bytes, address: str, port: int) -> AsyncIterator[asyncio.StreamReader]:
+    """A connection of its own for one request."""
+    reader, writer = await asyncio.open_connection(address, port)
+    try:
+        writer.write(request)
+        yield reader
+    finally:
+        writer.transport.abort()
+
+
+def cut_short(received: int) -> SourceError:
+    return SourceError(f"the reply was cut short after {received} bytes")

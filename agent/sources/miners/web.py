@@ -1,0 +1,142 @@
+"""A miner's web server. Nothing stays open between requests, so an idle miner costs no socket."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from agent.sources.base import SourceError
+from agent.sources.miners.errors import NoAnswer, Refused, Unauthorized
+from agent.sources.miners.link import LONGEST_REPLY, Link, cut_short
+
+LUCI_LOGIN = "/cgi-bin/luci"
+LUCI_CHIPS = "/cgi-bin/luci/admin/status/btminerapi"
+ANTMINER_STATS = "/cgi-bin/stats.cgi"
+_LOGINS = frozenset({"/api/v1/auth/login", "/api/v1/unlock", LUCI_LOGIN})
+_NOT_A_QUERY = re.compile(r"\b(mutation|subscription)\b")
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Request:
+    """Only one that changes nothing can be made. It may hold a password."""
+
+    path: str
+    headers: Mapping[str, str] = field(default_factory=dict)
+    json: Mapping[str, Any] | None = None
+    form: Mapping[str, str] | None = None
+    digest: Any = None
+    """aiohttp's middleware. It remembers the challenge, which saves a round trip."""
+
+    def __post_init__(self) -> None:
+        if not self.is_post:
+            # Under /cgi-bin a mere GET can reboot a miner.
+            safe = not self.path.startswith("/cgi-bin") or self.path in (LUCI_CHIPS, ANTMINER_STATS)
+        elif self.path == "/graphql":
+            query = (self.json or {}).get("query")
+            safe = isinstance(query, str) and not _NOT_A_QUERY.search(query)
+        else:
+            safe = self.path in _LOGINS
+        if not safe:
+            raise ValueError(f"this request to {self.path} is not known to be read-only")
+
+    @property
+    def is_post(self) -> bool:
+        return self.json is not None or self.form is not None
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Response:
+    status: int
+    body: bytes
+    cookies: dict[str, str]
+
+    def content(self, path: str) -> bytes:
+        if self.status in (401, 403):
+            raise Unauthorized(f"{path} needs a valid login (HTTP {self.status}); check the miner's login")
+        if self.status != 200:
+            raise (SourceError if self.status >= 500 else Refused)(f"{path} gave HTTP {self.status}")
+        return self.body
+
+
+class _OtherProtocol(NoAnswer):
+    """What came back was not the start of an HTTP reply."""
+
+
+class Web:
+    def __init__(self, link: Link, port: int, *, tls: bool | None) -> None:
+        """With `tls` None, the port may speak either, and which one is found by trying."""
+        self._link, self.port = link, port
+        self._either, self._tls = tls is None, bool(tls)
+
+    async def fetch(self, request: Request, seconds: float) -> Response:
+        return await self._link.visit(self.port, seconds, lambda address: self._talk(request, address))
+
+    async def _talk(self, request: Request, address: str) -> Response:
+        first: Response | _OtherProtocol
+        try:
+            first = await self._send(request, address, self._tls)
+            # nginx answers plain HTTP on a TLS port in this way.
+            if not (first.status == 400 and b"HTTPS" in first.body):
+                return first
+        except _OtherProtocol as error:
+            first = error
+        if self._either:
+            try:
+                response = await self._send(request, address, not self._tls)
+            except _OtherProtocol:
+                pass
+            else:
+                self._tls = not self._tls
+                return response
+        if isinstance(first, Response):
+            return first
+        raise first
+
+    async def _send(self, request: Request, address: str, tls: bool) -> Response:
+        import aiohttp  # A tenth of a second that reading port 4028 can do without.
+        from yarl import URL
+
+        place = self._link.place(self.port)
+        url = URL.build(scheme="https" if tls else "http", host=address, port=self.port).join(
+            URL(request.path)
+        )
+        headers = {"Host": place, "Accept-Encoding": "identity", **request.headers}
+        body, started = bytearray(), False
+        try:
+            # Miners sign their own certificates, so there is nothing to verify one against.
+            async with (
+                aiohttp.ClientSession(
+                    connector=aiohttp.TCPConnector(ssl=False, force_close=True),
+                    cookie_jar=aiohttp.DummyCookieJar(),
+                    middlewares=(request.digest,) if request.digest else (),
+                    auto_decompress=False,
+                ) as session,
+                session.request(
+                    "POST" if request.is_post else "GET",
+                    url,
+                    headers=headers,
+                    json=request.json,
+                    data=request.form,
+                    allow_redirects=False,
+                ) as response,
+            ):
+                started = True
+                async for chunk in response.content.iter_any():
+                    body += chunk
+                    if len(body) > LONGEST_REPLY:
+                        raise self._link.too_long(self.port)
+                cookies = {name: morsel.value for name, morsel in response.cookies.items()}
+                return Response(response.status, bytes(body), cookies)
+        except (aiohttp.ClientError, aiohttp.http.HttpProcessingError, ValueError) as error:
+            # aiohttp's own words may quote a header, and so a token.
+            if started:
+                raise cut_short(len(body)) from None
+            if isinstance(error, aiohttp.ClientConnectorError) and not _in_handshake(error.os_error):
+                raise error.os_error from None
+            raise _OtherProtocol(f"{place} sent no valid HTTP reply") from None
+
+
+def _in_handshake(error: OSError) -> bool:
+    import ssl
+
+    return isinstance(error, ssl.SSLError | ConnectionResetError | ConnectionAbortedError)
