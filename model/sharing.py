@@ -40,7 +40,7 @@ class PowerSharing:
         memory_power = min(memory_power, rest)
         banks = self._scaled * self._memory
         powers = fixed + (rest - memory_power) * weights / weights.sum() + memory_power * banks / banks.sum()
-        return powers
+        return np.asarray(powers)
 
     def mount_gains(self, memory_load: float | None = None) -> Floats:
         """The factor on each source's mount resistance."""
