@@ -11,12 +11,15 @@ from agent import systemd
 from agent.alerts.alert import Alert, Event
 from agent.alerts.rules import DeviceAlerts
 from agent.clock import Moment
+from agent.config.devices import DeviceConfig
 from agent.config.file import Config, load_config
 from agent.outputs.http import HttpServer, ListenError
 from agent.outputs.mqtt import MqttOutput
 from agent.outputs.prometheus import Metrics, Report
 from agent.snapshot import DeviceState
+from agent.sources import without_login
 from agent.watch.device import DeviceWatch
+from agent.watch.feeds import Feeds
 from agent.watch.models import ModelStore
 from model.errors import InputError
 
@@ -32,6 +35,7 @@ class Daemon:
         self.watches: dict[str, DeviceWatch] = {}
         self.http = HttpServer(Metrics(self._reports, self._health))
         self._models = ModelStore(config.state_dir / "models")
+        self._feeds = Feeds(self._interval)
         self._mqtt: MqttOutput | None = None
         self._reload_ok = True
 
@@ -73,12 +77,16 @@ class Daemon:
         except (InputError, ListenError) as error:
             self._reload_ok = False
             log.error("Not reloaded, the old configuration stays: %s", error)
+        except Exception:
+            self._reload_ok = False
+            log.exception("The reload did not finish. Please report this fault, and restart when you can.")
         else:
             self._reload_ok = True
             log.info("Reloaded %s: %d device(s)", self.config.path, len(self.watches))
 
     async def stop(self) -> None:
         await asyncio.gather(*(watch.stop() for watch in self.watches.values()))
+        await self._feeds.keep_only(())
         await self._models.close()
         await self.http.close()
         if self._mqtt:
@@ -86,10 +94,20 @@ class Daemon:
 
     async def _apply(self, config: Config) -> None:
         await self.http.listen(config.http)  # first, as the only step that can fail
+        sooner = config.interval < self.config.interval
         self.config = config
         self._models.folder = config.state_dir / "models"
         await self._apply_mqtt()
-        await self._apply_devices()
+        try:
+            if sooner:
+                await asyncio.gather(*(watch.pause() for watch in self.watches.values()))
+            await self._apply_devices()
+        finally:
+            self._start_watches()
+        await self._feeds.keep_only(config.devices)
+
+    def _interval(self) -> float:
+        return self.config.interval
 
     async def _apply_mqtt(self) -> None:
         name, settings = self.config.name, self.config.mqtt
@@ -104,22 +122,26 @@ class Daemon:
 
     async def _apply_devices(self) -> None:
         wanted = {device.name: device for device in self.config.devices}
-        for name, watch in list(self.watches.items()):
-            device = wanted.get(name)
-            if device is None or device.source != watch.config.source:
-                await self._retire(name)
-            else:
-                watch.alerts.settings = self.config.alerts
-                watch.reconfigure(device)
-        new = [device for name, device in wanted.items() if name not in self.watches]
-        for place, device in enumerate(new):
-            watch = DeviceWatch(
-                device, DeviceAlerts(device.name, self.config.alerts), self._models, self._publish
-            )
-            delay = self.config.interval * place / len(new) if len(new) > _POLLS_AT_ONCE else 0
-            watch.start(lambda: self.config.interval, delay)
-            self.watches[device.name] = watch
+        await asyncio.gather(*[self._update(name, wanted.get(name)) for name in self.watches])
+        for name, device in wanted.items():
+            if name not in self.watches:
+                alerts = DeviceAlerts(name, self.config.alerts)
+                self.watches[name] = DeviceWatch(device, alerts, self._models, self._feeds, self._publish)
         self._models.keep_only([watch.config.board for watch in self.watches.values() if watch.config.board])
+
+    async def _update(self, name: str, device: DeviceConfig | None) -> None:
+        watch = self.watches[name]
+        if device is None or without_login(device.source) != without_login(watch.config.source):
+            await self._retire(name)
+        else:
+            watch.alerts.settings = self.config.alerts
+            await watch.reconfigure(device)
+
+    def _start_watches(self) -> None:
+        idle = [watch for watch in self.watches.values() if not watch.running]
+        for place, watch in enumerate(idle):
+            delay = self.config.interval * place / len(idle) if len(idle) > _POLLS_AT_ONCE else 0
+            watch.start(self._interval, delay)
 
     async def _retire(self, name: str) -> None:
         watch = self.watches.pop(name)

@@ -34,13 +34,14 @@ def load_config(path: Path) -> Config:
     root.require_format(CONFIG_FORMAT)
     root.only("format", "name", "interval", "state_dir", "http", "mqtt", "alerts", "limits", "devices")
     interval = root["interval"].number(DURATION, 5, least=0.01, most=3600)
+    mqtt = read_mqtt_settings(root["mqtt"]) if root["mqtt"].given else None
     return Config(
         path=path,
         name=read_name(root["name"], safe_name(socket.gethostname().partition(".")[0])),
         interval=interval,
         state_dir=root["state_dir"].path(os.environ.get("STATE_DIRECTORY", "state").partition(":")[0]),
         http=read_http_settings(root["http"]),
-        mqtt=read_mqtt_settings(root["mqtt"]) if root["mqtt"].given else None,
+        mqtt=mqtt,
         alerts=read_alert_settings(root["alerts"], interval),
-        devices=read_devices(root["devices"], read_limit_table(root["limits"])),
+        devices=read_devices(root["devices"], read_limit_table(root["limits"]), mqtt),
     )

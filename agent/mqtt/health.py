@@ -14,6 +14,10 @@ SETTLED_AFTER = 30.0
 _SUSPICIOUS_LOSSES = 3
 
 
+def backoff(failures: int) -> float:
+    return min(FIRST_DELAY * 2.0 ** min(failures, 16), LONGEST_DELAY) * random.uniform(0.5, 1)
+
+
 class Health:
     """Logs each cause once, and the recovery once."""
 
@@ -27,8 +31,7 @@ class Health:
         self._refused_kinds: set[str] = set()
 
     def delay(self) -> float:
-        doublings = min(self._failures + max(self._early_losses - 1, 0), 16)
-        return min(FIRST_DELAY * 2.0**doublings, LONGEST_DELAY) * random.uniform(0.5, 1)
+        return backoff(self._failures + max(self._early_losses - 1, 0))
 
     def failed(self, cause: str) -> None:
         self._failures += 1

@@ -1,9 +1,19 @@
-"""The client id of a daemon that was given none."""
+"""Client ids."""
 
 import contextlib
 import hashlib
+import secrets
 import socket
 from pathlib import Path
+
+from agent.mqtt.settings import MqttSettings
+
+
+def passing_client_id(settings: MqttSettings) -> str:
+    """For a connection with no will, that must evict no other. A broker may insist on a prefix."""
+    if settings.client_id:
+        return f"{settings.client_id}{secrets.token_hex(4)}"
+    return f"rigthermin{secrets.token_hex(6)}"
 
 
 def default_client_id(name: str, root: Path = Path("/")) -> str:

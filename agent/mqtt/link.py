@@ -9,9 +9,9 @@ import select
 import socket
 import ssl
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
-from paho.mqtt.client import MQTT_LOG_ERR, Client
+from paho.mqtt.client import MQTT_LOG_ERR, Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion, MQTTProtocolVersion
 from paho.mqtt.properties import Properties
 from paho.mqtt.reasoncodes import ReasonCode
@@ -44,6 +44,7 @@ class Link:
         self._window = _MOST_IN_FLIGHT
         self._in_flight: dict[int, tuple[Message, float]] = {}
         self._receipts: list[Receipt] = []
+        self._subscribing: tuple[list[str], float] | None = None
         self._answer: ReasonCode | None = None
         self._end = causes.CLOSED
         self._socket_error = ""
@@ -56,10 +57,15 @@ class Link:
     def idle(self) -> bool:
         return not self._in_flight
 
-    def open(self, settings: MqttSettings, will: Message, patience: float) -> None:
+    @property
+    def subscribing(self) -> bool:
+        return self._subscribing is not None
+
+    def open(self, settings: MqttSettings, will: Message | None, patience: float) -> None:
         client = self._client
         client.connect_timeout = CONNECT_TIMEOUT
-        client.will_set(will.topic, will.payload, qos=1, retain=will.retain)
+        if will:
+            client.will_set(will.topic, will.payload, qos=1, retain=will.retain)
         if settings.username:
             client.username_pw_set(
                 settings.username, settings.password.reveal() if settings.password else None
@@ -85,6 +91,31 @@ class Link:
         sent = self._client.publish(message.topic, message.payload, qos=1, retain=message.retain)
         self._in_flight[sent.mid] = message, time.monotonic()
 
+    def listen(
+        self, deliver: Callable[[str, bytes, bool], None], answered: Callable[[str, str | None], None]
+    ) -> None:
+        """`deliver` gets each message, and `answered` each topic asked for, with the reason if refused."""
+
+        def on_message(_client: Client, _data: object, message: MQTTMessage) -> None:
+            deliver(message.topic, bytes(message.payload), bool(message.retain))
+
+        def on_subscribe(
+            _client: Client, _data: object, _id: int, reasons: list[ReasonCode], _: object
+        ) -> None:
+            asked, self._subscribing = self._subscribing, None
+            for topic, reason in zip(asked[0] if asked else (), reasons, strict=False):
+                answered(topic, str(reason).lower() if reason.is_failure else None)
+
+        self._client.on_message, self._client.on_subscribe = on_message, on_subscribe
+
+    def subscribe(self, topics: list[str]) -> None:
+        """One request at a time: not while `subscribing`."""
+        self._subscribing = topics, time.monotonic()
+        self._client.subscribe([(topic, 0) for topic in topics])
+
+    def unsubscribe(self, topic: str) -> None:
+        self._client.unsubscribe(topic)
+
     def exchange(self, seconds: float, alarm: socket.socket | None = None) -> list[Receipt]:
         """Wait for the broker or the alarm, and do what the protocol needs. Raises once the link is dead."""
         client, stream = self._client, self._socket()
@@ -102,7 +133,7 @@ class Link:
         receipts, self._receipts = self._receipts, []
         if not receipts:
             self._socket()
-            oldest = next(iter(self._in_flight.values()), None)
+            oldest = next(iter(self._in_flight.values()), self._subscribing)
             if oldest and time.monotonic() - oldest[1] > ACKNOWLEDGE_TIMEOUT:
                 raise LinkError(f"it acknowledged nothing for {ACKNOWLEDGE_TIMEOUT:g} s")
         return receipts
@@ -146,7 +177,7 @@ class Link:
 
 
 @contextlib.contextmanager
-def open_link(settings: MqttSettings, client_id: str, will: Message) -> Iterator[Link]:
+def open_link(settings: MqttSettings, client_id: str, will: Message | None) -> Iterator[Link]:
     """MQTT 5 is tried first every time, because only it reports a refused message."""
     for version in (MQTTProtocolVersion.MQTTv5, MQTTProtocolVersion.MQTTv311):
         probing = version == MQTTProtocolVersion.MQTTv5 and not settings.username

@@ -9,58 +9,85 @@ from agent.alerts.alert import Alert, Event
 from agent.alerts.rules import DeviceAlerts
 from agent.clock import Moment
 from agent.config.devices import DeviceConfig
+from agent.config.inputs import scheme_of
 from agent.snapshot import DeviceState
-from agent.sources import open_source
 from agent.sources.base import SourceError
+from agent.sources.mqtt.source import MqttSource
 from agent.watch.assess import Assessor
+from agent.watch.feeds import Feeds
 from agent.watch.models import ModelStore
+from agent.watch.reading import close_source, open_device, read_device
+from agent.watch.second import SecondInputs
 
 log = logging.getLogger(__name__)
-
-READ_DEADLINE = 15.0
-"""Sources keep shorter deadlines of their own, with better messages; this is the backstop."""
 
 Publish = Callable[[DeviceState, Sequence[Alert], Sequence[Event]], None]
 
 
 class DeviceWatch:
     def __init__(
-        self, config: DeviceConfig, alerts: DeviceAlerts, models: ModelStore, publish: Publish
+        self, config: DeviceConfig, alerts: DeviceAlerts, models: ModelStore, feeds: Feeds, publish: Publish
     ) -> None:
         self.config = config
         self.alerts = alerts
         self.state: DeviceState | None = None
         """None until the first read has ended."""
         self._models = models
+        self._feeds = feeds
         self._publish = publish
-        self._source = open_source(config.source, base=config.folder, login=config.login)
+        self._source = open_device(config)
+        self._second = SecondInputs(config, feeds.of(config))
         self._assessor = Assessor(config, models)
         self._task: asyncio.Task[None] | None = None
+        self._faulty = False
+
+    @property
+    def running(self) -> bool:
+        return self._task is not None
 
     @property
     def crashed(self) -> bool:
-        return self._task is not None and self._task.done()
+        return self._faulty or (self._task is not None and self._task.done())
 
-    def reconfigure(self, config: DeviceConfig) -> None:
-        """New limits, inputs or a new board for the same source."""
-        if config != self.config:
-            self.config = config
-            self._assessor = Assessor(config, self._models)
+    async def reconfigure(self, config: DeviceConfig) -> None:
+        """New settings for the same machine. If it had to be opened anew, it is left paused."""
+        if config == self.config:
+            return
+        if _opening(config) != _opening(self.config):
+            await self.pause()
+            # The new one first, so that a topic keeps its values.
+            old, self._source = self._source, open_device(config)
+            await close_source(old)
+        self.config = config
+        self._second = SecondInputs(config, self._feeds.of(config))
+        self._assessor = Assessor(config, self._models)
 
     def start(self, interval: Callable[[], float], delay: float) -> None:
         self._task = asyncio.create_task(self._run(interval, delay), name=self.config.name)
 
+    async def pause(self) -> None:
+        task, self._task = self._task, None
+        if task:
+            task.cancel()
+            await asyncio.gather(task, return_exceptions=True)
+
     async def stop(self) -> None:
-        if self._task:
-            self._task.cancel()
-            await asyncio.gather(self._task, return_exceptions=True)
-        await self._source.close()
+        await self.pause()
+        await close_source(self._source)
 
     async def _run(self, interval: Callable[[], float], delay: float) -> None:
         await asyncio.sleep(delay)
         due = time.monotonic()
         while True:
-            await self.poll()
+            try:
+                await self.poll()
+                self._faulty = False
+            except Exception as error:
+                # With no watchdog to restart us, an ended loop would show its last values for ever.
+                if not self._faulty:
+                    log.exception("%s: please report this fault", self.config.name)
+                self._faulty = True
+                self.state = self._down(f"unexpected {type(error).__name__} while judging its alerts")
             now = time.monotonic()
             if due <= now:
                 due += interval() * (1 + (now - due) // interval())
@@ -69,13 +96,11 @@ class DeviceWatch:
 
     async def poll(self) -> None:
         try:
-            async with asyncio.timeout(READ_DEADLINE):
-                sample = await self._source.read()
-            state = self._assessor.assess(sample, Moment.now())
+            sample = await read_device(self._source, self.config)
+            now = Moment.now()
+            state = self._assessor.assess(self._second.merge(sample, now.monotonic), now)
         except SourceError as error:
             state = self._down(str(error))
-        except TimeoutError:
-            state = self._down(f"no answer within {READ_DEADLINE:g} s")
         except Exception as error:
             # A fault of ours must end as a source that is visibly down, not as a loop that has quietly died.
             state = self._down(f"unexpected {type(error).__name__} while reading it")
@@ -83,7 +108,9 @@ class DeviceWatch:
                 log.exception("%s: please report this fault", self.config.name)
         self._log_changes(state)
         self.state = state
-        events = self.alerts.update(state, Moment.now())
+        # A sensor that reports every few minutes is not down because we have only just begun to listen.
+        awaited = state.last_read is None and isinstance(self._source, MqttSource) and self._source.awaited
+        events = [] if awaited else self.alerts.update(state, Moment.now())
         self._publish(state, self.alerts.active, events)
 
     def _down(self, cause: str) -> DeviceState:
@@ -96,3 +123,8 @@ class DeviceWatch:
                 log.warning("%s: cannot be read: %s", state.name, state.error)
             else:
                 log.info("%s: reading %s", state.name, state.model or "its sensors")
+
+
+def _opening(device: DeviceConfig) -> object:
+    broker = device.broker if scheme_of(device.source) == "mqtt" else None
+    return device.source, device.folder, device.login, broker, device.max_age

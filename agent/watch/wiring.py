@@ -4,54 +4,78 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from agent.config.devices import DeviceConfig
+from agent.config.inputs import DRIVERS, kind_of
 from agent.readings import Kind, Reading, Sample, Slot
 from agent.sources.base import SourceError
+from agent.watch.second import MergedSample
 from model.errors import suggest
 
 _WIRED_SLOT = "0"
-_KINDS: dict[str, Kind] = {"power": "power", "fan": "fan"}
 
 
 def wire(sample: Sample, device: DeviceConfig) -> tuple[Sample, dict[str, str]]:
     """The sample as wired, and for each input that gave nothing, why."""
-    if not device.inputs:
+    if not device.inputs and not device.second_inputs:
         return sample, {}
+    by_hand = device.is_wired(sample)
     wired: list[Reading] = []
-    taken: list[Reading] = []
+    kept = list(sample.readings)
     missing = {}
     for role, channel in device.inputs.items():
-        kind = _KINDS.get(role, "temperature")
+        kind = kind_of(role)
         candidates = [reading for reading in sample.readings if reading.kind == kind]
         found = [reading for reading in candidates if channel == reading.name or channel in reading.aliases]
-        if not found or (device.hand_wired and len(found) > 1):
+        if not found or (by_hand and len(found) > 1):
             missing[role] = _why_missing(role, channel, kind, found or candidates, ambiguous=bool(found))
             continue
-        taken += found
-        wired += [_in_role(reading, role, device) for reading in found]
-    if device.hand_wired:
+        wired += [_in_role(reading, role, by_hand=by_hand) for reading in found]
+        kept = [reading for reading in kept if reading not in found and not _rival(reading, role)]
+    for role, given in sample.second.items() if isinstance(sample, MergedSample) else ():
+        if isinstance(given, str):
+            missing[role] = f"input {role}: {given.rstrip('.')}{'' if given.endswith('?') else '.'}"
+            continue
+        wired.append(_in_role(_adopted(given, role, sample), role, by_hand=by_hand))
+        kept = [reading for reading in kept if _at_the_boards(reading) or not _rival(reading, role)]
+    if by_hand:
         if not wired:
-            raise SourceError(" ".join(missing.values()))
+            raise SourceError(" ".join(missing.values()) or "no input has been read yet")
         return replace(sample, readings=tuple(wired), slots=(Slot(_WIRED_SLOT),)), missing
-    kept = [reading for reading in sample.readings if reading not in taken and not _displaced(reading, wired)]
-    return replace(sample, readings=(*wired, *kept)), missing
+    return replace(sample, readings=(*wired, *(r for r in kept if not _displaced(r, wired)))), missing
 
 
-def _in_role(reading: Reading, role: str, device: DeviceConfig) -> Reading:
+def _adopted(reading: Reading, role: str, sample: Sample) -> Reading:
+    """A second source's boards are not this machine's."""
+    if role == "power":
+        return replace(reading, board=None, part="input")
+    only_board = sample.slots[0].id if len(sample.slots) == 1 and role not in DRIVERS else None
+    return replace(reading, board=only_board, part="other")
+
+
+def _in_role(reading: Reading, role: str, *, by_hand: bool) -> Reading:
     if role == "ambient":
         return replace(reading, name="inlet", point=None, part="inlet", board=None, limits=None)
-    board = _WIRED_SLOT if device.hand_wired else reading.board
+    board = _WIRED_SLOT if by_hand else reading.board
     if role == "power":
-        return replace(
-            reading, name="power", part="board" if device.hand_wired else reading.part, board=board
-        )
-    return replace(reading, name=role, point=None, board=board)
+        return replace(reading, name="power", part="board" if by_hand else reading.part, board=board)
+    part = "other" if role == "memory_power" else reading.part
+    return replace(reading, name=role, point=None, part=part, board=board)
+
+
+def _rival(reading: Reading, role: str) -> bool:
+    """What the user chose for an input replaces what the source offers for it."""
+    if role == "power":
+        return reading.kind == "power" and reading.part in ("input", "board")
+    return role == reading.kind == "fan"
+
+
+def _at_the_boards(reading: Reading) -> bool:
+    """Such a power says more of their heat than one at the wall does."""
+    return reading.kind == "power" and reading.part == "board" and reading.origin != "estimated"
 
 
 def _displaced(reading: Reading, wired: Iterable[Reading]) -> bool:
-    """What the user chose for an input replaces what the source offers for it."""
-    return any(
-        reading.kind == other.kind
-        and (reading.kind in ("power", "fan") or (reading.name, reading.board) == (other.name, other.board))
+    return reading.kind != "power" and any(
+        (reading.kind, reading.point or reading.name, reading.board) == (other.kind, other.name, other.board)
         for other in wired
     )
 

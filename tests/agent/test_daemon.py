@@ -4,10 +4,11 @@ import json
 import socket
 
 import pytest
+from paho.mqtt.publish import single
 
 from tests.support.bench import Bench
 from tests.support.daemon import Daemon, Prometheus, promtool_complaints, rigtherm
-from tests.support.miners import replay
+from tests.support.miners import antminer_stats, replay, serve
 from tests.support.mosquitto import Mosquitto, Subscriber
 from tests.support.needs import eventually, shared
 
@@ -182,3 +183,52 @@ def test_a_taken_port_is_explained(tmp_path, bench):
     assert second.returncode == 1
     assert f"cannot listen on 127.0.0.1:{first.port}" in second.stderr
     assert "Traceback" not in second.stderr
+
+
+def test_a_stock_antminer_gets_its_power_from_a_plug(tmp_path, broker, seen):
+    def plug(watts, on=broker):
+        single("tele/plug/SENSOR", json.dumps({"ENERGY": {"Power": watts}}), 1, False, "127.0.0.1", on.port)
+        return daemon.values("power_watts", device="s19", origin="measured") == [watts]
+
+    with serve({"stats": antminer_stats()}) as s19, Mosquitto(tmp_path) as other:
+        device = {
+            "name": "s19",
+            "source": s19.address,
+            "inputs": {"power": {"source": "mqtt:tele/plug/SENSOR", "reading": "ENERGY.Power"}},
+            "limits": {"points": {"chip114": {"warning": 40}}},
+        }
+        with Daemon(tmp_path, [device], broker=broker) as daemon:
+            eventually(lambda: plug(3456))
+            eventually(lambda: len(overheats(seen, "firing")) == 3)
+
+            plug(0)
+            [estimate] = eventually(lambda: daemon.values("power_watts", device="s19", origin="estimated"))
+            assert estimate == pytest.approx(3250, rel=0.05)
+            polls = len(s19.requests)
+            eventually(lambda: len(s19.requests) > polls + 8)
+            assert daemon.log().count("far less than the running machine") == 1
+
+            daemon.config["mqtt"]["port"] = other.port
+            device["source"] = s19.address.replace("//", "//root:hunter2@")
+            daemon.reload()
+            eventually(lambda: plug(3300, other))
+            assert daemon.values("alert_active", kind="overheat", severity="warning") == [1]
+    assert not any(word in daemon.log() for word in ("[resolved]", "hunter2", "Traceback"))
+
+
+def test_topics_as_devices_beside_a_live_check(tmp_path, bench, broker, seen):
+    single("lab", '{"w": 37, "t": 38.3}', 1, True, "127.0.0.1", broker.port)
+    device = {**bench.device, "source": "mqtt:lab", "inputs": {"power": "w", "tmp1": "t"}}
+    with Daemon(tmp_path, [device], broker=broker) as daemon:
+        assert eventually(lambda: overheats(seen, "firing"))[0]["point"] == "U1"
+        live = rigtherm("check", "-c", daemon.path, "--live")
+        assert (live.returncode, "a running rigtherm serves it" in live.stdout) == (0, True)
+        assert seen.texts("rigtherm/shed/status") == ["online"]
+
+        daemon.config["devices"] += [
+            {"name": "rare", "source": "mqtt:rare"},
+            {"name": "dead", "source": "mqtt:dead", "max_age": "0.5 s"},
+        ]
+        daemon.reload()
+        eventually(lambda: daemon.values("alert_active", device="dead", kind="source_down") == [1])
+        assert daemon.values("alert_active", device="rare", kind="source_down") == [0]

@@ -1,0 +1,136 @@
+"""The source itself. All of them share one connection to a broker, and those of one topic its values."""
+
+import asyncio
+import time
+from collections import Counter
+
+from agent.mqtt.settings import MqttSettings
+from agent.mqtt.subscriber import Subscriber
+from agent.readings import Reading, Sample
+from agent.sources.base import Source, SourceError
+from agent.sources.mqtt.topic import MAX_AGE, MAX_AGE_OF_TEMPERATURE, Heard, Topic, plausible
+from model.errors import InputError
+
+FIRST_WAIT = 10.0
+_LONGEST_TOPIC = 200
+"""Also keeps it under the 200 levels at which Mosquitto hangs up, on every topic's connection."""
+
+
+def from_address(rest: str, broker: MqttSettings | None) -> Source:
+    topic = rest.strip()
+    if topic.startswith("//") or not topic.isprintable() or not 0 < len(topic) < _LONGEST_TOPIC:
+        raise InputError(
+            f"An mqtt address holds only a topic, of under {_LONGEST_TOPIC} characters, "
+            "such as mqtt:tele/plug/SENSOR. The broker is given apart."
+        )
+    if "+" in topic or "#" in topic:
+        raise InputError("An mqtt address takes no wildcard (+ or #). Name the topic of one sensor.")
+    if broker is None:
+        raise InputError(
+            "An mqtt address needs a broker. Add `mqtt: {host: ...}` to the configuration, "
+            "or give `rigtherm read` a --broker."
+        )
+    return MqttSource(topic, broker)
+
+
+class _Broker:
+    def __init__(self, settings: MqttSettings) -> None:
+        self.subscriber = Subscriber(settings)
+        self.topics: dict[str, Topic] = {}
+        self.users: Counter[str] = Counter()
+
+    def join(self, name: str) -> Topic:
+        self.users[name] += 1
+        if name not in self.topics:
+            topic = self.topics[name] = Topic(name)
+            self.subscriber.add(name, lambda payload, kept: topic.hear(payload, kept, time.monotonic()))
+        return self.topics[name]
+
+    def leave(self, name: str) -> None:
+        self.users[name] -= 1
+        if not self.users[name]:
+            del self.users[name], self.topics[name]
+            self.subscriber.remove(name)
+
+
+_brokers: dict[MqttSettings, _Broker] = {}
+
+
+class MqttSource(Source):
+    def __init__(self, topic: str, broker: MqttSettings) -> None:
+        self.max_age: float | None = None
+        """None goes by the kind of each reading."""
+        self._name, self._settings = topic, broker
+        self._topic: Topic | None = None
+        self._since = 0.0
+
+    def listen(self) -> Topic:
+        """Subscribes on the first call. Never waits."""
+        if self._topic is None:
+            if self._settings not in _brokers:
+                _brokers[self._settings] = _Broker(self._settings)
+            self._topic, self._since = _brokers[self._settings].join(self._name), time.monotonic()
+        return self._topic
+
+    @property
+    def problem(self) -> str:
+        """Why no message can arrive, if that is known."""
+        return _brokers[self._settings].subscriber.problem(self._name) if self._topic else ""
+
+    @property
+    def awaited(self) -> bool:
+        """Nothing is known to be wrong, and the first report may be still to come."""
+        silent = not self.listen().latest and not self.problem
+        return silent and time.monotonic() - self._since < (self.max_age or MAX_AGE)
+
+    def silence(self) -> str:
+        """Why there are no numbers."""
+        topic = self.listen()
+        if topic.messages and not self.problem:
+            return f"the messages on {self._name} hold no number. Check the topic"
+        return self.problem or (
+            f"no message has come on {self._name} yet. Check the topic, that this user may read it, "
+            "and how often the sensor reports"
+        )
+
+    async def first_message(self) -> None:
+        """Returns at once, but for a short while after subscribing."""
+        while self.awaited and time.monotonic() - self._since < FIRST_WAIT:  # noqa: ASYNC110
+            await asyncio.sleep(0.05)
+
+    async def read(self) -> Sample:
+        await self.first_message()
+        latest, now = self.listen().latest, time.monotonic()
+        if not latest:
+            raise SourceError(self.silence())
+        if not any(heard.figure.kind for heard in latest.values()):
+            numbers = ", ".join(f"{name} = {heard.figure.value:g}" for name, heard in [*latest.items()][:10])
+            raise SourceError(f"no number is of a known kind ({numbers}). Name one under `inputs:`")
+        readings = [reading for name, heard in latest.items() if (reading := self._reading(name, heard, now))]
+        if not readings:
+            raise SourceError(
+                self.problem or f"no plausible value has come on {self._name} for longer than `max_age`"
+            )
+        return Sample(tuple(readings))
+
+    def _reading(self, name: str, heard: Heard, now: float) -> Reading | None:
+        kind, value = heard.figure.kind, heard.figure.value_as(heard.figure.kind)
+        max_age = self.max_age or (MAX_AGE_OF_TEMPERATURE if kind == "temperature" else MAX_AGE)
+        if kind is None or now - heard.at > max_age or not plausible(value, kind):
+            return None
+        return Reading(
+            name,
+            kind,
+            value,
+            part="input" if kind == "power" and not heard.figure.spare else "other",
+            note=heard.note,
+        )
+
+    async def close(self) -> None:
+        if self._topic is None:
+            return
+        self._topic, broker = None, _brokers[self._settings]
+        broker.leave(self._name)
+        if not broker.topics:
+            del _brokers[self._settings]
+            await asyncio.to_thread(broker.subscriber.stop)

@@ -1,0 +1,67 @@
+"""The latest value of each number on one topic, and how long it holds. Time is an argument."""
+
+from dataclasses import dataclass
+
+from agent.readings import Kind
+from agent.sources import values
+from agent.sources.mqtt.payload import MOST_VALUES, Figure, parse
+
+MAX_AGE = 660.0
+"""Tasmota reports every 300 s, so one report may be lost."""
+MAX_AGE_OF_TEMPERATURE = 7500.0
+"""A thermometer on a battery may report only hourly while nothing changes."""
+
+_CHECKS = {"temperature": values.celsius, "power": values.watts, "fan": values.rpm}
+
+
+def plausible(value: float, kind: Kind) -> bool:
+    if kind == "load":
+        return 0 <= value <= 100
+    return _CHECKS.get(kind, values.number)(value) is not None
+
+
+@dataclass(frozen=True, slots=True)
+class Heard:
+    figure: Figure
+    at: float
+    """When it arrived, on the steady clock."""
+    retained: bool = False
+    """The broker had kept it, so it may be any older than that."""
+
+    @property
+    def note(self) -> str:
+        return "retained, so of unknown age" if self.retained else ""
+
+
+class Topic:
+    """One thread hears, and any may read: `latest` is replaced, never changed."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.latest: dict[str, Heard] = {}
+        self.messages = 0
+        self._last_retained: int | None = None
+        self._last: int | None = None
+
+    def hear(self, payload: bytes, retained: bool, now: float) -> None:
+        mark = hash(payload)
+        # Each new connection brings the retained message again, and that makes it no younger.
+        if retained and mark in (self._last, self._last_retained):
+            return
+        self._last = mark
+        if retained:
+            self._last_retained = mark
+        latest = dict(self.latest)
+        for name, figure in parse(self.name, payload).items():
+            before = latest.pop(name, None)
+            if retained and before and before.figure == figure:
+                latest[name] = before
+            elif figure:
+                latest[name] = Heard(figure, now, retained)
+        self.latest = dict(list(latest.items())[-MOST_VALUES:])
+        self.messages += 1
+
+    def spelling(self, name: str) -> str:
+        """Shelly's `switch:0.apower` is `params.switch:0.apower` in an event, and `apower` in a status."""
+        short = name.removeprefix("params.").removeprefix(f"{self.name.rpartition('/')[2]}.")
+        return short if name not in self.latest and short in self.latest else name
