@@ -1,0 +1,154 @@
+"""What the replacement firmwares for Antminers share: from a machine's figures to its sample."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+
+from agent.readings import Kind, Origin, Reading, Sample, Slot
+from agent.sources.miners.aftermarket import DOWNSTREAM, NEARBY, Temperatures
+from agent.sources.miners.catalogue import board_for, estimate_any_power, find_model
+from model.arrays import Floats, Mask
+from model.limits import Limits
+
+_CHIP_OFFSET = 15
+
+
+@dataclass
+class Hashboard:
+    """Temperatures go by their place, such as `_in1`, which follows `pcb` or `chip` in the name."""
+
+    running: bool
+    chips: int | None = None
+    pcb: Temperatures = field(default_factory=dict)
+    die: Temperatures = field(default_factory=dict)
+    coolant: Temperatures = field(default_factory=dict)
+    diodes: bool = False
+    pcb_limits: Limits | None = None
+    die_limits: Limits | None = None
+    hashrate: float | None = None
+    frequency: float | None = None
+    voltage: float | None = None
+    chip_temperatures: Floats | None = None
+    chip_voltages: Floats | None = None
+    chip_frequencies: Floats | None = None
+    dead_chips: Mask | None = None
+
+
+@dataclass
+class Machine:
+    model: str
+    firmware: str
+    boards: dict[int, Hashboard]
+    fans: Mapping[int, float | None]
+    """By number from 1, empty sockets included."""
+    fitted_fans: int = 0
+    """How many the firmware says there are."""
+    hashrate: float | None = None
+    power: float | None = None
+    metered: bool = False
+    others: Iterable[Reading] = ()
+
+
+class Sampler:
+    """A fan or a board that stops looks like an empty position, so both are remembered."""
+
+    def __init__(self) -> None:
+        self._model = ""
+        self._fans: set[int] = set()
+        self._slots: set[int] = set()
+
+    def sample(self, machine: Machine) -> Sample:
+        if machine.model and machine.model != self._model:
+            self._model, self._fans, self._slots = machine.model, set(), set()
+        readings: list[Reading] = []
+        slots = []
+        sensed = [value for board in machine.boards.values() for value in board.pcb.values() if value]
+        cold = any(abs(value) <= NEARBY for value in sensed)
+        for slot in sorted({*machine.boards, *self._slots}):
+            board = machine.boards.get(slot, Hashboard(running=False))
+            temperatures = list(_temperatures(str(slot), board, cold))
+            if board.running or board.chips or temperatures or slot in self._slots:
+                self._slots.add(slot)
+                readings += [*temperatures, *_figures(str(slot), board)]
+                slots.append(_slot(str(slot), board, self._model))
+        readings += [*self._fan_speeds(machine), *self._totals(machine), *machine.others]
+        return Sample(tuple(readings), tuple(slots), self._model, machine.firmware)
+
+    def _fan_speeds(self, machine: Machine) -> Iterator[Reading]:
+        speeds = {fan: speed for fan, speed in sorted(machine.fans.items()) if speed is not None}
+        self._fans.update(fan for fan, speed in speeds.items() if speed)
+        fitted = machine.fitted_fans
+        # With no fan ever turning it may stand in oil, and then the model's count does not hold.
+        if self._fans and (model := find_model(self._model)):
+            fitted = max(fitted, model.fans)
+        never_seen = [fan for fan in speeds if fan not in self._fans][: max(fitted - len(self._fans), 0)]
+        for fan, speed in speeds.items():
+            if fan in self._fans or fan in never_seen:
+                yield Reading(f"fan{fan}", "fan", speed)
+
+    def _totals(self, machine: Machine) -> Iterator[Reading]:
+        rates = [board.hashrate for board in machine.boards.values() if board.hashrate is not None]
+        hashrate = sum(rates) if machine.hashrate is None and rates else machine.hashrate
+        if hashrate is not None:
+            yield Reading("hashrate", "hashrate", hashrate)
+        running = sum(board.running for board in machine.boards.values())
+        if machine.power and machine.metered:
+            yield Reading("power", "power", machine.power, part="input")
+        elif machine.power:
+            note = "the firmware's own approximation"
+            yield Reading("power", "power", machine.power, "estimated", part="input", note=note)
+        elif running:
+            yield estimate_any_power(self._model, hashrate, None, running)
+
+
+def _temperatures(slot: str, board: Hashboard, cold_machine: bool) -> Iterator[Reading]:
+    pcb = {
+        place: value
+        for place, value in sorted(board.pcb.items())
+        if value or (value == 0 and _is_freezing(place, board.pcb, cold_machine))
+    }
+    for place, value in pcb.items():
+        yield Reading(f"pcb{place}", "temperature", value, board=slot, part="board", limits=board.pcb_limits)
+    origin: Origin = "measured" if board.diodes else "derived"
+    note = "" if board.diodes else "a board sensor plus a constant"
+    # The constant stands for the heat of hashing, so it says nothing of a board that is off.
+    for place, chip in board.die.items() if board.running or board.diodes else ():
+        beside = pcb.get(place or "_out1", pcb.get(""))
+        if chip is None or (chip <= _CHIP_OFFSET if beside is None else chip == 0 and beside > 0):
+            continue
+        yield Reading(
+            f"chip{place}", "temperature", chip, origin, slot, "die", limits=board.die_limits, note=note
+        )
+    for place, water in board.coolant.items():
+        if water:
+            yield Reading(f"coolant{place}", "temperature", water, board=slot, part="coolant")
+
+
+def _is_freezing(place: str, sensors: Temperatures, cold_machine: bool) -> bool:
+    """A dead sensor reads 0 too. Its neighbours tell which it is, or else the other boards."""
+    others = {other: value for other, value in sensors.items() if value}
+    if not others:
+        return cold_machine
+    return all(
+        abs(value) <= (DOWNSTREAM if "_in" in place and "_out" in other else NEARBY)
+        for other, value in others.items()
+    )
+
+
+def _figures(slot: str, board: Hashboard) -> Iterator[Reading]:
+    figures: dict[Kind, float | None] = {"hashrate": board.hashrate}
+    if board.running:  # Otherwise these are only settings.
+        figures |= {"frequency": board.frequency or None, "voltage": board.voltage or None}
+    return (Reading(kind, kind, value, board=slot) for kind, value in figures.items() if value is not None)
+
+
+def _slot(slot: str, board: Hashboard, model: str) -> Slot:
+    series = (board.chip_temperatures, board.chip_voltages, board.chip_frequencies)
+    chips = board.chips or next((len(values) for values in series if values is not None), None)
+    built_in = board_for(model, chips)
+    if not board.running:
+        return Slot(slot, built_in, chips, running=False)
+    temperatures, voltages, frequencies = (
+        values if values is not None and len(values) == chips else None for values in series
+    )
+    dead = board.dead_chips if board.dead_chips is not None and len(board.dead_chips) == chips else None
+    return Slot(slot, built_in, chips, True, temperatures, voltages, frequencies, dead)

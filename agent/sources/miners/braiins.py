@@ -1,0 +1,150 @@
+"""Braiins OS, by GraphQL where that is open, else by REST with a token, else on port 4028."""
+
+import re
+
+from agent.readings import Sample
+from agent.sources.base import SourceError
+from agent.sources.miners.aftermarket import (
+    dig,
+    is_s9,
+    model_name,
+    numbered,
+    shutdown_at,
+    terahashes,
+)
+from agent.sources.miners.aftermarket_sample import Hashboard, Machine, Sampler
+from agent.sources.miners.asking import Interfaces, Session, Slow, introduction, optional, signature
+from agent.sources.miners.braiins_boards import cgminer_board, graphql_board, rest_board, rest_hashrate
+from agent.sources.miners.catalogue import infer_antminer
+from agent.sources.miners.family import Family, Poll, Unauthorized
+from agent.sources.miners.replies import Reply, entries
+from agent.sources.values import printable, rpm, watts
+
+_ITS_NAME = re.compile(r"bos(miner|er)|braiins", re.IGNORECASE)
+_HAS_DIODES = re.compile(r"Antminer (S9|[ST]17)")
+_S9_SLOTS = {6, 7, 8}
+_HALTED = (1, 3, 4)  # Not started, paused, suspended.
+# Only fields that every schema from 21.09 to 25.05 has: one that is unknown fails the whole query.
+_QUERY = """{ bos { info { version { full } } } bosminer { info {
+modelName tempCtrl { dangerousC } fans { name rpm } summary { power { approxConsumptionW } }
+workSolver { realHashrate { mhs5S } childSolvers { name realHashrate { mhs5S }
+hwDetails { chips frequencyMhz voltageV } temperatures { name degreesC } } } } } }"""
+
+
+class Braiins(Family):
+    name = "Braiins OS"
+
+    def __init__(self) -> None:
+        self._interfaces, self._slow, self._sampler = Interfaces(), Slow(), Sampler()
+        self._session = Session(_log_in)
+
+    async def read(self, poll: Poll) -> Sample | None:
+        if not self._interfaces.found and not await _may_be_braiins(poll):
+            return None
+        machine = await self._interfaces.read(poll, (_by_graphql, self._by_rest, self._by_cgminer))
+        if machine is None:
+            return None
+        machine.model = machine.model or _inferred_model(machine.boards)
+        for board in machine.boards.values():
+            board.diodes = bool(_HAS_DIODES.match(machine.model))
+            if is_s9(machine.model):
+                board.pcb = {"": board.pcb["_out1"]}
+        return self._sampler.sample(machine)
+
+    async def _by_rest(self, poll: Poll) -> Machine | None:
+        async def get(path: str) -> object:
+            return await self._session.get(poll, f"/api/v1/{path}")
+
+        found = dig(await get("miner/hw/hashboards"), "hashboards")
+        if not isinstance(found, list):
+            return None
+        records = numbered(found, "id")
+        hashing = any(rest_hashrate(record.get("stats")) for record in records.values())
+        details = await self._slow.get("details", lambda: get("miner/details"), fresh=not hashing)
+        halted = not hashing and dig(details, "status") in _HALTED
+        fans = numbered(dig(await optional(get("cooling/state")), "fans"), "position")
+        stats = await optional(get("miner/stats"))
+        return Machine(
+            model_name(dig(details, "miner_identity", "miner_model")),
+            _firmware(dig(details, "bos_version", "current")),
+            {slot: rest_board(record, halted) for slot, record in records.items()},
+            {fan + 1: rpm(record.get("rpm")) for fan, record in fans.items()},
+            hashrate=rest_hashrate(dig(stats, "miner_stats")),
+            power=watts(dig(stats, "power_stats", "approximated_consumption", "watt")),
+        )
+
+    async def _by_cgminer(self, poll: Poll) -> Machine | None:
+        async def section(command: str, *, slow: bool = False) -> list[Reply]:
+            ask = self._slow.get if slow else self._slow.if_offered
+            reply = await ask(command, lambda: poll.cgminer(command))
+            return entries(reply, command.upper()) if isinstance(reply, dict) else []
+
+        temps = await poll.cgminer("temps")
+        if not _ITS_NAME.search(signature(temps)):
+            return None
+        sensors = numbered(temps.get("TEMPS"), "ID")
+        devices = numbered(await section("devs"), "ID")
+        details = numbered(await section("devdetails", slow=True), "ID")
+        summary = [] if devices else await section("summary")
+        total = terahashes(summary[0].get("MHS 5s"), 1e-6) if summary else None
+        fans = numbered(await section("fans"), "ID")
+        tuner = await section("tunerstatus")
+        return Machine(
+            next((model_name(record.get("Model")) for record in details.values()), ""),
+            _firmware(signature(temps)),
+            {
+                slot: cgminer_board(sensors.get(slot, {}), devices.get(slot, {}), details.get(slot, {}))
+                for slot in {*sensors, *devices}
+            },
+            {fan + 1: rpm(record.get("RPM")) for fan, record in fans.items()},
+            hashrate=total,
+            power=watts(tuner[0].get("ApproximateMinerPowerConsumption")) if tuner else None,
+        )
+
+
+async def _may_be_braiins(poll: Poll) -> bool:
+    if (name := await introduction(poll)) is not None:
+        return bool(_ITS_NAME.search(name))
+    try:
+        await poll.http_post("/graphql", {"query": "{ bos { info { version { full } } } }"})
+    except SourceError as error:
+        # Braiins OS tells anyone its version. A server that does not must not be sent the password.
+        return not isinstance(error, Unauthorized)
+    return True
+
+
+def _inferred_model(boards: dict[int, Hashboard]) -> str:
+    if boards and boards.keys() <= _S9_SLOTS:
+        return "Antminer S9"
+    fastest = max((board.hashrate or 0 for board in boards.values()), default=0)
+    return infer_antminer((board.chips for board in boards.values()), fastest) or ""
+
+
+async def _log_in(poll: Poll) -> object:
+    # As installed, root has no password.
+    login = poll.login
+    user, password = (login.username or "root", login.password.reveal()) if login else ("root", "")
+    return await poll.http_post("/api/v1/auth/login", {"username": user, "password": password})
+
+
+async def _by_graphql(poll: Poll) -> Machine | None:
+    data = dig(await poll.http_post("/graphql", {"query": _QUERY}), "data")
+    info = dig(data, "bosminer", "info")
+    if not isinstance(dig(info, "workSolver"), dict):
+        return None
+    solvers = numbered(dig(info, "workSolver", "childSolvers"), "name")
+    boards = {slot: graphql_board(solver) for slot, solver in solvers.items()}
+    for board in boards.values():
+        board.die_limits = shutdown_at(dig(info, "tempCtrl", "dangerousC"))
+    return Machine(
+        model_name(dig(info, "modelName")),
+        _firmware(dig(data, "bos", "info", "version", "full")),
+        boards,
+        {fan + 1: rpm(record.get("rpm")) for fan, record in numbered(dig(info, "fans"), "name").items()},
+        hashrate=terahashes(dig(info, "workSolver", "realHashrate", "mhs5S"), 1e-6),
+        power=watts(dig(info, "summary", "power", "approxConsumptionW")),
+    )
+
+
+def _firmware(version: object) -> str:
+    return f"Braiins OS {printable(version)}".strip()

@@ -1,0 +1,181 @@
+"""VNish, by its HTTP API, or from `stats` on port 4028 when that is all there is."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from agent.readings import Reading, Sample
+from agent.sources.base import SourceError
+from agent.sources.miners.aftermarket import (
+    Temperatures,
+    chip_count,
+    coolest_and_hottest,
+    dig,
+    entry,
+    is_s9,
+    megahertz,
+    model_name,
+    numbered,
+    per_chip,
+    scaled,
+    terahashes,
+    volts,
+)
+from agent.sources.miners.aftermarket_sample import Hashboard, Machine, Sampler
+from agent.sources.miners.asking import Interfaces, Session, Slow, introduction, signature
+from agent.sources.miners.family import Family, Poll, Unauthorized
+from agent.sources.miners.replies import Reply, entries
+from agent.sources.values import celsius, number, printable, rpm, watts
+
+_POSITIONS = range(1, 17)
+_OFF = ("stopped", "failure", "disconnected", "disabled")
+# The dash is both separator and minus sign.
+_SEPARATOR = re.compile(r"(?<=[^-])-")
+
+
+class Vnish(Family):
+    name = "VNish"
+
+    def __init__(self) -> None:
+        self._interfaces, self._slow, self._sampler = Interfaces(), Slow(), Sampler()
+        self._session = Session(_log_in, "Bearer ")
+
+    async def read(self, poll: Poll) -> Sample | None:
+        if not self._interfaces.found and not await _is_vnish(poll):
+            return None
+        machine = await self._interfaces.read(poll, (self._by_http, _by_cgminer))
+        if machine is None:
+            return None
+        if is_s9(machine.model):
+            for board in machine.boards.values():
+                board.pcb, board.die = {"": board.pcb.get("_out1")}, {"": board.die.get("_out1")}
+        return self._sampler.sample(machine)
+
+    async def _by_http(self, poll: Poll) -> Machine:
+        miner = dig(await self._session.get(poll, "/api/v1/summary"), "miner")
+        if not isinstance(miner, dict) or not isinstance(miner.get("chains"), list):
+            raise SourceError("VNish lists no hashboards in its summary; it may be starting")
+        boards = {slot: _board(chain) for slot, chain in numbered(miner["chains"], "id").items()}
+        if any(board.running for board in boards.values()):
+            for slot, chain in numbered(await self._chips(poll), "id").items():
+                if slot in boards:
+                    _add_chips(boards[slot], chain)
+        fans = numbered(dig(miner, "cooling", "fans"), "id")
+        immersed = printable(dig(miner, "cooling", "settings", "mode", "name")).startswith("immers")
+        return Machine(
+            model_name(miner.get("miner_type")),
+            _firmware(miner.get("miner_type")),
+            boards,
+            {fan + 1: 0.0 if it.get("status") == "lost" else rpm(it.get("rpm")) for fan, it in fans.items()},
+            fitted_fans=0 if immersed else _fan_count(dig(miner, "cooling", "fan_num")),
+            hashrate=terahashes(miner.get("hr_realtime"), 1e-3),
+            power=watts(miner.get("power_consumption")),
+            others=list(_supply_temperatures(miner)),
+        )
+
+    async def _chips(self, poll: Poll) -> object:
+        async def get(path: str) -> object:
+            return await self._slow.get(path, lambda: self._session.get(poll, path))
+
+        return await get("/api/v1/chains") or await get("/api/v1/boards")  # Renamed in 1.3.
+
+
+async def _is_vnish(poll: Poll) -> bool:
+    name = await introduction(poll)
+    if name is None:
+        name = printable(dig(await poll.http_json("/api/v1/info"), "fw_name"))
+    return "vnish" in name.lower()
+
+
+async def _log_in(poll: Poll) -> object:
+    if not poll.login:
+        raise Unauthorized("VNish is locked; give the device its password")
+    return await poll.http_post("/api/v1/unlock", {"pw": poll.login.password.reveal()})
+
+
+def _board(chain: Reply) -> Hashboard:
+    counts = [chip_count(dig(chain, "chip_statuses", grade)) or 0 for grade in ("grey", "orange", "red")]
+    chips, hashrate = chip_count(sum(counts)), terahashes(chain.get("hashrate_rt"), 1e-3)
+    return Hashboard(
+        running=_is_running(dig(chain, "status", "state"), hashrate, chips),
+        chips=chips,
+        pcb=_ends(chain.get("pcb_temp")),
+        die=_ends(chain.get("chip_temp")),
+        coolant={f"_{end}": celsius(chain.get(f"{end}let_water_temp")) for end in ("in", "out")},
+        hashrate=hashrate,
+        frequency=megahertz(chain.get("frequency")),
+        voltage=volts(chain.get("voltage"), 1e-3),
+    )
+
+
+def _is_running(state: object, hashrate: float | None, chips: int | None) -> bool:
+    return state not in _OFF and bool(hashrate or chips)
+
+
+def _ends(extremes: object) -> Temperatures:
+    return {"_in1": celsius(dig(extremes, "min")), "_out1": celsius(dig(extremes, "max"))}
+
+
+def _add_chips(board: Hashboard, chain: Reply) -> None:
+    """Each chip's `temp` is left out: nothing says whether it is measured or interpolated."""
+    chips = [chip for _, chip in sorted(numbered(chain.get("chips"), "id", 1000).items())]
+    board.chip_frequencies = per_chip(megahertz(chip.get("freq")) for chip in chips)
+    board.chip_voltages = per_chip(scaled(chip.get("volt"), 1e-3, 2) for chip in chips)
+    rates = [number(chip.get("hr")) for chip in chips]
+    if any(rates) and dig(chain, "status", "state") == "mining":
+        board.dead_chips = np.array(
+            [rate == 0 and chip.get("grade") == "red" for rate, chip in zip(rates, chips, strict=True)]
+        )
+
+
+def _supply_temperatures(miner: Reply) -> Iterator[Reading]:
+    for stage in ("pfc", "llc1", "llc2"):
+        if value := celsius(dig(miner, "psu", "temps", f"{stage}_temp")):
+            yield Reading(f"psu_{stage}", "temperature", value)
+
+
+async def _by_cgminer(poll: Poll) -> Machine | None:
+    reply = await poll.cgminer("stats")
+    if "vnish" not in signature(reply).lower():
+        return None
+    header, stats = (entry(entries(reply, "STATS"), index) for index in (0, 1))
+    chains = [chain for chain in _POSITIONS if f"chain_acn{chain}" in stats]
+    if stats and not chains:
+        raise SourceError("VNish lists no hashboards in its reply")
+    return Machine(
+        model_name(header.get("Type")),
+        _firmware(header.get("Type")),
+        {chain: _stats_board(stats, chain) for chain in chains},
+        {fan: rpm(stats.get(f"fan{fan}")) for fan in _POSITIONS},
+        fitted_fans=_fan_count(stats.get("fan_num")),
+        hashrate=terahashes(stats.get("GHS 5s"), 1e-3),
+        power=sum(watts(stats.get(f"chain_consumption{chain}")) or 0 for chain in chains),
+    )
+
+
+def _stats_board(stats: Reply, chain: int) -> Hashboard:
+    def sensors(several: str, hottest: str) -> Temperatures:
+        series = _SEPARATOR.split(printable(stats.get(f"{several}{chain}")))
+        return coolest_and_hottest(series) or {"_out1": celsius(stats.get(f"{hottest}{chain}"))}
+
+    chips = chip_count(stats.get(f"chain_acn{chain}"))
+    hashrate = terahashes(stats.get(f"chain_rate{chain}"), 1e-3)
+    return Hashboard(
+        running=_is_running(stats.get(f"chain_state{chain}"), hashrate, chips),
+        chips=chips,
+        pcb=sensors("temp_pcb", "temp"),
+        die=sensors("temp_chip", "temp2_"),
+        hashrate=hashrate,
+        frequency=megahertz(stats.get(f"freq_avg{chain}")),
+        voltage=volts(stats.get(f"chain_vol{chain}"), 1e-3),
+    )
+
+
+def _fan_count(value: object) -> int:
+    return int(number(value, 0, 16) or 0)
+
+
+def _firmware(kind: object) -> str:
+    version = re.search(r"(?i)vnish ([^)]+)", printable(kind))
+    return f"VNish {version[1]}" if version else "VNish"
