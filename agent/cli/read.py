@@ -3,6 +3,8 @@
 import asyncio
 import json
 from collections.abc import Iterator
+from contextlib import suppress
+from urllib.parse import urlsplit
 
 import click
 import numpy as np
@@ -10,8 +12,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from agent.mqtt.settings import MqttSettings
 from agent.readings import UNITS, Kind, Reading, Sample, Slot
-from agent.sources import open_source
+from agent.sources import open_source, without_login
 from agent.sources.base import Source, SourceError
 from agent.sources.values import printable
 
@@ -22,19 +25,30 @@ _LONGEST_TEXT = 500
 @click.command("read")
 @click.argument("source")
 @click.option("--json", "as_json", is_flag=True, help="Print every reading as JSON, each chip's included.")
-def command(source: str, as_json: bool) -> None:
+@click.option(
+    "--broker", default="127.0.0.1", show_default=True, metavar="HOST[:PORT]", help="For an mqtt: source."
+)
+def command(source: str, as_json: bool, broker: str) -> None:
     """Show what a source reports.
 
-    SOURCE is miner://HOST[:API_PORT], hwmon:/sys or host:
+    SOURCE is miner://[USER:PASSWORD@]HOST[:API_PORT][?http=PORT], hwmon:/sys, nvml:, mqtt:TOPIC or host:
     """
     try:
-        sample = asyncio.run(_read(open_source(source)))
+        sample = asyncio.run(_read(open_source(source, broker=_broker(broker))))
     except SourceError as error:
-        raise click.ClickException(printable(f"{source}: {error}", _LONGEST_TEXT)) from error
+        raise click.ClickException(printable(f"{without_login(source)}: {error}", _LONGEST_TEXT)) from error
     if as_json:
         click.echo(json.dumps({"readings": [_as_json(reading) for reading in sample.all_readings()]}))
     else:
         _show(sample)
+
+
+def _broker(text: str) -> MqttSettings:
+    with suppress(ValueError):
+        parts = urlsplit(f"//{text}")
+        if parts.hostname and parts.netloc == text and "@" not in text and parts.port != 0:
+            return MqttSettings(parts.hostname, parts.port or 1883)
+    raise click.BadParameter("write HOST[:PORT], such as 192.0.2.5 or [::1]:1883", param_hint="--broker")
 
 
 async def _read(source: Source) -> Sample:

@@ -10,7 +10,7 @@ from agent.sources.login import Login
 from model.errors import InputError, suggest
 
 if TYPE_CHECKING:
-    from agent.config.mqtt import MqttSettings
+    from agent.mqtt.settings import MqttSettings
 
 # Each module has `from_address`, and is imported only when its scheme is used.
 _SCHEMES = {

@@ -8,15 +8,17 @@ import numpy as np
 from agent.readings import Reading, Sample, Slot
 from agent.sources.base import SourceError
 from agent.sources.miners.antminer_sensors import chain_temperatures
-from agent.sources.miners.catalogue import Model, estimate_power, find_model
+from agent.sources.miners.catalogue import board_for, estimate_any_power, find_model, is_liquid_cooled
 from agent.sources.miners.family import Family, Poll
-from agent.sources.miners.replies import Reply, entries
-from agent.sources.values import number, printable, rpm
+from agent.sources.miners.replies import Reply, entries, listed, section
+from agent.sources.values import number, printable, rpm, watts
 
-_POSITIONS = range(1, 17)
+_POSITIONS = range(17)
 # These imitate the reply, with other meanings and another order of sensors.
 _OTHER_FIRMWARE = re.compile(r"vnish|lux|braiins|bos(miner|er)", re.IGNORECASE)
 _TERAHASHES = {"MH": 1e-6, "GH": 1e-3, "TH": 1.0}
+_FLAT = {"asic_num": "chain_acn", "asic": "chain_acs", "rate_real": "chain_rate", "freq_avg": "freq"}
+_FLAT |= {key: key for key in ("temp_pcb", "temp_chip", "temp_pic")}
 
 
 class Antminer(Family):
@@ -30,20 +32,45 @@ class Antminer(Family):
 
     async def read(self, poll: Poll) -> Sample | None:
         reply = await poll.cgminer("stats")
+        if "INFO" in reply:
+            return self._from_arrays(reply, first_chain=1)
         header, *rest = entries(reply, "STATS") or [{}]
         name = printable(header.get("Type"))
         makers = " ".join(printable(status.get("Description")) for status in entries(reply, "STATUS"))
-        if not name.startswith("Antminer") or _OTHER_FIRMWARE.search(f"{name} {makers}"):
+        if not name.startswith("Antminer") or self.is_imitation(f"{name} {makers}"):
             return None
-        if name != self._model:
-            self._model, self._fans, self._chains = name, set(), set()
         stats = rest[0] if rest else {}  # A sleeping miner leaves it out.
         if stats and not any(f"chain_acn{chain}" in stats for chain in _POSITIONS):
             raise SourceError(f"the {name} lists no hashboards in its reply")
-        readings, slots = self._parse(stats, find_model(name))
+        return self._sample(name, header, stats)
+
+    @staticmethod
+    def is_imitation(names: str) -> bool:
+        return bool(_OTHER_FIRMWARE.search(names))
+
+    def _from_arrays(self, reply: Reply, first_chain: int) -> Sample | None:
+        """The web API's form, which has the same figures in lists."""
+        header = section(reply, "INFO")
+        name = printable(header.get("type"))
+        if not name.startswith("Antminer") or self.is_imitation(name):
+            return None
+        if not isinstance(reply.get("STATS"), list) or section(reply, "STATUS").get("STATUS") in ("E", "F"):
+            raise SourceError(f"the {name} lists no hashboards in its reply")
+        whole = next(iter(entries(reply, "STATS")), {})
+        stats = whole | {"GHS 5s": whole.get("rate_5s"), "total_rateideal": whole.get("rate_ideal")}
+        stats |= {f"fan{fan}": speed for fan, speed in enumerate(listed(whole.get("fan"), 16), 1)}
+        for chain in entries(whole, "chain"):
+            if (index := number(chain.get("index"), 0, 15)) is not None:
+                stats |= {f"{flat}{int(index) + first_chain}": chain.get(key) for key, flat in _FLAT.items()}
+        return self._sample(name, header, stats)
+
+    def _sample(self, name: str, header: Reply, stats: Reply) -> Sample:
+        if name != self._model:
+            self._model, self._fans, self._chains = name, set(), set()
+        readings, slots = self._parse(stats)
         return Sample(tuple(readings), tuple(slots), name, printable(header.get("CompileTime")))
 
-    def _parse(self, stats: Reply, model: Model | None) -> tuple[list[Reading], list[Slot]]:
+    def _parse(self, stats: Reply) -> tuple[list[Reading], list[Slot]]:
         readings, slots = [], []
         for chain in _POSITIONS:
             if f"chain_acn{chain}" not in stats and chain not in self._chains:
@@ -59,21 +86,28 @@ class Antminer(Family):
                 readings.append(Reading("hashrate", "hashrate", rate, board=str(chain)))
             # Without a hashrate it may be starting, or waiting for a pool, with the power on.
             running = bool(rate or (chips and temperatures))
-            slots.append(_slot(stats, chain, chips, running, model))
-        readings += self._fan_speeds(stats, model)
+            megahertz = number(stats.get(f"freq{chain}", stats.get(f"freq_avg{chain}")), 0, 5000)
+            if running and megahertz:
+                readings.append(Reading("frequency", "frequency", megahertz, board=str(chain)))
+            slots.append(_slot(stats, chain, chips, running, self._model))
+        readings += self._fan_speeds(stats)
         hashrate = _hashrate(stats, "GHS 5s")
         if hashrate is not None:
             readings.append(Reading("hashrate", "hashrate", hashrate))
-        if model and (boards := sum(slot.running for slot in slots)):
-            readings.append(estimate_power(model, hashrate, _hashrate(stats, "total_rateideal"), boards))
+        if reported := _reported_power(stats):
+            note = "the firmware's own figure"
+            readings.append(Reading("power", "power", reported, "estimated", part="input", note=note))
+        elif boards := sum(slot.running for slot in slots):
+            target = _hashrate(stats, "total_rateideal")
+            readings.append(estimate_any_power(self._model, hashrate, target, boards))
         return readings, slots
 
-    def _fan_speeds(self, stats: Reply, model: Model | None) -> Iterator[Reading]:
+    def _fan_speeds(self, stats: Reply) -> Iterator[Reading]:
         speeds = {fan: speed for fan in _POSITIONS if (speed := rpm(stats.get(f"fan{fan}"))) is not None}
         self._fans.update(fan for fan, speed in speeds.items() if speed)
         # The firmware's count may leave out a dead fan.
-        fitted = int(number(stats.get("fan_num"), 0, 16) or 0)
-        if model and self._fans:
+        fitted = 0 if is_liquid_cooled(self._model) else int(number(stats.get("fan_num"), 0, 16) or 0)
+        if self._fans and (model := find_model(self._model)):
             fitted = max(fitted, model.fans)
         never_seen = [fan for fan in speeds if fan not in self._fans][: max(fitted - len(self._fans), 0)]
         for fan, speed in speeds.items():
@@ -81,14 +115,20 @@ class Antminer(Family):
                 yield Reading(f"fan{fan}", "fan", speed)
 
 
-def _slot(stats: Reply, chain: int, chips: int, running: bool, model: Model | None) -> Slot:
+def _slot(stats: Reply, chain: int, chips: int, running: bool, model: str) -> Slot:
     letters = stats.get(f"chain_acs{chain}")
     letters = letters.replace(" ", "").lower() if isinstance(letters, str) else ""
     dead = None
     if chips and len(letters) == chips:
         dead = np.frombuffer(letters.encode("ascii", "replace"), np.uint8) == ord("x")
-    board = model.board_for(chips) if model else None
-    return Slot(str(chain), board, chips or None, running, dead_chips=dead)
+    return Slot(str(chain), board_for(model), chips or None, running, dead_chips=dead)
+
+
+def _reported_power(stats: Reply) -> float | None:
+    """Few builds give it, and none says how it is come by."""
+    figures = (stats.get(key) for key in ("chain_power", "power", "watt"))
+    found = (watts(figure.removesuffix("W") if isinstance(figure, str) else figure) for figure in figures)
+    return next(filter(None, found), None)
 
 
 def _hashrate(stats: Reply, key: str) -> float | None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from agent.readings import Reading, Sample, Slot
 from agent.sources.base import SourceError
-from agent.sources.miners.catalogue import Model, estimate_power, find_model
+from agent.sources.miners.catalogue import board_for, estimate_any_power
 from agent.sources.miners.errors import most_telling
 from agent.sources.miners.family import Family, Poll
 from agent.sources.miners.replies import Reply, entries
@@ -70,7 +70,7 @@ def _split(entry: Reply) -> Items:
 def _sample(items: Items) -> Sample:
     kind, _, firmware = printable(items["Ver"]).rpartition("-")
     name = f"AvalonMiner {kind}" if kind[:1].isdigit() else f"Avalon {kind.replace('Nano3s', 'Nano 3S')}"
-    model = find_model(name.partition("-")[0])
+    model = name.partition("-")[0]
     idle = "idle" in items.get("SYSTEMSTATU", "").lower()
     # A stopped machine goes on showing its last die temperatures.
     fresh = not idle and celsius(items.get("TMax")) != 0
@@ -86,8 +86,8 @@ def _sample(items: Items) -> Sample:
     if hashrate is not None:
         readings.append(Reading("hashrate", "hashrate", hashrate))
     power = list(_power(items, idle, nano=kind.lower().startswith("nano")))
-    if not power and model and (boards := sum(slot.running for slot in slots)):
-        power = [estimate_power(model, hashrate, _terahashes(items.get("GHSmm")), boards)]
+    if not power and (boards := sum(slot.running for slot in slots)):
+        power = [estimate_any_power(model, hashrate, _terahashes(items.get("GHSmm")), boards)]
     return Sample((*readings, *power), tuple(slots), name.strip(), firmware)
 
 
@@ -97,9 +97,7 @@ def _board_count(items: Items) -> int:
     return min(max(listed + with_dies), _MOST_BOARDS)
 
 
-def _board(
-    items: Items, index: int, model: Model | None, idle: bool, fresh: bool
-) -> tuple[Slot, list[Reading]]:
+def _board(items: Items, index: int, model: str, idle: bool, fresh: bool) -> tuple[Slot, list[Reading]]:
     board = str(index)
     all_dies = _array(items.get(f"PVT_T{index}", ""))
     dies = _valid_dies(all_dies) if fresh else None
@@ -117,12 +115,26 @@ def _board(
         readings += _temperature(name, _sensor(_nth(items, key, index), fresh), "board", board)
     if rate is not None:
         readings.append(Reading("hashrate", "hashrate", rate, board=board))
+    if running:
+        readings += _settings(items, index)
     millivolts = _array(items.get(f"PVT_V{index}", ""))
     volts = None
     if dies is not None and millivolts.size == dies.size:
         volts = np.where((millivolts > 0) & (millivolts < 2000), millivolts / 1000, np.nan)
     chips = all_dies.size or None
-    return Slot(board, model.board_for(chips) if model else None, chips, running, dies, volts), readings
+    return Slot(board, board_for(model), chips, running, dies, volts), readings
+
+
+def _settings(items: Items, index: int) -> Iterator[Reading]:
+    """Each core runs at one of four steps: `SF` has their MHz, and `PLL` how many cores are on each."""
+    steps, cores = _array(items.get(f"SF{index}", "")), _array(items.get(f"PLL{index}", ""))
+    both = np.concatenate((steps, cores))
+    if steps.size == cores.size and ((both >= 0) & (both < 1e6)).all() and cores.sum() >= 1:
+        megahertz = round(float(np.average(steps, weights=cores)), 1)
+        yield Reading("frequency", "frequency", megahertz, "derived", str(index), note="mean over the cores")
+    # A Nano has other figures in this place.
+    if "nano" not in items["Ver"].lower() and (centivolts := number(_nth(items, "PS", 2), 0, 6000)):
+        yield Reading("voltage", "voltage", centivolts / 100, board=str(index))
 
 
 def _valid_dies(dies: Floats) -> Floats | None:

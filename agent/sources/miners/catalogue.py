@@ -23,9 +23,6 @@ class Model:
     borrowed: str = ""
     """For a model that is not listed, the one whose J/TH stands in for its own."""
 
-    def board_for(self, chips: int | None = None) -> str:
-        return self.board
-
 
 # Names match whole: an "S19 Pro Hyd." is another machine.
 _MODELS = {
@@ -45,18 +42,20 @@ _MODELS = {
     "antminer t19": Model(84, 3150),
     # d-central.tech, "Efficiency (J/TH)".
     "antminer s21": Model(200, 3500, board="antminer-s21"),
-    # Recalled nameplate figures, not confirmed against a source.
+    # Second-hand copies of sellers' and asicminervalue.com's listings.
     "antminer s17": Model(56, 2520, board="antminer-s17"),
     "antminer s17 pro": Model(53, 2094, board="antminer-s17"),
+    "antminer s19j xp": Model(151, 3247),
+    "antminer s19k pro": Model(120, 2760, board="antminer-s19k-pro"),
+    "whatsminer m20s": Model(70, 3360, fans=2, board="whatsminer-m20s"),
+    # Recalled nameplate figures, not confirmed against a source.
     "antminer s17+": Model(73, 2920),
     "antminer t17": Model(40, 2200),
     "antminer t17+": Model(64, 3200),
-    "antminer s19k pro": Model(120, 2760, board="antminer-s19k-pro"),
     "antminer s21 pro": Model(234, 3510, board="antminer-s21-pro"),
     "avalonminer 1047": Model(37, 2380, fans=2, boards=2, board="avalon-1047"),
     "avalon q": Model(90, 1674, boards=1, board="avalon-q"),
     "avalon nano 3s": Model(6, 140, fans=1, boards=1, board="avalon-nano-3s"),
-    "whatsminer m20s": Model(68, 3360, fans=2, board="whatsminer-m20s"),
     "whatsminer m30s": Model(88, 3344, fans=2, board="whatsminer-m30s"),
     "whatsminer m50": Model(114, 3306, fans=2, board="whatsminer-m50"),
     "whatsminer m50s": Model(126, 3276, fans=2, board="whatsminer-m50s"),
@@ -75,8 +74,9 @@ def find_model(name: str) -> Model | None:
     return _BY_LETTERS.get(re.sub(r"[\s_]", "", name.lower()))
 
 
-def board_of(name: str) -> str:
-    if model := find_model(name):
+def board_for(name: str, chips: int | None = None) -> str:
+    """The built-in board. A machine with no name is taken for an Antminer, and known by its chips."""
+    if model := find_model(name or infer_antminer([chips]) or ""):
         return model.board
     return "whatsminer" if name.lower().startswith("whatsminer") else GENERIC_BOARD
 
@@ -85,12 +85,12 @@ def is_liquid_cooled(name: str) -> bool:
     return bool(_LIQUID.search(name))
 
 
-def infer_antminer(chips: Iterable[int | None], ids: Iterable[str] = ()) -> str | None:
+def infer_antminer(chips: Iterable[int | None], board_hashrate: float | None = None) -> str | None:
     """The model of an Antminer that does not name itself, where its boards leave no doubt."""
     most = max(filter(None, chips), default=0)
-    if most in _ANTMINERS_BY_CHIPS:
-        return f"Antminer {_ANTMINERS_BY_CHIPS[most]}"
-    return "Antminer S9" if not most and (found := set(ids)) and found <= {"6", "7", "8"} else None
+    if most == 65 and (board_hashrate or 0) > 40:  # An S17+ has 65 too, and makes 25 TH/s with them.
+        return "Antminer S21 Pro"
+    return f"Antminer {_ANTMINERS_BY_CHIPS[most]}" if most in _ANTMINERS_BY_CHIPS else None
 
 
 def nearest_model(name: str) -> Model | None:

@@ -2,7 +2,7 @@
 
 import json
 
-from agent.sources.miners.errors import NoAnswer, Refused
+from agent.sources.miners.errors import OtherProtocol, Refused
 from agent.sources.miners.link import LONGEST_REPLY, Link, sent
 from agent.sources.miners.replies import Reply, decode, entries
 from agent.sources.values import printable
@@ -35,7 +35,7 @@ async def exchange(link: Link, port: int, request: bytes, seconds: float) -> Rep
 
     data = await link.visit(port, seconds, talk)
     if data.startswith(b"HTTP/"):
-        raise NoAnswer(f"{link.place(port)} speaks HTTP, not the cgminer protocol")
+        raise OtherProtocol(f"{link.place(port)} speaks HTTP, not the cgminer protocol")
     return decode(data)
 
 

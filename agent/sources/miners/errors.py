@@ -11,6 +11,14 @@ class Shut(NoAnswer):
     """Nothing listens on the port."""
 
 
+class Misunderstood(SourceError):
+    """The port hung up or answered in another protocol, which may be one that is tried later."""
+
+
+class OtherProtocol(NoAnswer, Misunderstood):
+    """What came back shows that the port speaks something else."""
+
+
 class Refused(SourceError):
     """The miner lacks or forbids the command or the page."""
 
@@ -25,4 +33,4 @@ def is_absence(failure: SourceError) -> bool:
 
 
 def most_telling(failures: list[SourceError]) -> SourceError:
-    return min(failures, key=is_absence)
+    return min(failures, key=lambda failure: (is_absence(failure), isinstance(failure, Misunderstood)))

@@ -11,7 +11,7 @@ from typing import TypeVar
 from agent.sources.base import SourceError
 from agent.sources.blocking import Worker
 from agent.sources.miners.address import is_ip_address
-from agent.sources.miners.errors import NoAnswer, Shut
+from agent.sources.miners.errors import Misunderstood, NoAnswer, Shut
 
 T = TypeVar("T")
 
@@ -70,4 +70,6 @@ async def sent(request: bytes, address: str, port: int) -> AsyncIterator[asyncio
 
 
 def cut_short(received: int) -> SourceError:
+    if not received:
+        return Misunderstood("the miner closed the connection without a reply; check its API allow-list")
     return SourceError(f"the reply was cut short after {received} bytes")

@@ -39,7 +39,7 @@ class Poll:
     """No question is put twice, however many families ask it, and a silent port is waited for once."""
 
     def __init__(self, ports: Ports, earlier: frozenset[str] = frozenset()) -> None:
-        self.login = ports.login
+        self.host, self.login = ports.link.host, ports.login
         self.earlier = earlier
         """The names of the families that this miner has been read as."""
         self.failures: list[SourceError] = []
@@ -109,7 +109,7 @@ class Poll:
                 raise self._silent[channel]
             try:
                 if (left := self._end - time.monotonic()) <= 0:
-                    raise NoAnswer(f"{self._ports.link.host} answers too slowly")
+                    raise NoAnswer(f"{self.host} answers too slowly")
                 self._answers[key] = await ask(min(left, self._ports.link.deadline))
                 self.answered = True
             except SourceError as error:

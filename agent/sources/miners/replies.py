@@ -23,7 +23,7 @@ _NEXT_FIELD = re.compile(r"(?<!\\),(?=[^,=\[\]]++=)")
 def decode(data: bytes) -> Reply:
     text = data.replace(b"\0", b"").decode(errors="replace").strip()
     if not text:
-        raise SourceError("the miner closed the connection without a reply; check its API allow-list")
+        raise cut_short(0)
     if text.startswith("STATUS="):
         if not data.endswith(b"\0") and not text.endswith("|"):
             raise cut_short(len(data))

@@ -8,13 +8,32 @@ from agent.sources.base import Source, SourceError
 from agent.sources.login import Login
 from agent.sources.miners.address import MinerAddress, parse_address
 from agent.sources.miners.antminer import Antminer
+from agent.sources.miners.antminer_web import AntminerWeb
 from agent.sources.miners.avalon import Avalon
+from agent.sources.miners.axeos import AxeOS
+from agent.sources.miners.braiins import Braiins
+from agent.sources.miners.epic import Epic
 from agent.sources.miners.errors import Shut, is_absence, most_telling
 from agent.sources.miners.family import Family
+from agent.sources.miners.luxos import Luxos
 from agent.sources.miners.poll import Poll, Ports
+from agent.sources.miners.vnish import Vnish
+from agent.sources.miners.whatsminer import Whatsminer, WhatsminerPage, WhatsminerV3
 
-# Those that know their miner from port 4028 alone come first, and those that try a login come last.
-_FAMILIES: tuple[type[Family], ...] = (Antminer, Avalon)
+# Those that know their miner from port 4028 alone come first, so that no web server is waited for.
+_FAMILIES: tuple[type[Family], ...] = (
+    Antminer,
+    Luxos,
+    Avalon,
+    Whatsminer,
+    Vnish,
+    AxeOS,
+    AntminerWeb,
+    Braiins,
+    WhatsminerV3,
+    Epic,
+    WhatsminerPage,
+)
 _POLLS_ON_A_LAST_RESORT = 30
 
 
@@ -54,7 +73,8 @@ class MinerSource(Source):
                     self._earlier |= {family.name}
                     return sample
             except SourceError as error:
-                failures.append(error)
+                # What it has been read as before knows best what is wrong.
+                failures.insert(0 if family.name in self._earlier else len(failures), error)
         raise self._cause(failures + poll.failures, poll)
 
     def _cause(self, failures: list[SourceError], poll: Poll) -> SourceError:

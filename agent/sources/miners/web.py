@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from agent.sources.base import SourceError
-from agent.sources.miners.errors import NoAnswer, Refused, Unauthorized
-from agent.sources.miners.link import LONGEST_REPLY, Link, cut_short
+from agent.sources.miners.errors import OtherProtocol, Refused, Unauthorized
+from agent.sources.miners.link import LONGEST_REPLY, Link
 
 LUCI_LOGIN = "/cgi-bin/luci"
 LUCI_CHIPS = "/cgi-bin/luci/admin/status/btminerapi"
@@ -58,10 +58,6 @@ class Response:
         return self.body
 
 
-class _OtherProtocol(NoAnswer):
-    """What came back was not the start of an HTTP reply."""
-
-
 class Web:
     def __init__(self, link: Link, port: int, *, tls: bool | None) -> None:
         """With `tls` None, the port may speak either, and which one is found by trying."""
@@ -72,18 +68,18 @@ class Web:
         return await self._link.visit(self.port, seconds, lambda address: self._talk(request, address))
 
     async def _talk(self, request: Request, address: str) -> Response:
-        first: Response | _OtherProtocol
+        first: Response | OtherProtocol
         try:
             first = await self._send(request, address, self._tls)
             # nginx answers plain HTTP on a TLS port in this way.
             if not (first.status == 400 and b"HTTPS" in first.body):
                 return first
-        except _OtherProtocol as error:
+        except OtherProtocol as error:
             first = error
         if self._either:
             try:
                 response = await self._send(request, address, not self._tls)
-            except _OtherProtocol:
+            except OtherProtocol:
                 pass
             else:
                 self._tls = not self._tls
@@ -130,10 +126,10 @@ class Web:
         except (aiohttp.ClientError, aiohttp.http.HttpProcessingError, ValueError) as error:
             # aiohttp's own words may quote a header, and so a token.
             if started:
-                raise cut_short(len(body)) from None
+                raise SourceError(f"the page from {place} was cut short") from None
             if isinstance(error, aiohttp.ClientConnectorError) and not _in_handshake(error.os_error):
                 raise error.os_error from None
-            raise _OtherProtocol(f"{place} sent no valid HTTP reply") from None
+            raise OtherProtocol(f"{place} sent no valid HTTP reply") from None
 
 
 def _in_handshake(error: OSError) -> bool:

@@ -38,6 +38,19 @@ def test_text_from_a_device_stays_text(tmp_path):
     assert "?[2J[/red]" in shown
 
 
+def test_a_failure_shows_no_password():
+    with serve() as miner:
+        result = read(miner.address_with("root", "hunter2"))
+    assert (result.exit_code, "refused" in result.stderr) == (1, True)
+    assert "hunter2" not in result.output
+
+
+def test_a_bad_broker():
+    for broker in ("rig:0", "rig:port", "me@rig", "rig/topic", ""):
+        result = read("mqtt:plug", "--broker", broker)
+        assert (result.exit_code, "HOST[:PORT]" in result.stderr) == (2, True)
+
+
 def test_exit_codes(tmp_path):
     for address, code in (("minr://rig", 2), (f"hwmon:{tmp_path}", 1)):
         result = read(address, "--json")

@@ -3,7 +3,9 @@ import sys
 
 import pytest
 
+from agent.config.secrets import Secret
 from agent.sources import open_source
+from agent.sources.login import Login
 from agent.sources.miners.address import MinerAddress, parse_address
 from model.errors import InputError
 
@@ -11,10 +13,12 @@ from model.errors import InputError
 @pytest.mark.parametrize(
     ("rest", "expected"),
     [
-        ("//192.0.2.10", MinerAddress("192.0.2.10", 4028, 80)),
-        ("//rig-7.shed:4029/", MinerAddress("rig-7.shed", 4029, 80)),
+        ("//192.0.2.10", MinerAddress("192.0.2.10")),
+        ("//rig-7.shed:4029/", MinerAddress("rig-7.shed", 4029)),
         ("//[2001:db8::1]:4029?http=8080", MinerAddress("2001:db8::1", 4029, 8080)),
         ("//[fe80::1%25eth0]", MinerAddress("fe80::1%eth0")),
+        ("//me:p%40%3A/@?@rig", MinerAddress("rig", login=Login("me", Secret("p@:/@?")))),
+        ("//:word@rig", MinerAddress("rig", login=Login(None, Secret("word")))),
     ],
 )
 def test_miner_addresses(rest, expected):
@@ -35,7 +39,10 @@ def test_miner_addresses(rest, expected):
         ("miner://rig:0", "1 to 65535"),
         ("miner://rig?http=web", "1 to 65535"),
         ("miner://rig?htp=80", "unknown option"),
-        ("miner://root:secret@rig", "no login"),
+        ("miner://secret@rig", "no colon"),
+        ("miner://root:secret", "1 to 65535"),
+        ("miner://root:a@b?secret", "unknown option"),
+        ("miner://root:a@secret!", "neither an IP address"),
     ],
 )
 def test_a_bad_address_gets_a_remedy(address, remedy):

@@ -65,10 +65,46 @@ def test_power_follows_hashrate_unless_that_lags(changes, watts):
     assert values(last_sample(antminer_stats(**changes)), "power") == {"power": pytest.approx(watts)}
 
 
-def test_an_unknown_model_gets_no_power_and_no_board():
-    sample = last_sample(antminer_stats("Antminer S19 Pro Hyd."))
-    assert not values(sample, "power")
-    assert [slot.board for slot in sample.slots] == [None] * 3
+@pytest.mark.parametrize(
+    ("model", "changes", "watts", "note"),
+    [
+        (
+            "Antminer T21",
+            {"GHS 5s": 190000, "total_rateideal": 190000},
+            3325,
+            "S21's 17.5 J/TH, as this model",
+        ),
+        ("Antminer S21 XP", {"GHS 5s": 270000}, 3450, "3 boards x a typical 1150 W, as this model"),
+        ("Antminer L7", {"rate_unit": "MH"}, 3450, "typical"),
+        ("Antminer S21+", {"chain_power": "3570 W"}, 3570, "firmware"),
+    ],
+)
+def test_an_unknown_model_gets_an_estimate_and_a_generic_board(model, changes, watts, note):
+    sample = last_sample(antminer_stats(model, **changes))
+    (power,) = (reading for reading in sample.readings if reading.kind == "power")
+    assert (power.value, power.origin) == (pytest.approx(watts), "estimated")
+    assert note in power.note
+    assert [slot.board for slot in sample.slots] == ["hashboard"] * 3
+
+
+@pytest.mark.parametrize(
+    ("model", "pcb", "chip", "pic", "water"),
+    [
+        ("S21 XP Hyd.", "31-44-39-50", "63-57-56-60", "54-45-52-47", [31, 39]),
+        ("S19 XP+ Hyd.", "41-49-41-49", "31-39-0-0", "46-39-31-55", [31, 39]),
+        ("S21 Hyd.", "41-49-41-49", "31-39-0-0", "", [31, 39]),
+        ("S19 Pro Hyd.", "41-49-41-49", "46-54-46-54", "", []),
+    ],
+)
+def test_a_hydro_has_water_and_no_fans(model, pcb, chip, pic, water):
+    no_fans = {f"fan{fan}": 0 for fan in range(1, 5)}
+    sample = last_sample(
+        antminer_stats(f"Antminer {model}", temp_pcb1=pcb, temp_chip1=chip, temp_pic1=pic, **no_fans)
+    )
+    first = [r for r in sample.readings if r.board == "1"]
+    assert [r.value for r in first if r.part == "coolant"] == water
+    assert min(r.value for r in first if r.part == "board") > 40
+    assert not values(sample, "fan")
 
 
 def test_a_miner_that_falls_asleep_keeps_its_slots():

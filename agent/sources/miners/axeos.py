@@ -1,0 +1,138 @@
+"""Bitaxes and NerdQAxes, from `/api/system/info`."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from agent.readings import Origin, Reading, Sample, Slot
+from agent.sources.base import SourceError
+from agent.sources.miners.aftermarket import chip_count, megahertz, per_chip, shutdown_at, terahashes, volts
+from agent.sources.miners.catalogue import GENERIC_BOARD
+from agent.sources.miners.family import Family, Poll
+from agent.sources.miners.replies import Reply, listed, section
+from agent.sources.values import celsius, number, printable, rpm, watts
+
+_SLOT = "0"
+
+
+@dataclass(frozen=True, slots=True)
+class _Design:
+    name: str
+    chips: int = 1
+    offset: float | None = None
+    """What the firmware adds to a board sensor to make `temp`. None where that is a die's diode."""
+    domains: int = 1
+    """Chips in series on the core rail."""
+
+
+# By `boardVersion`, from ESP-Miner's main/device_config.h.
+_DESIGNS = {
+    version: design
+    for versions, design in (
+        ("2.2 102", _Design("Max")),
+        ("0.11 201 202 203 204 205", _Design("Ultra", offset=5)),
+        ("207", _Design("Ultra")),
+        ("302 303", _Design("Hex", 6, 10, 3)),
+        ("400 401", _Design("Supra", offset=5)),
+        ("402 403", _Design("Supra")),
+        ("600 601 602 603", _Design("Gamma")),
+        ("650", _Design("Gamma Duo", 2)),
+        ("701 702", _Design("Supra Hex", 6, 10, 3)),
+        ("801", _Design("Gamma Turbo", 2)),
+        ("1201", _Design("Naja Duo", 2, domains=2)),
+        ("1300", _Design("Gamma Hex", 6, domains=2)),
+    )
+    for version in versions.split()
+}
+_BY_CHIP = {"BM1397": "102", "BM1366": "204", "BM1368": "401", "BM1370": "601"}
+_BOARDS = {"Gamma": "bitaxe-gamma", "Ultra": "bitaxe-ultra"}
+
+
+class AxeOS(Family):
+    name = "Bitaxe and NerdQAxe"
+
+    def __init__(self) -> None:
+        self._second_fan = False
+
+    async def read(self, poll: Poll) -> Sample | None:
+        info = section(await poll.http_json("/api/system/info"))
+        if "ASICModel" not in info:
+            return None
+        if "temp" not in info:
+            raise SourceError("the reply of AxeOS has no temperature in it")
+        name, design = _identify(info)
+        hashrate = terahashes(info.get("hashRate"), 1e-3)
+        core = volts(info.get("coreVoltageActual"), 1e-3)
+        # With its pool lost it has no hashrate, but the chip is still powered.
+        running = info.get("shutdown") is not True and bool(hashrate or core is None or core > 0.3)
+        dies = per_chip(map(_sensor, listed(info.get("asicTemps"), 64))) if running else None
+        readings = [*_temperatures(info, design, dies is not None), *self._fans(info), *_power(info, design)]
+        if hashrate is not None:
+            readings.append(Reading("hashrate", "hashrate", hashrate))
+        if running and (clock := megahertz(info.get("frequency"))):
+            readings.append(Reading("frequency", "frequency", clock, board=_SLOT))
+        if running and core:
+            readings.append(Reading("voltage", "voltage", core, board=_SLOT))
+        chips = design.chips if dies is None else len(dies)
+        slot = Slot(_SLOT, _BOARDS.get(design.name, GENERIC_BOARD), chips, running, dies)
+        return Sample(tuple(readings), (slot,), name, printable(info.get("version")))
+
+    def _fans(self, info: Reply) -> Iterator[Reading]:
+        first, second = rpm(info.get("fanrpm")), rpm(info.get("fan2rpm", info.get("fanrpm2")))
+        self._second_fan |= bool(second)  # Its header is often left empty.
+        if first is not None:
+            yield Reading("fan1", "fan", first)
+        if second is not None and self._second_fan:
+            yield Reading("fan2", "fan", second)
+
+
+def _identify(info: Reply) -> tuple[str, _Design]:
+    chips, device = chip_count(info.get("asicCount")) or 1, printable(info.get("deviceModel"))
+    if "nerd" in device.lower():
+        return device, _Design(device, chips, offset=0)
+    version = printable(info.get("boardVersion"))
+    design = _DESIGNS.get(version)
+    if not version and chips == 1:
+        design = _DESIGNS.get(_BY_CHIP.get(printable(info.get("ASICModel")), ""))
+    design = design or _Design("", chips)
+    return " ".join(filter(None, ("Bitaxe", design.name, version))), design
+
+
+def _sensor(value: object) -> float | None:
+    """-1 and 0 mean no reading, and 127 a faulty diode."""
+    reading = celsius(value)
+    return None if reading is None or reading in (-1, 0) or 127 <= reading < 128 else reading
+
+
+def _temperatures(info: Reply, design: _Design, has_dies: bool) -> Iterator[Reading]:
+    limits = shutdown_at(info.get("overheat_temp"))
+    for key, suffix in (("temp", ""), ("temp2", "2")):
+        if (value := _sensor(info.get(key))) is None:
+            continue
+        if has_dies or design.offset is None:
+            name = "chip_max" if has_dies and not suffix else f"asic{suffix}"
+            yield Reading(name, "temperature", value, board=_SLOT, part="die", limits=limits)
+        elif design.offset:
+            yield Reading(f"pcb{suffix}", "temperature", value - design.offset, board=_SLOT, part="board")
+            note = "a board sensor plus a constant"
+            name = "chip_2" if suffix else "chip"
+            yield Reading(name, "temperature", value, "derived", _SLOT, "die", limits=limits, note=note)
+        else:
+            yield Reading(f"pcb{suffix}", "temperature", value, board=_SLOT, part="board", limits=limits)
+    if (value := _sensor(info.get("vrTemp"))) is not None:
+        yield Reading("vrm", "temperature", value, board=_SLOT, part="regulator")
+
+
+def _power(info: Reply, design: _Design) -> Iterator[Reading]:
+    """`current` is the input's on some boards and the core rail's on others. The product tells which."""
+    if (power := watts(info.get("power"))) is None:
+        return
+    amps = (number(info.get("current"), 0, 1e6) or 0) / 1000
+    supply, core = (volts(info.get(key), 1e-3) or 0 for key in ("voltage", "coreVoltageActual"))
+    rail = core * design.domains * amps
+    # The firmware's constant is 5 to 25 W, so the two products meet only when the chip is all but idle.
+    at_input = design.offset == 0 or abs(supply * amps - power) <= 0.15 * power
+    origin: Origin = "measured" if at_input else "derived"
+    note = "" if at_input else "the regulator's output plus a constant"
+    yield Reading("power", "power", power, origin, part="input", note=note)
+    if not at_input and 0 < rail <= 1.05 * power:
+        yield Reading("board_power", "power", rail, "derived", _SLOT, "board", note="core volts x amps")

@@ -1,0 +1,156 @@
+"""A Whatsminer's figures, by the names of API v2 whichever API gave them, and the sample made of them."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from agent.readings import Reading, Sample, Slot
+from agent.sources.miners.aftermarket import chip_count, megahertz, terahashes, volts
+from agent.sources.miners.catalogue import board_for, estimate_any_power
+from agent.sources.miners.replies import Reply
+from agent.sources.values import celsius, number, printable, rpm, watts
+from model.arrays import Floats
+from model.limits import Limits
+
+_STATISTICS = {"chip_max": "Chip Temp Max", "chip_avg": "Chip Temp Avg", "chip_min": "Chip Temp Min"}
+_RATES = ("HS RT", "MHS 1m", "MHS av")  # `MHS 5s` swings by a fifth.
+_STANDBY_WATTS = 150
+_FREEZING_AIR = 5
+# The last digit tells the cooling: 3 and 5 are water, 4 water in a rack, 6 immersion.
+_LIQUID = re.compile(r"Whatsminer M[3-9][3-6]")
+
+
+@dataclass
+class Chips:
+    """In chain order."""
+
+    temperatures: Floats | None = None
+    voltages: Floats | None = None
+    frequencies: Floats | None = None
+
+
+@dataclass
+class Figures:
+    summary: Reply = field(default_factory=dict)
+    boards: dict[int, Reply] = field(default_factory=dict)
+    chips: dict[int, Chips] = field(default_factory=dict)
+    kind: object = None
+    """Such as "M30S+_VE40"."""
+    firmware: object = None
+
+
+class Sampler:
+    def __init__(self) -> None:
+        self._slots: set[int] = set()  # A board that drops out is no longer listed.
+        self._fans_turned = False
+
+    def sample(self, figures: Figures) -> Sample:
+        summary = figures.summary
+        kind = re.match(r"M\d\d[A-UW-Z]?\+*", printable(figures.kind).upper())
+        name = f"Whatsminer {kind[0]}" if kind else "Whatsminer"
+        power, hashrate = watts(summary.get("Power")), _hashrate(summary)
+        # Boards with no pool still draw power and are hot. Without either, die temperatures are old ones.
+        stopped = hashrate == 0 and power is not None and power < _STANDBY_WATTS
+        air = celsius(summary.get("Env Temp"))
+        self._slots.update(figures.boards)
+        readings, slots = [], []
+        for index in sorted(self._slots):
+            record = figures.boards.get(index, {})
+            slot, on_board = _board(str(index), record, figures.chips.get(index, Chips()), name, stopped, air)
+            slots.append(slot)
+            readings += on_board
+            if slot.running and (supply := volts(summary.get("Voltage"), 0.01)):
+                readings.append(Reading("voltage", "voltage", supply, board=slot.id))
+        if not figures.boards and (hottest := celsius(summary.get("Temperature"))):
+            readings.append(Reading("pcb", "temperature", hottest, part="board"))
+        running = sum(slot.running for slot in slots)
+        if not stopped and not any(reading.name == "chip_max" for reading in readings):
+            readings += _statistics(summary, None)
+        # Firmware with no air sensor may show 0, which is believed only beside a cold board.
+        if air or (air == 0 and any(r.kind == "temperature" and r.value < 45 for r in readings)):
+            liquid = _is_liquid(summary, name)
+            readings.append(Reading("inlet", "temperature", air, part="other" if liquid else "inlet"))
+        readings += self._fans(figures, name)
+        if hashrate is not None:
+            readings.append(Reading("hashrate", "hashrate", hashrate))
+        readings += _power(summary, name, hashrate, running)
+        firmware = printable(figures.firmware or summary.get("Firmware Version")).strip("'")
+        return Sample(tuple(readings), tuple(slots), name, firmware)
+
+    def _fans(self, figures: Figures, name: str) -> Iterator[Reading]:
+        record = figures.summary or next(iter(figures.boards.values()), {})
+        speeds = [rpm(record.get(key)) for key in ("Fan Speed In", "Fan Speed Out")]
+        self._fans_turned |= any(speeds)
+        if self._fans_turned or not _is_liquid(figures.summary, name):
+            for fan, speed in enumerate(speeds, 1):
+                if speed is not None:
+                    yield Reading(f"fan{fan}", "fan", speed)
+
+
+def _is_liquid(summary: Reply, name: str) -> bool:
+    return summary.get("Liquid Cooling") is True or bool(_LIQUID.match(name))
+
+
+def _board(
+    slot: str, record: Reply, chips: Chips, name: str, stopped: bool, air: float | None
+) -> tuple[Slot, list[Reading]]:
+    rate, dies = _hashrate(record), chips.temperatures
+    readings = [] if stopped else _statistics(record, slot, dies)
+    pcb = celsius(record.get("Temperature"))
+    count = chip_count(record.get("Effective Chips"))
+    running = not stopped and bool(rate or readings or (pcb and (count or rate is None)))
+    if pcb or (pcb == 0 and not rate and air is not None and air <= _FREEZING_AIR and count):
+        limits = _limits(record)
+        readings.append(Reading("pcb", "temperature", pcb, board=slot, part="board", limits=limits))
+    if rate is not None:
+        readings.append(Reading("hashrate", "hashrate", rate, board=slot))
+    if not running:
+        return Slot(slot, board_for(name), count, running=False), readings
+    if clock := megahertz(record.get("Chip Frequency")):
+        readings.append(Reading("frequency", "frequency", clock, board=slot))
+    series = (dies, chips.voltages, chips.frequencies)
+    count = next((len(values) for values in series if values is not None), count)
+    return Slot(slot, board_for(name), count, True, *series), readings
+
+
+def _statistics(record: Reply, slot: str | None, dies: Floats | None = None) -> list[Reading]:
+    values = [celsius(record.get(key)) for key in _STATISTICS.values()]
+    if not any(values):
+        if dies is None:
+            return []
+        values = [float(statistic(dies)) for statistic in (np.nanmax, np.nanmean, np.nanmin)]
+    warm = any(value and value > 40 for value in values)  # Then 0 is a die that did not answer.
+    return [
+        Reading(name, "temperature", value, board=slot, part="die")
+        for name, value in zip(_STATISTICS, values, strict=True)
+        if value or (value == 0 and not warm)
+    ]
+
+
+def _limits(record: Reply) -> Limits | None:
+    """The firmware of 2019 says where it slows down and where it switches off."""
+    slows, stops = (
+        number(record.get(key), 50, 150) for key in ("overheat_downfreq_temp", "temp_overheat_limit")
+    )
+    return Limits(warning=slows if slows and slows < stops else None, critical=stops) if stops else None
+
+
+def _power(summary: Reply, name: str, hashrate: float | None, running: int) -> Iterator[Reading]:
+    supply = volts(summary.get("Voltage"), 0.01)
+    if power := watts(summary.get("Power")):
+        yield Reading("power", "power", power, part="input")
+    elif running:
+        # `Power Current` is in A or mA, by build.
+        amps = number(summary.get("Power Current"), 0, 1e6) or 0
+        if direct := (supply or 0) * (amps / 1000 if amps > 1000 else amps):
+            yield Reading("board_power", "power", direct, "derived", part="board", note="DC volts x amps")
+        else:
+            yield estimate_any_power(name, hashrate, None, running)
+
+
+def _hashrate(record: Reply) -> float | None:
+    rate = next((rate for key in _RATES if (rate := number(record.get(key))) is not None), None)
+    # Late firmware keeps the names but gives TH/s. No running board makes as little as 0.01 TH/s.
+    return None if rate is None else terahashes(rate, 1 if rate < 1e4 else 1e-6)
