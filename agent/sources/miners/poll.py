@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from agent.sources.base import SourceError
 from agent.sources.miners import cgminer, framed
 from agent.sources.miners.address import MinerAddress
-from agent.sources.miners.errors import NoAnswer, Refused, most_telling
+from agent.sources.miners.errors import NoAnswer, OtherProtocol, Refused, most_telling
 from agent.sources.miners.link import Link
 from agent.sources.miners.replies import Reply, decode_json
 from agent.sources.miners.web import Request, Response, Web
@@ -65,8 +65,9 @@ class Poll:
     async def framed(self, command: str, parameter: str | None = None) -> Reply:
         """Whatsminer API v3: on its own port, or on an unusual API port that the address gives."""
         request, ports = framed.request_for(command, parameter), self._ports
-        if ports.framed == ports.api and self._api_is_cgminer:
-            raise Refused("the API port speaks the cgminer protocol")
+        api_is_http = isinstance(self._silent.get("cgminer"), OtherProtocol)
+        if ports.framed == ports.api and (self._api_is_cgminer or api_is_http):
+            raise Refused("the API port speaks another protocol")
         return await self._once(
             "framed", request, lambda seconds: framed.exchange(ports.link, ports.framed, request, seconds)
         )
