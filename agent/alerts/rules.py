@@ -64,6 +64,12 @@ class DeviceAlerts:
                     threshold.latch.miss()
         return events
 
+    def rewired(self) -> None:
+        """The user changed the inputs or the board, so a reading that is gone will not come back."""
+        for board in self._boards.values():
+            for threshold in board.all():
+                threshold.forget_witnesses()
+
     def close(self, now: Moment) -> list[Event]:
         """End every alert, because the device has left the configuration or now is another machine."""
         message = f"{self._device} is no longer watched as it was: the configuration changed."
@@ -102,6 +108,9 @@ class DeviceAlerts:
         if hot.latch.on and hot.breach:
             severity: Severity = "critical" if hot is critical else "warning"
             message = messages.overheat(self._device, board, severity, hot.breach)
+            if warning.renewed or critical.renewed:
+                self._active.pop((board or None, "overheat"), None)
+                warning.renewed = critical.renewed = False
             events += self._raise(board or None, "overheat", severity, message, now, hot.breach)
         else:
             events += self._end((board or None, "overheat"), now, warning.breach or critical.breach)

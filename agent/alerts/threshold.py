@@ -9,6 +9,9 @@ from agent.alerts.settings import AlertSettings
 from agent.snapshot import BoardState
 from model.arrays import Floats
 
+_METERED = " a metered power"
+"""A witness too: an estimate must not fall because a smart plug has gone silent."""
+
 
 @dataclass(frozen=True, slots=True)
 class Breach:
@@ -31,6 +34,13 @@ class Threshold:
         self._offenders: set[str] = set()
         self._witnesses: set[str] = set()
         """The readings that showed the breach. Without them nothing shows that it is over."""
+        self._unproven = False
+        """All that can be seen is clear, and only a missing witness keeps the latch on."""
+        self.renewed = False
+        """A new breach has just begun behind such an alert."""
+
+    def forget_witnesses(self) -> None:
+        self._offenders, self._witnesses = set(), set()
 
     @property
     def idle(self) -> bool:
@@ -43,10 +53,13 @@ class Threshold:
         if self.idle:
             if not past:
                 return
-            self._offenders, self._witnesses = set(), set()
+            self.forget_witnesses()
+            self._unproven = False
         read = {
             name for name, origin in zip(board.names, board.origins, strict=True) if origin != "estimated"
         }
+        if board.power and board.power.origin != "estimated":
+            read.add(_METERED)
         offenders = {board.names[index] for index in np.flatnonzero(excess >= 0)}
         self._offenders |= offenders
         self._witnesses |= read if offenders - read else offenders
@@ -61,8 +74,10 @@ class Threshold:
                 float(limits[index]),
                 len(offenders),
             )
+        clear = not past and bool(worst <= -settings.hysteresis)
+        self.renewed = past and self._unproven
+        self._unproven = self.latch.on and not past and (self._unproven or (clear and not all_seen))
         if past or all_seen:
-            clear = not past and bool(worst <= -settings.hysteresis)
             self.latch.update(now, settings.hold, past=past, clear=clear)
         else:
             self.latch.miss()

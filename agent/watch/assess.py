@@ -22,7 +22,7 @@ from model.estimator import Conditions, estimate
 
 log = logging.getLogger(__name__)
 
-_MACHINE = Slot("")
+_MACHINE = Slot("", running=False)
 
 
 class Assessor:
@@ -36,13 +36,14 @@ class Assessor:
     def assess(self, sample: Sample, now: Moment) -> DeviceState:
         sample, missing = wire(sample, self._device)
         powers = board_powers(sample)
-        boards = [self._board_state(_MACHINE, sample, None, None)[0]]
-        errors = []
+        boards, errors, board = [], [], None
         for slot in sample.slots:
             board = self._device.board or self._choice.board(sample, slot, powers.get(slot.id))
             state, error = self._board_state(slot, sample, board, powers.get(slot.id))
             boards.append(state)
             errors += [missing.get("power", error)] if error else []
+        # A figure for the whole machine, such as its hottest die, takes the limits of its boards.
+        boards.insert(0, self._board_state(_MACHINE, sample, board, None)[0])
         if self._device.board and not sample.slots and self._device.source.startswith(("hwmon:", "host:")):
             errors.append("no power drives the board. Name a reading under `inputs: {power: ...}`")
         self._log_once({*errors, *missing.values()})

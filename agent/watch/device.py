@@ -58,6 +58,8 @@ class DeviceWatch:
             # The new one first, so that a topic keeps its values.
             old, self._source = self._source, open_device(config)
             await close_source(old)
+        if _wiring(config) != _wiring(self.config):
+            self.alerts.rewired()
         self.config = config
         self._second = SecondInputs(config, self._feeds.of(config))
         self._assessor = Assessor(config, self._models)
@@ -128,3 +130,7 @@ class DeviceWatch:
 def _opening(device: DeviceConfig) -> object:
     broker = device.broker if scheme_of(device.source) == "mqtt" else None
     return device.source, device.folder, device.login, broker, device.max_age
+
+
+def _wiring(device: DeviceConfig) -> object:
+    return device.board, device.inputs, device.second_inputs

@@ -53,7 +53,9 @@ class ModelStore:
         """Let go of models that a reload may have orphaned. One still in use is read from disk again."""
         kept = {id(board) for board in boards}
         self._builds = {
-            key: build for key, build in self._builds.items() if key in kept or build.model is None
+            key: build
+            for key, build in self._builds.items()
+            if key in kept or (build.task and not build.task.done())
         }
 
     async def close(self) -> None:

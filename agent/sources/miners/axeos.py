@@ -134,5 +134,7 @@ def _power(info: Reply, design: _Design) -> Iterator[Reading]:
     origin: Origin = "measured" if at_input else "derived"
     note = "" if at_input else "the regulator's output plus a constant"
     yield Reading("power", "power", power, origin, part="input", note=note)
+    # The board is the whole machine, so all of that heats it.
+    yield Reading("board_power", "power", power, origin, _SLOT, "board", note=note)
     if not at_input and 0 < rail <= 1.05 * power:
-        yield Reading("board_power", "power", rail, "derived", _SLOT, "board", note="core volts x amps")
+        yield Reading("asic_power", "power", rail, "derived", _SLOT, "die", note="core volts x amps")

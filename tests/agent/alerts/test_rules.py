@@ -1,10 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from agent.alerts.rules import DeviceAlerts
 from agent.alerts.settings import AlertSettings
 from agent.clock import Moment
-from agent.snapshot import BoardState, DeviceState
+from agent.snapshot import BoardState, DeviceState, Power
 
 DOWN = DeviceState("rig", up=False, error="connection refused")
 
@@ -141,3 +143,21 @@ def test_lost_estimates_are_announced_and_real_readings_still_alert():
     broken = up(board({"t": 90}), model_error="no power")
     assert rig.feed(broken, 20) == [WARNING, ("firing", "estimate_lost", "warning")]
     assert rig.feed(90, 20) == [("resolved", "estimate_lost", "warning")]
+
+
+def test_an_alert_held_by_a_dead_sensor_does_not_hide_a_new_overheat():
+    rig = Rig()
+    assert rig.feed(up(board({"a": 90, "b": 50})), 5) + rig.feed(up(board({"b": 50})), 20) == [WARNING]
+    assert rig.feed(up(board({"b": 85})), 20) == [WARNING]
+    assert rig.alerts.active[0].point == "b"
+    rig.alerts.rewired()
+    assert rig.feed(up(board({"b": 50})), 5) == [OVER]
+
+
+def test_losing_the_power_meter_does_not_resolve_an_estimate():
+    def state(temperature, origin):
+        return up(replace(board(estimated={"a": temperature}), power=Power(1000, origin, "board")))
+
+    rig = Rig()
+    assert rig.feed(state(90, "measured"), 5) + rig.feed(state(60, "estimated"), 20) == [WARNING]
+    assert rig.feed(state(60, "measured"), 5) == [OVER]

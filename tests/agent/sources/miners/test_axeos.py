@@ -21,7 +21,8 @@ def test_a_gamma_tells_chip_power_from_input_power():
     _, found = read(bitaxe())
     assert facts(found, "power") == {
         "power": (20, "input", "derived"),
-        "board_power": (15, "board", "derived"),
+        "board_power": (20, "board", "derived"),
+        "asic_power": (15, "die", "derived"),
     }
 
 
@@ -29,7 +30,10 @@ def test_an_ultra_has_a_board_sensor_and_a_meter():
     slot, found = read(bitaxe(boardVersion="204", vrTemp=0, power=12, current=2400))
     assert slot.board == "bitaxe-ultra"
     assert facts(found, "temperature") == {"pcb": (56, "board", "measured"), "chip": (61, "die", "derived")}
-    assert facts(found, "power") == {"power": (12, "input", "measured")}
+    assert facts(found, "power") == {
+        "power": (12, "input", "measured"),
+        "board_power": (12, "board", "measured"),
+    }
 
 
 @pytest.mark.parametrize("sentinel", [-1, 0, 127, 127.875, None])

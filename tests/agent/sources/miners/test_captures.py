@@ -109,7 +109,10 @@ def expected_powers(capture, expected):
     if "hashboard_dc_power_w" in expected:
         powers["board_power"] = expected["hashboard_dc_power_w"], "board", "measured"
     if product := re.search(r"([\d.]+) W (DC|in the chip)", expected["notes"] or ""):
-        powers["board_power"] = round(float(product[1])), "board", "derived"
+        name, part = ("asic_power", "die") if "axe" in expected["model"] else ("board_power", "board")
+        powers[name] = round(float(product[1])), part, "derived"
+    if "axe" in expected["model"].lower():
+        powers["board_power"] = powers["power"][0], "board", powers["power"][2]
     return powers
 
 
