@@ -33,3 +33,18 @@ def add_chip(root, number, name, device=None, **files):
     chip.write(name=name, **files)
     chip.renumber(number)
     return chip
+
+
+def add_radeon(root, number, address, pci_id="1002:73DF", **files):
+    labels = {"temp1_label": "edge", "temp2_label": "junction", "temp3_label": "mem"}
+    values = {"temp1_input": 55000, "temp2_input": 70000, "temp3_input": 80000, "power1_average": 120_000_000}
+    chip = add_chip(root, number, "amdgpu", address, **{**labels, **values, "fan1_input": 1500, **files})
+    Chip(chip.path / "device").write(uevent=f"PCI_ID={pci_id}\nPCI_SLOT_NAME={address}")
+    return chip
+
+
+def add_folder(path, **files):
+    path.mkdir(parents=True, exist_ok=True)
+    folder = Chip(path)
+    folder.write(**files)
+    return folder

@@ -44,6 +44,8 @@ def _convert(driver: str, channel: Channel, labels: dict[str, str]) -> Reading |
             return Reading(name, "voltage", round(count * drivers.volts_per_count(driver, channel.number), 6))
         case "curr" if number(count, -1e7, 1e7) is not None:
             return Reading(name, "current", count / 1000)
+        case "load" if (value := number(count, 0, 100)) is not None:
+            return Reading(name, "load", value)
     return None
 
 

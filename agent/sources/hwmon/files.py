@@ -46,13 +46,13 @@ class Contents:
 
 
 def identify(folder: Path) -> Identity:
-    driver = _optional(folder / "name") or _optional(folder / "device/name")
+    driver = optional_text(folder / "name") or optional_text(folder / "device/name")
     return Identity(_name_part(driver), _name_part(_device(folder / "device")))
 
 
 def read_channels(folder: Path, driver: str, clock: Callable[[], float]) -> Contents:
     # A read would fail, or wake the card and keep it awake.
-    if driver in GRAPHICS and _optional(folder / "device/power/runtime_status") == "suspended":
+    if driver.partition("_gt")[0] in GRAPHICS and is_asleep(folder / "device"):
         return Contents(asleep=True)
     contents = Contents()
     for place in (folder, folder / "device"):
@@ -64,7 +64,20 @@ def read_channels(folder: Path, driver: str, clock: Callable[[], float]) -> Cont
             contents.channels.append(channel)
         if found:
             break
+    if (
+        driver == "amdgpu"
+        and (load := integer(optional_text(folder / "device/mem_busy_percent"))) is not None
+    ):
+        contents.channels.append(Channel("load", 1, "memory_load", load))
     return contents
+
+
+def is_asleep(device: Path) -> bool:
+    return optional_text(device / "power/runtime_status") == "suspended"
+
+
+def device_facts(device: Path) -> dict[str, str]:
+    return dict(line.partition("=")[::2] for line in optional_text(device / "uevent").splitlines())
 
 
 def _fill(channel: Channel, place: Path, files: set[str], clock: Callable[[], float]) -> str:
@@ -72,7 +85,7 @@ def _fill(channel: Channel, place: Path, files: set[str], clock: Callable[[], fl
 
     def detail(item: str) -> str:
         name = f"{channel.name}_{item}"
-        return _optional(place / name) if name in files else ""
+        return optional_text(place / name) if name in files else ""
 
     channel.label = printable(detail("label"))
     if detail("fault") == "1":
@@ -86,21 +99,21 @@ def _fill(channel: Channel, place: Path, files: set[str], clock: Callable[[], fl
         if (name := f"{channel.name}_{item}") not in files:
             continue
         try:
-            channel.count = _integer(_text(place / name))
+            channel.count = integer(text_of(place / name))
         except OSError as error:
             problem = f"{name}: {error.strerror}"
             continue
         if channel.count is not None:
             channel.time = clock()
             if channel.type == "temp":
-                channel.maximum, channel.critical = _integer(detail("max")), _integer(detail("crit"))
+                channel.maximum, channel.critical = integer(detail("max")), integer(detail("crit"))
             return ""
         problem = f"{name} holds no number"
     return problem
 
 
 def _device(link: Path) -> str:
-    facts = dict(line.partition("=")[::2] for line in _optional(link / "uevent").splitlines())
+    facts = device_facts(link)
     # A USB device's own name changes each time it is plugged in; its port does not.
     if known := facts.get("PCI_SLOT_NAME") or facts.get("HID_PHYS"):
         return known
@@ -117,17 +130,17 @@ def _name_part(text: str) -> str:
     return printable(text).replace("/", "-")
 
 
-def _text(path: Path) -> str:
+def text_of(path: Path) -> str:
     with path.open("rb", buffering=0) as file:
         return file.read(4096).partition(b"\0")[0].decode(errors="replace").strip()
 
 
-def _optional(path: Path) -> str:
+def optional_text(path: Path) -> str:
     try:
-        return _text(path)
+        return text_of(path)
     except OSError:
         return ""
 
 
-def _integer(text: str) -> int | None:
+def integer(text: str) -> int | None:
     return int(text) if re.fullmatch(r"-?[0-9]{1,20}", text) else None

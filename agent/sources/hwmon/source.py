@@ -5,15 +5,19 @@ import os
 import time
 from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from agent.readings import Reading, Sample
 from agent.sources.base import Source, SourceError
 from agent.sources.blocking import Worker
+from agent.sources.graphics import Card, describe_cards
+from agent.sources.hwmon.cards import find_card, on_card
 from agent.sources.hwmon.channels import chip_readings
 from agent.sources.hwmon.energy import EnergyMeter
-from agent.sources.hwmon.files import Contents, Identity, identify, read_channels
+from agent.sources.hwmon.files import PCI_ADDRESS, Contents, Identity, identify, read_channels
 from agent.sources.hwmon.names import ChipNames
+from agent.sources.hwmon.rapl import Rapl
 from model.errors import InputError
 
 
@@ -27,6 +31,7 @@ def from_address(rest: str, base: Path | None) -> Source:
 class _Chip:
     def __init__(self, folder: Path, clock: Callable[[], float], patience: float) -> None:
         self.identity: Identity | None = None
+        self.card: Card | None = None
         self._folder, self._clock = folder, clock
         self._worker: Worker[Contents] = Worker(patience)
 
@@ -41,6 +46,7 @@ class _Chip:
     def _read(self) -> Contents:
         # Set first, so that a chip whose sensors hang still counts when names are given out.
         self.identity = identity = identify(self._folder)
+        self.card = find_card(self._folder, identity)
         return read_channels(self._folder, identity.driver, self._clock)
 
 
@@ -60,43 +66,75 @@ class HwmonSource(Source):
         self._chips: dict[tuple[str, int], _Chip] = {}
         self._names = ChipNames()
         self._meters: defaultdict[str, dict[str, EnergyMeter]] = defaultdict(dict)
+        self._rapl = Rapl(root, clock, patience)
+        self._cards: dict[str, Card] = {}
+        self._chips_have_answered = False
 
     async def read(self) -> Sample:
         counters = self._counter_count()
-        readings, problem = await self._read_once()
+        sample, problem = await self._read_once()
         if self._counter_count() > counters:
             await asyncio.sleep(self._first_span)
-            readings, problem = await self._read_once()
-        if problem and not readings:
+            sample, problem = await self._read_once()
+        if problem and not sample.readings:
             raise SourceError(problem)
-        return Sample(tuple(readings))
+        return sample
 
     def _counter_count(self) -> int:
-        return sum(map(len, self._meters.values()))
+        return sum(map(len, self._meters.values())) + len(self._rapl.meters)
 
-    async def _read_once(self) -> tuple[list[Reading], str]:
-        """The readings, and what to say should there be none."""
+    async def _read_once(self) -> tuple[Sample, str]:
+        """The sample, and what to say should it have no readings."""
+        powers, rapl_problem = await self._rapl.read()
+        try:
+            sample, problem = await self._read_chips()
+        except SourceError as error:
+            sample, problem = Sample(()), str(error)
+        self._chips_have_answered |= bool(sample.readings)
+        # A processor's power must not pass for health once every other sensor has failed.
+        if problem and not sample.readings and self._chips_have_answered:
+            return sample, problem
+        if self._rapl.meters:
+            problem = ""
+        elif problem and rapl_problem:
+            problem += f", and {rapl_problem}"
+        return replace(sample, readings=(*sample.readings, *powers)), problem
+
+    async def _read_chips(self) -> tuple[Sample, str]:
         chips = await self._find_chips()
         results = await asyncio.gather(*(chip.read() for chip in chips.values()))
         known = {folder: chip.identity for folder, chip in chips.items() if chip.identity}
         names = self._names.assign(known)
+        # A card that has gone keeps its slot, if it has an address to be known by when it returns.
+        self._cards = {key: card for key, card in self._cards.items() if PCI_ADDRESS.fullmatch(key)}
+        asleep: dict[str, bool] = {}
         readings: list[Reading] = []
         problem = ""
-        for folder, contents in zip(chips, results, strict=True):
+        for (folder, chip), contents in zip(chips.items(), results, strict=True):
             name = folder
             if identity := known.get(folder):
                 name = names[folder][0]
                 meters = self._meters[name]
-                readings += chip_readings(identity.driver, names[folder], contents.channels, meters)
+                found = chip_readings(identity.driver, names[folder], contents.channels, meters)
+                if (card := chip.card) and card.address not in asleep:
+                    card = replace(card, address=card.address or name)
+                    self._cards[card.address], asleep[card.address] = card, contents.asleep
+                    found = on_card(card, found, contents.channels)
+                readings += found
                 if contents.asleep:
                     meters.clear()  # Or the first power after waking would be a mean over the sleep.
             if contents.problem and not problem:
                 problem = f"no sensor in {self._folder} can be read ({name}: {contents.problem})"
-        if problem or any(contents.asleep for contents in results) or _has_counter(results):
-            return readings, problem
+        cards = [self._cards[address] for address in sorted(self._cards)]
+        slots = tuple(card.slot(asleep=asleep.get(card.address, False)) for card in cards)
+        return Sample(tuple(readings), slots, describe_cards(cards)), problem or self._why_empty(results)
+
+    def _why_empty(self, results: list[Contents]) -> str:
+        if any(contents.asleep for contents in results) or _has_counter(results):
+            return ""
         if any(contents.channels for contents in results):
-            return readings, f"no sensor in {self._folder} gives a plausible value"
-        return readings, f"there are no sensors in {self._folder}"
+            return f"no sensor in {self._folder} gives a plausible value"
+        return f"there are no sensors in {self._folder}"
 
     async def _find_chips(self) -> dict[str, _Chip]:
         try:

@@ -59,6 +59,7 @@ def test_a_counter_that_wraps_resets_and_stands_still():
     assert meter.power(1_000_000, 3) is None
     assert meter.power(1_000_000, 3.5) is None
     assert meter.power(91_000_000, 4) == pytest.approx(90)
+    assert meter.power(91_000_000, 5) == pytest.approx(90)
     assert meter.power(91_000_000, 9) == 0
 
 

@@ -1,10 +1,13 @@
 """Dumps of real machines. The expected values are model-labelled."""
 
 import asyncio
+import json
 import shutil
 
 import pytest
+from click.testing import CliRunner
 
+from agent.cli import cli
 from agent.sources.hwmon.source import HwmonSource
 from model.limits import Limits
 from tests.support.needs import shared
@@ -35,13 +38,22 @@ def read(root):
     return readings, dict(pairs)
 
 
+def read_command(root):
+    return json.loads(CliRunner().invoke(cli, ["read", f"hwmon:{root}", "--json"]).stdout)["readings"]
+
+
 @pytest.mark.parametrize("tree", EXPECTED)
 def test_values(tree):
     readings, by_name = read(shared("captures", "sysfs", tree))
     count, values = EXPECTED[tree]
     assert {name: by_name[name].value for name in values} == values
     assert len(readings) == count
-    assert all(reading.part == "other" for reading in readings if reading.kind == "power")
+    driving = [reading.value for reading in readings if reading.kind == "power" and reading.part != "other"]
+    assert driving == {"amd-rx5700xt": [29], "amd-rx6900xt": [36]}.get(tree, [])
+    printed = read_command(shared("captures", "sysfs", tree))
+    assert {(r.name, r.value, r.board) for r in readings} <= {
+        (r["name"], r["value"], r["board"]) for r in printed
+    }
 
 
 def test_four_cards_in_one_host_keep_their_own_parts_and_limits(tmp_path):
@@ -61,3 +73,16 @@ def test_four_cards_in_one_host_keep_their_own_parts_and_limits(tmp_path):
     assert by_name["amdgpu@0000:0c:00.0/junction"].limits == Limits(None, 110)
     assert by_name["xe/pkg"].limits == Limits(None, 100)
     assert "amdgpu/edge" not in by_name
+    points = {(r.board, r.point): r.value for r in by_name.values() if r.point}
+    assert points == {
+        ("0000:28:00.0", "core"): 58,
+        ("0000:28:00.0", "hotspot"): 58,
+        ("0000:28:00.0", "memory"): 62,
+        ("0000:0c:00.0", "core"): 56,
+        ("0000:0c:00.0", "hotspot"): 59,
+        ("0000:0c:00.0", "memory"): 54,
+        ("0000:09:00.0", "core"): 54,
+        ("0000:09:00.0", "memory"): 56,
+    }
+    boards = {reading["board"] for reading in read_command(tmp_path)}
+    assert boards == {None, "0000:28:00.0", "0000:0c:00.0", "0000:09:00.0"}  # None is the APU.
