@@ -6,7 +6,7 @@ import sys
 
 import click
 
-_COMMANDS = ("demo", "run", "check", "read", "solve")
+_COMMANDS = ("demo", "init", "run", "check", "read", "boards", "solve")
 
 
 class _LazyGroup(click.Group):

@@ -1,0 +1,110 @@
+"""`rigtherm init`"""
+
+import asyncio
+import os
+import shlex
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import click
+
+from agent.mqtt.settings import MqttSettings
+from agent.setup.config_text import config_text, password_file, summary
+from agent.setup.survey import survey
+from agent.setup.targets import Target, read_broker, read_target
+from agent.setup.unit import installed_command, unit_text, unit_warnings
+from model.errors import InputError
+from model.files.text import write_whole
+
+_FILE = click.Path(path_type=Path, dir_okay=False, readable=False)
+_UNIT_FOLDER = Path("/etc/systemd/system")
+
+
+@click.command()
+@click.argument("addresses", nargs=-1, metavar="[ADDRESS]...")
+@click.option(
+    "-o", "-c", "--out", type=_FILE, default="rigtherm.yaml", show_default=True, help="The configuration."
+)
+@click.option("--mqtt", metavar="HOST[:PORT]", help="Publish to this broker.")
+@click.option("--unit", type=_FILE, help="Also write a systemd unit for this command and configuration.")
+@click.option("--force", is_flag=True, help="Replace files that exist.")
+@click.option("--sys", "root", type=click.Path(path_type=Path), default="/sys", hidden=True)
+def command(
+    addresses: tuple[str, ...], out: Path, mqtt: str | None, unit: Path | None, force: bool, root: Path
+) -> None:
+    """Write a configuration for this host and the given miners.
+
+    An ADDRESS is HOST, HOST:PORT or a source such as miner://USER:PASSWORD@HOST. No other address is tried.
+    """
+    broker = None if mqtt is None else read_broker(mqtt)
+    targets = [_target(number, typed, broker) for number, typed in enumerate(addresses, 1)]
+    _require_free(filter(None, [out, unit]), force=force)  # before the wait, as well as after it
+    devices = asyncio.run(survey(targets, root.absolute(), broker))
+    passwords = {password_file(name): found.login.password for name, found in devices.items() if found.login}
+    files = [(out.with_name(name), f"{secret.reveal()}\n", 0o600) for name, secret in passwords.items()]
+    files.append((out, config_text(devices, broker), 0o644))
+    config = _real(out.parent) / out.name
+    if unit:
+        nvidia = any(found.source.startswith("nvml:") for found in devices.values())
+        files.append((unit, unit_text(installed_command(), config, passwords, nvidia=nvidia), 0o644))
+    _require_free((path for path, _, _ in files), force=force)
+    for name, found in devices.items():
+        click.echo(f"{name}: {summary(found)}")
+    _write({path: (text, mode) for path, text, mode in files})
+    if not addresses and not any(found.has_temperatures or found.problem for found in devices.values()):
+        click.echo("Warning: this host has no sensor. Add miners: rigtherm init --force ADDRESS...", err=True)
+    for warning in unit_warnings(installed_command(), config) if unit else ():
+        click.echo(f"Warning: {warning}", err=True)
+    click.echo(f"Next: {_next_command(out, unit)}")
+
+
+def _target(number: int, typed: str, broker: MqttSettings | None) -> Target:
+    try:
+        return read_target(typed, broker)
+    except InputError as error:
+        # By its place, because its text may hold a password.
+        raise InputError(f"address {number}: {error}") from None
+
+
+def _real(path: Path) -> Path:
+    return Path(os.path.realpath(path))
+
+
+def _require_free(paths: Iterable[Path], *, force: bool) -> None:
+    seen = set()
+    for path in paths:
+        if not path.name or _real(path) in seen:
+            raise InputError(f"{path}: each file needs a name of its own. Choose another.")
+        seen.add(_real(path))
+        if not os.path.lexists(path):
+            continue
+        if not os.path.isfile(path):  # noqa: PTH113 (Path's form may raise)
+            raise InputError(f"{path} is not a plain file. Choose another name.")
+        if not force:
+            raise InputError(f"{path} exists already. Choose another name, or replace it with --force.")
+
+
+def _write(files: Mapping[Path, tuple[str, int]]) -> None:
+    try:
+        # Every folder first, so that a missing sudo does not leave half of the files.
+        for path in files:
+            _real(path).parent.mkdir(parents=True, exist_ok=True)
+            if not os.access(_real(path).parent, os.W_OK):
+                raise InputError(f"{path}: its folder cannot be written. Choose another, or use sudo.")
+        for path, (text, mode) in files.items():
+            write_whole(_real(path), text.encode(), mode)
+            click.echo(f"Wrote {path}")
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be written ({error.strerror}). Check the path and rights."
+        ) from None
+
+
+def _next_command(out: Path, unit: Path | None) -> str:
+    if unit is None:
+        return f"rigtherm run -c {shlex.quote(str(out))}"
+    name = unit.name if unit.suffix == ".service" else "rigtherm.service"
+    steps = [["systemctl", "daemon-reload"], ["systemctl", "enable", "--now", name]]
+    if unit.absolute() != _UNIT_FOLDER / name:
+        steps.insert(0, ["install", "-m", "644", str(unit), str(_UNIT_FOLDER / name)])
+    return " && ".join(shlex.join(["sudo", *step]) for step in steps)

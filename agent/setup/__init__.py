@@ -1,0 +1,1 @@
+"""What `rigtherm init` finds, and the files that it writes."""

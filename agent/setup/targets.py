@@ -1,0 +1,72 @@
+"""From what a user typed to source addresses."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from agent.config.inputs import scheme_of
+from agent.mqtt.settings import MqttSettings
+from agent.sources import open_source, without_login
+from agent.sources.login import Login
+from agent.sources.miners.address import is_ip_address, parse_address
+from model.errors import InputError
+
+_SOURCE = re.compile(r"(?i)(miner|hwmon|nvml|mqtt|host):(?![0-9]+$)|nvml:|[a-z]+://")
+_WEB_PAGE = re.compile(
+    r"(?is)http://(?P<host>(?:.*@)?(?:\[[^\]]*\]|[^:/@]*))(?::(?P<port>[0-9]+))?(?:/[^@]*)?"
+)
+
+
+@dataclass(frozen=True)
+class Target:
+    sources: tuple[str, ...]
+    """What it may be, the likeliest first. None of them holds a password."""
+    host: str = ""
+    login: Login | None = None
+
+
+def read_target(typed: str, broker: MqttSettings | None) -> Target:
+    typed = typed.strip()
+    if not typed.isprintable():
+        raise InputError("It holds a character that cannot be printed. Retype it")
+    if page := _WEB_PAGE.fullmatch(typed):
+        return _miner(f"//{page['host']}" + (f"?http={page['port']}" if page["port"] else ""))
+    if not _SOURCE.match(typed):
+        return _bare(f"[{typed}]" if ":" in typed and is_ip_address(typed) else typed)
+    scheme, rest = scheme_of(typed), typed.partition(":")[2]
+    if scheme == "miner":
+        return _miner(rest)
+    if scheme == "mqtt" and not broker:
+        raise InputError("A topic needs a broker. Add --mqtt HOST")
+    open_source(typed, broker=broker)
+    if scheme == "hwmon" and not rest.startswith("~"):
+        rest = str(Path(rest or "/sys").absolute())  # The configuration may be in another folder.
+    return Target((f"{scheme}:{rest}",))
+
+
+def _bare(typed: str) -> Target:
+    """A port that comes with no scheme may be the API's or the web server's."""
+    target, address = _miner(f"//{typed}"), parse_address(f"//{typed}")
+    if address.api_port is None or address.http_port:
+        return target
+    source = target.sources[0].rstrip("/?")
+    return Target((source, f"{source}?http={address.api_port}"), target.host, target.login)
+
+
+def _miner(rest: str) -> Target:
+    address = parse_address(rest)
+    if address.login:
+        password = address.login.password.reveal()
+        if not password or not (password + (address.login.username or "")).isprintable():
+            raise InputError("Its login must be printable text, with a password. Retype it or leave it out")
+    return Target((without_login(f"miner:{rest}"),), address.host, address.login)
+
+
+def read_broker(typed: str) -> MqttSettings:
+    try:
+        address = parse_address(f"//{typed}")
+    except InputError:
+        address = None
+    if address is None or address.login or address.http_port:
+        raise InputError("--mqtt takes HOST[:PORT], such as 192.0.2.5. A login goes in the configuration.")
+    return MqttSettings(address.host, address.api_port or 1883)
