@@ -49,6 +49,7 @@ class Airflow:
     """h grows as flow to this power."""
     stopped: float = 0.03
     """The share of the nominal flow that natural draught keeps up with the fans stopped."""
+    fluid: str = "air"
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,21 @@ class Source:
     """It draws its nominal power whatever the board's is."""
     offset: float = 0.0
     """K by which it reads above the model even without power, as a hot-spot sensor does."""
+    lag: float = 0.0
+    """Seconds by which it trails its footprint, through a heat capacity of its own."""
+    coupling: float = 1.0
+    """The share of the plate's rise that reaches it; less where it has cooling of its own."""
+    smoothing: float = 0.0
+    """Seconds over which a jittery sensor on it is averaged before it corrects other points."""
+    sigma: Pair | None = None
+    """Set by calibration: the error of its estimate at no power and at the highest calibrated power."""
+    pattern: float = 0.0
+    """K by which it was found to run hotter than the physics says, at its nominal power."""
+
+    @property
+    def mount(self) -> float:
+        """K/W over its footprint, the pattern included."""
+        return self.resistance + (self.pattern / self.power if self.power else 0.0)
 
 
 @dataclass(frozen=True)
@@ -76,6 +92,10 @@ class Probe:
     """On an interface, it lies on the upper face of the lower layer, as a source does."""
     part: Part = "board"
     offset: float = 0.0
+    lag: float = 0.0
+    coupling: float = 1.0
+    smoothing: float = 0.0
+    sigma: Pair | None = None
 
 
 @dataclass(frozen=True)
@@ -107,6 +127,8 @@ class Board:
     memory_rail: MemoryRail | None = None
     sensors: Mapping[str, str] = field(default_factory=dict)
     """The point that a reading senses, where it does not bear that point's name."""
+    calibrated: Mapping[str, Pair] = field(default_factory=dict)
+    """The range of `power`, `fan` and `memory_load` that calibration saw."""
     generic: bool = False
     """It stands in for hardware that it was not made for, so its estimates are less sure."""
     limits: LimitTable = field(default_factory=LimitTable)
@@ -126,3 +148,11 @@ class Board:
     @property
     def thickness(self) -> float:
         return sum(layer.thickness for layer in self.layers)
+
+    @property
+    def heat_capacity(self) -> float | None:
+        """J/K in all. None unless every layer gives its own."""
+        capacities = [layer.thickness * layer.heat_capacity for layer in self.layers if layer.heat_capacity]
+        if len(capacities) < len(self.layers):
+            return None
+        return sum(capacities) * self.size[0] * self.size[1] + self.top.capacity + self.bottom.capacity

@@ -13,7 +13,9 @@ from pathlib import Path
 import numpy as np
 
 from model.board import Board
-from model.compiled import CompiledModel, Steady, fan_levels
+from model.compiled import CompiledModel, Lags, Steady, fan_levels
+from model.poles import COARSE_POLES
+from model.sharing import PowerSharing
 
 VERSION = 2
 """Raise it with any change to the file's layout or to the numbers that compiling yields."""
@@ -24,7 +26,7 @@ _HEADER_END = _KEY_END + 32
 _NUMBER = np.dtype("<f8")
 _NOT_PHYSICS = {
     *("name", "description", "basis", "generic", "limits", "sensors", "ambient"),
-    *("part", "power", "fixed", "memory_rail"),
+    *("part", "power", "fixed", "pattern", "lag", "smoothing", "sigma", "memory_rail", "calibrated"),
 }
 """These reach a compiled model through its board, never through its arrays."""
 
@@ -38,7 +40,9 @@ class CacheError(ValueError):
 
 
 def cache_key(board: Board) -> str:
-    return hashlib.sha256(json.dumps([VERSION, _physics(board)]).encode()).hexdigest()
+    shared = PowerSharing(board).patterns.round(12).tolist()
+    mounts = [source.mount for source in board.sources]
+    return hashlib.sha256(json.dumps([VERSION, _physics(board), shared, mounts]).encode()).hexdigest()
 
 
 def _physics(value: object) -> object:
@@ -50,10 +54,15 @@ def _physics(value: object) -> object:
 
 
 def to_bytes(model: CompiledModel) -> bytes:
-    """A mark, the board's key, a checksum, then each level's arrays, whose shapes the board gives."""
-    arrays = [
-        np.ascontiguousarray(array, _NUMBER).ravel().data for level in model.levels for array in level.arrays
+    """A mark, the board's key, a checksum, then each level's arrays and the lags, whose shapes the
+    board gives.
+    """
+    stored = [
+        *(array for level in model.levels for array in level.arrays),
+        model.lags.time_constants,
+        model.lags.residues,
     ]
+    arrays = [np.ascontiguousarray(array, _NUMBER).ravel().data for array in stored]
     checksum = hashlib.sha256()
     for array in arrays:
         checksum.update(array)
@@ -67,17 +76,19 @@ def from_bytes(board: Board, data: bytes) -> CompiledModel:
     if data[len(_MAGIC) : _KEY_END] != cache_key(board).encode():
         raise CacheError("The compiled model is outdated: it was made for another board or version.")
     matrix, vector = (len(board.points), len(board.sources)), (len(board.points),)
-    shapes = (matrix, vector, vector, matrix, matrix)
+    levels, rails = len(fan_levels(board)), len(PowerSharing(board).patterns)
+    poles = (levels, COARSE_POLES if board.heat_capacity else 1)
+    shapes = [*(matrix, vector, vector, matrix, matrix) * levels, poles, (*poles, *vector, rails)]
     ends = np.cumsum([math.prod(shape) for shape in shapes])
-    levels = len(fan_levels(board))
     body = memoryview(data)[_HEADER_END:]
-    whole = len(body) == levels * ends[-1] * _NUMBER.itemsize
-    if not whole or hashlib.sha256(body).digest() != data[_KEY_END:_HEADER_END]:
+    if (
+        len(body) != ends[-1] * _NUMBER.itemsize
+        or hashlib.sha256(body).digest() != data[_KEY_END:_HEADER_END]
+    ):
         raise CacheError("The compiled model is damaged: its length or checksum is wrong.")
-    numbers = np.frombuffer(body, _NUMBER).reshape(levels, ends[-1])
-    return CompiledModel(
-        board, [Steady(*map(np.reshape, np.split(row, ends[:-1]), shapes)) for row in numbers]
-    )
+    arrays = list(map(np.reshape, np.split(np.frombuffer(body, _NUMBER), ends[:-1]), shapes))
+    steady = [Steady(*arrays[5 * level : 5 * level + 5]) for level in range(levels)]
+    return CompiledModel(board, steady, Lags(*arrays[-2:]))
 
 
 def load_cached(board: Board, folder: str | Path) -> CompiledModel | None:

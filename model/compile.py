@@ -1,90 +1,76 @@
 """From a board to its compiled model, with any solver."""
 
-import math
+from functools import partial
 
 import numpy as np
 
-from model.air import AirPath
 from model.arrays import Floats
 from model.board import Board
-from model.compiled import CompiledModel, Steady, fan_levels
+from model.compiled import CompiledModel, Lags, Steady, fan_levels, flow_share
 from model.errors import InputError
-from model.solvers.base import Cooling, Patches, Response, Solver
+from model.poles import AT_ONCE, COARSE, FINE, coarse_time_constants, fine_time_constants, fit_residues
+from model.problem import Problem
+from model.sharing import PowerSharing
+from model.solvers.base import Solver
 from model.solvers.fourier import FourierSolver
+from model.transient import Transient
 
-_NUDGE = 0.01
-"""The step in ln h and ln capacity_rate of the central differences that give the sensitivities."""
-_NUDGES = (1.0, math.exp(_NUDGE), math.exp(-_NUDGE))
+_STRIPS_IN_TIME = 24
+"""How soon the air warms needs far fewer strips than how much it does."""
 
 
 def compile_board(board: Board, solver: Solver | None = None) -> CompiledModel:
     """Solves the board at each of its fan levels, by the converged Fourier sum unless told otherwise."""
-    _require_steady_state(board)
-    problem = _Problem(board)
-    exponent = board.airflow.exponent if board.airflow else 0.0
-    shares = fan_levels(board)
-    coolings = [Cooling.of(board, share**exponent * nudge) for share in shares for nudge in _NUDGES]
-    responses = (solver or FourierSolver()).respond(board, problem.targets, problem.heaters, coolings)
-    # Popping frees each response as its level is made, which halves the peak memory.
-    levels = [
-        problem.level(share, [(coolings.pop(0), responses.pop(0)) for _ in _NUDGES]) for share in shares
-    ]
-    return CompiledModel(board, levels)
+    problem, solver, shares = Problem(board), solver or FourierSolver(), fan_levels(board)
+    levels = problem.steady_levels(solver, shares)
+    coarse = Problem(board, _STRIPS_IN_TIME)
+    lags = [_lags(coarse, solver, share, level) for share, level in zip(shares, levels, strict=True)]
+    return CompiledModel(board, levels, Lags(*(np.array(arrays) for arrays in zip(*lags, strict=True))))
 
 
-def _require_steady_state(board: Board) -> None:
-    if not (board.top.cooled or board.bottom.cooled):
-        raise InputError(
-            f"{board.name}: heat cannot leave. Give the top or the bottom an h or a temperature."
-        )
-    if board.airflow and not (board.airflow.capacity_rate > 0 and 0 < board.airflow.stopped < 1):
-        raise InputError(f"{board.name}: the airflow needs a flow above 0, and a stopped share in (0, 1).")
+def compile_transient(
+    board: Board, solver: Solver | None = None, fan: float | None = None, earliest: float = 0.1
+) -> Transient:
+    """The response to any power in each source at one fan speed, good from `earliest` seconds after
+    a change.
+    """
+    if board.heat_capacity is None:
+        layer = next(layer.name for layer in board.layers if not layer.heat_capacity)
+        raise InputError(f"{board.name}: layer {layer!r} has no heat_capacity. Give it one, or a material.")
+    problem, solver = Problem(board), solver or FourierSolver()
+    steady = compile_steady(board, solver, fan)
+    share, each_source = float(flow_share(board, fan)), np.eye(len(board.sources))
+    mounts = _mounts(board)
+    own_lags = np.array([[point.lag] for point in board.points])
+    slowest = max(problem.slowest(solver, share, steady.influence - mounts), own_lags.max())
+    time_constants = fine_time_constants(slowest, earliest)
+
+    def response(rates: Floats) -> Floats:
+        plate = problem.in_laplace(solver, share, rates, each_source)
+        result: Floats = (plate + mounts) / (1 + rates[:, None, None] * own_lags)
+        return result
+
+    return Transient(
+        board, steady, time_constants, fit_residues(response, steady.influence, time_constants, FINE)
+    )
 
 
-class _Problem:
-    """The patches that the solver is asked about: the board's own, then the strips that the air passes."""
+def compile_steady(board: Board, solver: Solver | None = None, fan: float | None = None) -> Steady:
+    """The steady response at one fan speed."""
+    return Problem(board).steady_levels(solver or FourierSolver(), [float(flow_share(board, fan))])[0]
 
-    def __init__(self, board: Board) -> None:
-        self.board = board
-        self.targets = Patches.of(board, board.points)
-        self.heaters = Patches.of(board, board.sources)
-        self.air = None
-        self.capacity_rate = math.inf
-        if board.airflow and any(f.h > 0 and f.temperature is None for f in (board.top, board.bottom)):
-            self.air = AirPath(board, board.airflow)
-            self.capacity_rate = board.airflow.capacity_rate
-            self.targets += self.air.strips
-            self.heaters += self.air.strips
 
-    def level(self, share: float, solved: list[tuple[Cooling, Response]]) -> Steady:
-        """`solved` holds the film coefficient as it is, a nudge higher and a nudge lower."""
-        nominal, more_film, less_film = solved
-        rate = self.capacity_rate * share
+def _mounts(board: Board) -> Floats:
+    mounts: Floats = np.eye(len(board.points), len(board.sources)) * [s.mount for s in board.sources]
+    return mounts
 
-        def slope(more: Floats, less: Floats) -> Floats:
-            return (more[:, 2:] - less[:, 2:]) / (2 * _NUDGE)
 
-        film = slope(self._columns(*more_film, rate), self._columns(*less_film, rate))
-        flow = slope(*(self._columns(*nominal, rate * nudge) for nudge in _NUDGES[1:]))
-        columns = self._columns(*nominal, rate)
-        influence = columns[:, 2:].copy()
-        own = np.arange(len(self.board.sources))
-        influence[own, own] += [source.resistance for source in self.board.sources]
-        held = columns[:, 0] + [point.offset for point in self.board.points]
-        return Steady(influence, 1 + columns[:, 1], held, film, flow)
-
-    def _columns(self, cooling: Cooling, response: Response, capacity_rate: float) -> Floats:
-        """Each point's excess over the inlet: from the held faces, per K of inlet, then per W of a source."""
-        board = self.board
-        points, sources = len(board.points), len(board.sources)
-        held, inlet = np.zeros((2, len(self.targets)))
-        for face, share in ((board.top, response.top_share), (board.bottom, 1 - response.top_share)):
-            if face.temperature is not None:
-                held += share * face.temperature
-                inlet -= share
-        excess = np.column_stack([held, inlet, response.rise[:, :sources]])
-        if self.air:
-            from_strips = response.rise[:, sources:]
-            feedback = self.air.feedback(from_strips[points:], cooling, capacity_rate)
-            excess[:points] += from_strips[:points] @ feedback @ excess[points:]
-        return excess[:points]
+def _lags(problem: Problem, solver: Solver, share: float, steady: Steady) -> tuple[Floats, Floats]:
+    """The time constants and residues of the plate at one fan level."""
+    board = problem.board
+    plate, rails = steady.influence - _mounts(board), PowerSharing(board).patterns
+    if board.heat_capacity is None:
+        return np.array([AT_ONCE]), (plate @ rails.T)[None]
+    time_constants = coarse_time_constants(problem.slowest(solver, share, plate))
+    response = partial(problem.in_laplace, solver, share, drives=rails)
+    return time_constants, fit_residues(response, plate @ rails.T, time_constants, COARSE)

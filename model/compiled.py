@@ -1,7 +1,6 @@
 """What every solver yields: a board's steady response at a few fan speeds, ready to evaluate."""
 
 import math
-from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
@@ -41,6 +40,19 @@ class Steady:
         return tuple(getattr(self, field.name) for field in fields(self))
 
 
+@dataclass(frozen=True, eq=False)
+class Lags:
+    """How the plate follows the power of each rail: Σ residue / (1 + s τ).
+
+    Mounts and own lags are left out.
+    """
+
+    time_constants: Floats
+    """[levels, poles], rising."""
+    residues: Floats
+    """[levels, poles, points, rails] in K/W."""
+
+
 def fan_levels(board: Board) -> tuple[float, ...]:
     """The shares of the nominal flow at which a board is solved, rising. 1 is always among them."""
     air = board.airflow
@@ -50,22 +62,29 @@ def fan_levels(board: Board) -> tuple[float, ...]:
     return (*(air.stopped ** (step / steps) for step in range(steps, 0, -1)), 1.0, _FASTEST)
 
 
+def flow_share(board: Board, fan: ArrayLike | None) -> Floats:
+    """The share of the nominal flow at each rpm. None or NaN is nominal; past the top level is no cooler."""
+    air, speeds = board.airflow, np.asarray(np.nan if fan is None else fan, dtype=float)
+    if air is None or air.fan_speed is None:
+        return np.ones_like(speeds)
+    return np.where(np.isnan(speeds), 1.0, np.clip(speeds / air.fan_speed, air.stopped, _FASTEST))
+
+
 class CompiledModel:
-    def __init__(self, board: Board, levels: Sequence[Steady]) -> None:
+    def __init__(self, board: Board, levels: Sequence[Steady], lags: Lags) -> None:
         """`levels` holds one response for each of `fan_levels(board)`."""
         self.board = board
         self.names = tuple(point.name for point in board.points)
         self.fan_levels = fan_levels(board)
         self.levels = tuple(levels)
+        self.lags = lags
+        self._blends = _Blends(self.fan_levels)
         self._nominal = self.levels[self.fan_levels.index(1.0)]
         self._latest: tuple[float | None, Steady] = (None, self._nominal)
 
-    def flow_share(self, fan: float | None = None) -> float:
-        """The share of the nominal flow at this rpm. A fan beyond the fastest level cools no further."""
-        air = self.board.airflow
-        if fan is None or air is None or air.fan_speed is None:
-            return 1.0
-        return min(max(self.fan_levels[0], fan / air.fan_speed), self.fan_levels[-1])
+    def level_weights(self, fans: Floats) -> Floats:
+        """[fans, levels]: the blend of levels that gives the response at each rpm."""
+        return self._blends.weights(flow_share(self.board, fans))
 
     def at(self, fan: float | None = None) -> Steady:
         """The response at this rpm. None is the nominal speed."""
@@ -73,7 +92,7 @@ class CompiledModel:
             return self._nominal
         latest_fan, steady = self._latest
         if fan != latest_fan:
-            steady = self._interpolate(self.flow_share(fan))
+            steady = self._interpolate(fan if fan > 0 else 0.0)
             self._latest = (fan, steady)
         return steady
 
@@ -84,28 +103,49 @@ class CompiledModel:
         result += steady.held + steady.inlet_weight * (self.board.ambient if inlet is None else inlet)
         return result
 
-    def _interpolate(self, share: float) -> Steady:
-        shares = self.fan_levels
-        if share in shares:
-            return self.levels[shares.index(share)]
-        first = max(0, min(bisect(shares, share) - _LEVELS_BLENDED // 2, len(shares) - _LEVELS_BLENDED))
-        near = slice(first, first + _LEVELS_BLENDED)
-        weights = _lagrange([_coordinate(level) for level in shares[near]], _coordinate(share))
-        each_field = zip(*(level.arrays for level in self.levels[near]), strict=True)
+    def _interpolate(self, fan: float) -> Steady:
+        if (share := float(flow_share(self.board, fan))) in self.fan_levels:
+            return self.levels[self.fan_levels.index(share)]
+        weights = self.level_weights(np.array([fan]))[0]
+        each_field = zip(*(level.arrays for level in self.levels), strict=True)
         return Steady(*(_blend(weights, arrays) for arrays in each_field))
 
 
-def _coordinate(share: float) -> float:
+class _Blends:
+    """Lagrange interpolation over the levels nearest to a share."""
+
+    def __init__(self, shares: Sequence[float]) -> None:
+        self._shares = np.array(shares)
+        count = min(_LEVELS_BLENDED, len(shares))
+        self._near = np.arange(len(shares) - count + 1)[:, None] + np.arange(count)
+        self._nodes = _coordinate(self._shares)[self._near]
+        self._itself = np.eye(count, dtype=bool)
+        self._scales = self._products(self._nodes[:, :, None] - self._nodes[:, None, :])
+
+    def weights(self, shares: Floats) -> Floats:
+        window = (np.searchsorted(self._shares, shares, "right") - _LEVELS_BLENDED // 2).clip(
+            0, len(self._near) - 1
+        )
+        gaps = _coordinate(shares)[:, None] - self._nodes[window]
+        weights = np.zeros((len(shares), len(self._shares)))
+        weights[np.arange(len(shares))[:, None], self._near[window]] = (
+            self._products(gaps[:, None, :]) / self._scales[window]
+        )
+        return weights
+
+    def _products(self, gaps: Floats) -> Floats:
+        products: Floats = np.where(self._itself, 1.0, gaps).prod(axis=2)
+        return products
+
+
+def _coordinate(shares: Floats) -> Floats:
     """Resistances go as powers of the flow between 0 and −1: nearly a low polynomial in this."""
-    return math.pow(share, -0.25)
+    return shares**-0.25
 
 
-def _lagrange(nodes: Sequence[float], x: float) -> list[float]:
-    return [math.prod((x - other) / (node - other) for other in nodes if other != node) for node in nodes]
-
-
-def _blend(weights: Sequence[float], arrays: Sequence[Floats]) -> Floats:
+def _blend(weights: Floats, arrays: Sequence[Floats]) -> Floats:
     total = np.zeros_like(arrays[0])
     for weight, array in zip(weights, arrays, strict=True):
-        total += weight * array
+        if weight:
+            total += weight * array
     return total

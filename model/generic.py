@@ -51,6 +51,7 @@ def generic_hashboard(base: Board, chips: int, watts: float) -> Board:
         bottom=replace(base.bottom, capacity=base.bottom.capacity * growth),
         airflow=base.airflow and replace(base.airflow, capacity_rate=base.airflow.capacity_rate * growth),
         sensors={},
+        calibrated={},
         generic=True,
     )
 

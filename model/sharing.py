@@ -1,4 +1,7 @@
-"""How one figure for a board's power is shared among its sources."""
+"""How one figure for a board's power is shared among its sources.
+
+Every argument is a batch; NaN is unknown.
+"""
 
 import numpy as np
 
@@ -7,45 +10,53 @@ from model.board import Board
 
 
 class PowerSharing:
+    """The sources form up to three rails: the main one, the memory and those of fixed power."""
+
     def __init__(self, board: Board) -> None:
         self._rail = board.memory_rail
-        nominal = np.array([source.power for source in board.sources])
+        nominal = np.array([source.power for source in board.sources], dtype=float)
         fixed = np.array([source.fixed for source in board.sources])
         self._memory = (
             np.array([source.part == "memory" for source in board.sources]) & ~fixed & bool(self._rail)
         )
-        self._fixed = nominal * fixed
-        scaled = nominal * ~fixed
-        self._scaled = scaled if scaled.any() else np.ones(len(nominal))
+        self._fixed_watts = nominal[fixed].sum()
+        main = nominal * ~(fixed | self._memory)
+        weights = np.array(
+            [
+                main if main.any() else nominal if nominal.any() else nominal + 1,
+                nominal * self._memory,
+                nominal * fixed,
+            ]
+        )
+        self._present = weights.any(axis=1)
+        self.patterns: Floats = weights[self._present] / weights[self._present].sum(axis=1, keepdims=True)
+        """[rails, sources]: each source's share of each rail."""
 
-    def powers(
-        self,
-        total: float,
-        memory_load: float | None = None,
-        memory_power: float | None = None,
-        activity: Floats | None = None,
-    ) -> Floats:
-        """Watts of each source. `activity` weights the sources, where some are known to work harder."""
-        fixed = self._fixed * min(1.0, total / max(self._fixed.sum(), 1e-30))
-        rest = max(total - fixed.sum(), 0.0)
-        weights = self._scaled * ~self._memory
-        if activity is not None and (weights * activity).any():
-            weights = weights * activity
+    def rails(self, total: Floats, memory_load: Floats, memory_power: Floats) -> Floats:
+        """[batch, rails] in watts."""
+        fixed = np.minimum(total, self._fixed_watts)
+        memory = np.zeros_like(total)
+        if self._rail:
+            share = np.interp(self.load(memory_load), self._rail.loads, self._rail.shares)
+            assumed = np.minimum(share * (total - fixed), self._rail.most)
+            memory = np.minimum(np.where(np.isnan(memory_power), assumed, memory_power), total - fixed)
+        return np.array([total - fixed - memory, memory, fixed])[self._present].T
+
+    def unevenness(self, rails: Floats, activity: Floats) -> Floats:
+        """[batch, sources]: the watts that move within the main rail, where some sources work harder."""
+        weights = self.patterns[0] * activity
+        totals = weights.sum(axis=1, keepdims=True)
+        shares = np.where(totals > 0, weights / np.maximum(totals, 1e-30), self.patterns[0])
+        moved: Floats = rails[:, :1] * (shares - self.patterns[0])
+        return moved
+
+    def mount_gains(self, memory_load: Floats) -> Floats | float:
+        """[batch, sources]: the factor on each mount resistance."""
         if self._rail is None:
-            powers: Floats = fixed + rest * weights / weights.sum()
-            return powers
-        if memory_power is None:
-            share = np.interp(self._load(memory_load), self._rail.loads, self._rail.shares)
-            memory_power = min(float(share) * rest, self._rail.most)
-        memory_power = min(memory_power, rest)
-        banks = self._scaled * self._memory
-        powers = fixed + (rest - memory_power) * weights / weights.sum() + memory_power * banks / banks.sum()
-        return np.asarray(powers)
+            return 1.0
+        return np.where(
+            self._memory, np.interp(self.load(memory_load), self._rail.loads, self._rail.gains)[:, None], 1.0
+        )
 
-    def mount_gains(self, memory_load: float | None = None) -> Floats:
-        """The factor on each source's mount resistance."""
-        gain = np.interp(self._load(memory_load), self._rail.loads, self._rail.gains) if self._rail else 1.0
-        return np.where(self._memory, gain, 1.0)
-
-    def _load(self, memory_load: float | None) -> float:
-        return self._rail.workload if memory_load is None and self._rail else memory_load or 0.0
+    def load(self, memory_load: Floats) -> Floats:
+        return np.where(np.isnan(memory_load), self._rail.workload if self._rail else 0.0, memory_load)

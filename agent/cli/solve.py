@@ -139,7 +139,10 @@ def _probe(board: Board, place: str) -> Probe:
 
 def _solve(board: Board, solver: Solver, rpm: float | None) -> list[_Result]:
     planes = plane_depths(board)
-    centre_probes = tuple(Probe(s.name, s.at, planes[s.plane], offset=s.offset) for s in board.sources)
+    centre_probes = tuple(
+        Probe(s.name, s.at, planes[s.plane], offset=s.offset, lag=s.lag, coupling=s.coupling)
+        for s in board.sources
+    )
     model = compile_board(replace(board, probes=board.probes + centre_probes), solver)
     nominal = board.airflow.fan_speed if board.airflow else None
     if rpm and nominal and rpm > (fastest := nominal * model.fan_levels[-1]):
@@ -148,7 +151,7 @@ def _solve(board: Board, solver: Solver, rpm: float | None) -> list[_Result]:
     solved = model.temperatures([source.power for source in board.sources], fan=rpm)
     means, under_centres = np.split(solved, [len(board.points)])
     centres = means.copy()
-    centres[: len(board.sources)] = under_centres + np.array([s.power * s.resistance for s in board.sources])
+    centres[: len(board.sources)] = under_centres + np.array([s.power * s.mount for s in board.sources])
     return [
         _Result(point, float(mean), float(centre), _limits(board, point))
         for point, mean, centre in zip(board.points, means, centres, strict=True)

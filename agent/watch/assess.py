@@ -15,10 +15,11 @@ from agent.watch.conditions import conditions_of
 from agent.watch.layout import Layout, Sensor, lay_out
 from agent.watch.models import ModelError, ModelStore
 from agent.watch.power import board_powers, machine_power
+from agent.watch.tracker import Tracker
 from agent.watch.wiring import wire
 from model.arrays import Floats
 from model.board import Board
-from model.estimator import Conditions, estimate
+from model.estimation.conditions import Conditions
 
 log = logging.getLogger(__name__)
 
@@ -32,9 +33,14 @@ class Assessor:
         self._layouts: dict[str, tuple[object, Layout]] = {}
         self._choice = BoardChoice()
         self._problems: set[str] = set()
+        self._trackers: dict[str, Tracker] = {}
+        self._turned: set[str] = set()
+        self._now = 0.0
 
     def assess(self, sample: Sample, now: Moment) -> DeviceState:
         sample, missing = wire(sample, self._device)
+        self._now = now.monotonic
+        self._turned.update(r.name for r in sample.readings if r.kind == "fan" and r.value > 0)
         powers = board_powers(sample)
         boards, errors, board = [], [], None
         for slot in sample.slots:
@@ -69,8 +75,8 @@ class Assessor:
             try:
                 if power is None:
                     raise ModelError(f"board {slot.id} has no power reading. Name one under `inputs:`")
-                conditions = conditions_of(sample, slot, board, power, self._device.workload)
-                guessed = self._estimate(board, layout, values, conditions)
+                conditions = conditions_of(sample, slot, board, power, self._device.workload, self._turned)
+                guessed = self._estimate(slot, board, layout, values, conditions)
             except Exception as failure:
                 # Whatever goes wrong in the model, the real readings go on.
                 guessed, error = (
@@ -96,15 +102,15 @@ class Assessor:
         return state, error
 
     def _estimate(
-        self, board: Board, layout: Layout, values: Floats, conditions: Conditions
+        self, slot: Slot, board: Board, layout: Layout, values: Floats, conditions: Conditions
     ) -> tuple[Floats, Floats] | None:
         model = self._models.get(board)
         if model is None:
             return None
-        mean, sigma = estimate(model, conditions, layout.sensed, values[layout.fused])
-        if not np.isfinite(mean + sigma).all():
-            raise ModelError("the model gave no finite result")
-        return mean[layout.estimated], sigma[layout.estimated]
+        if slot.id not in self._trackers or self._trackers[slot.id].model is not model:
+            self._trackers[slot.id] = Tracker(model)
+        estimate = self._trackers[slot.id].step(self._now, conditions, layout, values).estimate
+        return estimate.mean[0, layout.estimated], estimate.sigma[0, layout.estimated]
 
     def _layout(
         self, slot: Slot, sensors: Sequence[Sensor], board: Board | None, *, estimating: bool

@@ -8,23 +8,23 @@ from agent.readings import Reading, Sample, Slot
 from agent.snapshot import Power
 from model.arrays import Floats
 from model.board import Board
-from model.estimator import Conditions
-
-_POWER_SIGMA = {"measured": 0.03, "derived": 0.06, "estimated": 0.15}
+from model.estimation.conditions import POWER_SIGMA, Conditions
 
 
 def conditions_of(
-    sample: Sample, slot: Slot, board: Board, power: Power, workload: float | None
+    sample: Sample, slot: Slot, board: Board, power: Power, workload: float | None, turned: set[str]
 ) -> Conditions:
     near = [reading for reading in sample.readings if reading.board in (None, slot.id)]
     inlets = [reading.value for reading in near if reading.kind == "temperature" and reading.part == "inlet"]
-    fans = [reading for reading in near if reading.kind == "fan"]
+    # A card's fans are its own; the host's do not cool it. A fan never seen turning may have no tachometer.
+    owner = (slot.id,) if board.memory_rail else (None, slot.id)
+    fans = [r.value for r in near if r.kind == "fan" and r.board in owner and r.name in turned]
     load = _named(near, "memory_load")
-    return Conditions(
-        power=power.watts,
-        power_sigma=_POWER_SIGMA[power.origin],
+    return Conditions.of(
+        power.watts,
+        power_sigma=POWER_SIGMA[power.origin],
         inlet=fmean(inlets) if inlets else None,
-        fan=_fan_speed([fan for fan in fans if fan.board] or fans),
+        fan=fmean(fans) if fans else None,
         memory_load=load / 100 if workload is None and load is not None else workload,
         memory_power=_named(near, "memory_power"),
         activity=_activity(slot, len(board.sources)),
@@ -33,10 +33,6 @@ def conditions_of(
 
 def _named(readings: list[Reading], name: str) -> float | None:
     return next((reading.value for reading in readings if name in (reading.name, reading.point)), None)
-
-
-def _fan_speed(fans: list[Reading]) -> float | None:
-    return fmean(fan.value for fan in fans) if fans else None
 
 
 def _activity(slot: Slot, chips: int) -> Floats | None:

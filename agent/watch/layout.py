@@ -9,8 +9,8 @@ import numpy as np
 from agent.readings import Origin
 from model.arrays import Floats, Indices
 from model.board import Board
+from model.estimation.sensing import sensing_of
 from model.limits import DEFAULT_LIMITS, Limits, LimitTable, Part, settle
-from model.sensing import sensing_of
 
 
 class Sensor(NamedTuple):

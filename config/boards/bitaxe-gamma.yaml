@@ -20,7 +20,7 @@ bottom: {h: 215, capacity: 25 J/K}
 airflow: {direction: -y, flow: 7 cfm, fan_speed: 4000, stopped: 5 %}
 sources:
   - {name: asic, at: [28.4 mm, 69 mm], size: [8 mm, 8 mm], power: 14, plane: bottom, resistance: 0.2}
-  - {name: vrm, at: [16.4 mm, 30.1 mm], size: [5 mm, 7 mm], power: 1, part: regulator}
+  - {name: vrm, at: [16.4 mm, 30.1 mm], size: [5 mm, 7 mm], power: 1, part: regulator, resistance: 5, lag: 20}
   - {name: inductor, at: [23.1 mm, 37.7 mm], size: [10 mm, 10 mm], power: 0.4, part: other}
   - {name: controller, at: [40.2 mm, 25.1 mm], size: [18 mm, 25 mm], power: 3.6, plane: bottom, part: other,
      fixed: true}

@@ -27,13 +27,13 @@ sources:
   - {name: core, at: [90 mm, 50 mm], size: [25 mm, 25 mm], power: 210, plane: plate, resistance: 0.03}
   - {name: hotspot, at: [90 mm, 50 mm], size: [4 mm, 4 mm], power: 2, plane: plate, resistance: 6, offset: 9}
   - {name: memory, at: [118 mm, 50 mm], size: [14 mm, 56 mm], power: 28, plane: plate, part: memory,
-     resistance: 0.5, offset: 7}
+     resistance: 0.5, offset: 7, lag: 5}
   - {name: memory_left, at: [62 mm, 50 mm], size: [14 mm, 42 mm], power: 21, plane: plate, part: memory,
-     resistance: 0.5}
+     resistance: 0.5, lag: 5}
   - {name: memory_upper, at: [90 mm, 78 mm], size: [42 mm, 14 mm], power: 21, plane: plate, part: memory,
-     resistance: 0.5}
+     resistance: 0.5, lag: 5}
   - {name: vrm, at: [145 mm, 50 mm], size: [12 mm, 80 mm], power: 26, plane: plate, part: regulator,
-     resistance: 0.6}
+     resistance: 0.6, lag: 15}
 memory_rail:
   workload: mining
   most: 120 W

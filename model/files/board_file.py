@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from model.board import Board
+from model.board import Board, Pair
 from model.errors import suggest
 from model.files import units
 from model.files.board_library import find_board, read_board_tree
@@ -14,7 +14,18 @@ from model.files.workload import read_memory_rail
 
 _KEYS = (
     *("format", "name", "description", "extends", "basis", "size", "ambient", "materials", "layers"),
-    *("top", "bottom", "airflow", "sources", "probes", "memory_rail", "sensors", "generic", "limits"),
+    *(
+        "top",
+        "bottom",
+        "airflow",
+        "sources",
+        "probes",
+        "memory_rail",
+        "sensors",
+        "calibrated",
+        "generic",
+        "limits",
+    ),
 )
 
 
@@ -44,6 +55,7 @@ def read_board(root: Entry) -> Board:
         sensors={
             reading: point.text() for reading, point in root["sensors"].mapping().items() if point.given
         },
+        calibrated=_read_ranges(root["calibrated"]),
         generic=root["generic"].flag(False),
         limits=read_limit_table(root["limits"]),
     )
@@ -65,3 +77,17 @@ def read_board(root: Entry) -> Board:
                 f"the board has no point {name!r}. {suggest(name, sorted(names))}"
             )
     return board
+
+
+def _read_ranges(entry: Entry) -> dict[str, Pair]:
+    quantities = {"power": units.POWER, "fan": units.FAN_SPEED, "memory_load": units.RATIO}
+    entry.only(*quantities)
+    ranges = {
+        key: entry[key].pair(quantity, above=-1e-9)
+        for key, quantity in quantities.items()
+        if entry[key].given
+    }
+    for key, (low, high) in ranges.items():
+        if low > high:
+            raise entry[key].error("a range is [lowest, highest]. Swap them.")
+    return ranges

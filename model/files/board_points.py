@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 from model.board import Layer, Pair, Probe, Source
 from model.chain import chain_places
@@ -12,6 +13,8 @@ from model.limits import PARTS
 MOST_SOURCES = 2000
 MOST_PROBES = 2000
 _ROUNDING = 1e-6
+_TRAITS = ("offset", "lag", "coupling", "smoothing", "sigma")
+_Point = TypeVar("_Point", Source, Probe)
 
 
 def read_points(
@@ -41,7 +44,7 @@ def read_points(
 
     probes: list[Probe] = []
     for entry in root["probes"].items(MOST_PROBES):
-        probe = _read_probe(entry, thickness)
+        probe = _with_traits(_read_probe(entry, thickness), entry)
         claim(probe.name, entry)
         _require_on_plate(entry, probe.name, probe.at, (0, 0), size)
         probes.append(probe)
@@ -49,7 +52,9 @@ def read_points(
 
 
 def _read_sources(entry: Entry, planes: dict[str, int]) -> list[Source]:
-    entry.only("name", "at", "size", "power", "plane", "resistance", "part", "fixed", "offset", "array")
+    entry.only(
+        "name", "at", "size", "power", "plane", "resistance", "part", "fixed", "pattern", "array", *_TRAITS
+    )
     first = Source(
         name=entry["name"].text(),
         at=entry["at"].pair(units.LENGTH),
@@ -59,9 +64,21 @@ def _read_sources(entry: Entry, planes: dict[str, int]) -> list[Source]:
         resistance=entry["resistance"].number(units.RESISTANCE, 0, least=0, most=1e7),
         part=entry["part"].choice(PARTS, "die"),
         fixed=entry["fixed"].flag(False),
-        offset=_read_offset(entry),
     )
-    return _read_array(entry["array"], first) if entry["array"].given else [first]
+    first = _with_traits(first, entry)
+    parts = _read_array(entry["array"], first) if entry["array"].given else [first]
+    pattern = entry["pattern"]
+    if not pattern.given:
+        return parts
+    figures = pattern.items() if entry["array"].given else [pattern]
+    if len(figures) != len(parts):
+        raise pattern.error(
+            f"has {len(figures)} figures for {len(parts)} parts. Give one each, or `pattern: null`."
+        )
+    return [
+        replace(part, pattern=figure.number(units.DIFFERENCE, least=-100, most=100))
+        for part, figure in zip(parts, figures, strict=True)
+    ]
 
 
 def _read_array(entry: Entry, first: Source) -> list[Source]:
@@ -93,7 +110,7 @@ def _read_array(entry: Entry, first: Source) -> list[Source]:
 
 
 def _read_probe(entry: Entry, thickness: float) -> Probe:
-    entry.only("name", "at", "depth", "part", "offset")
+    entry.only("name", "at", "depth", "part", *_TRAITS)
     depth = entry["depth"].number(units.LENGTH, 0, least=0)
     if depth > thickness * (1 + _ROUNDING):
         raise entry["depth"].error(
@@ -104,12 +121,18 @@ def _read_probe(entry: Entry, thickness: float) -> Probe:
         entry["at"].pair(units.LENGTH),
         min(depth, thickness),
         entry["part"].choice(PARTS, "board"),
-        _read_offset(entry),
     )
 
 
-def _read_offset(entry: Entry) -> float:
-    return entry["offset"].number(units.DIFFERENCE, 0, least=-60, most=60)
+def _with_traits(point: _Point, entry: Entry) -> _Point:
+    return replace(
+        point,
+        offset=entry["offset"].number(units.DIFFERENCE, 0, least=-60, most=60),
+        lag=entry["lag"].number(units.DURATION, 0, least=0, most=3600),
+        coupling=entry["coupling"].number(units.RATIO, 1, above=0, most=10),
+        smoothing=entry["smoothing"].number(units.DURATION, 0, least=0, most=60),
+        sigma=entry["sigma"].pair(units.DIFFERENCE, above=0, most=100) if entry["sigma"].given else None,
+    )
 
 
 def _require_on_plate(entry: Entry, name: str, at: Pair, extent: Pair, plate: Pair) -> None:

@@ -83,10 +83,11 @@ def read_airflow(entry: Entry) -> Airflow | None:
     flow = entry["flow"].number(units.VOLUME_FLOW, above=1e-9)
     if flow > 5 and entry["flow"].text()[-1].isdigit():
         raise entry["flow"].error(f"a plain number is in m3/s. Add the unit, as in `{flow:g} cfm`.")
-    fan_speed = entry["fan_speed"]
+    fan_speed, fluid = entry["fan_speed"], entry["fluid"].choice(FLUID_HEAT_CAPACITY, "air")
     return Airflow(
         direction=entry["direction"].choice(directions, "+x"),
-        capacity_rate=flow * FLUID_HEAT_CAPACITY[entry["fluid"].choice(FLUID_HEAT_CAPACITY, "air")],
+        capacity_rate=flow * FLUID_HEAT_CAPACITY[fluid],
+        fluid=fluid,
         fan_speed=fan_speed.number(units.FAN_SPEED, above=0, most=1e5) if fan_speed.given else None,
         exponent=entry["exponent"].number(units.PLAIN, Airflow.exponent, least=0, most=1),
         stopped=entry["stopped"].number(units.RATIO, Airflow.stopped, least=0.001, most=0.9),

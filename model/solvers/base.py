@@ -52,14 +52,18 @@ class Cooling:
 
     top: float
     bottom: float
+    s: float = 0.0
+    """The Laplace variable, 1/s: every heat capacity, a face's too, leaks as a conductance of s
+    times itself.
+    """
 
     @classmethod
-    def of(cls, board: Board, film_scale: float = 1.0) -> "Cooling":
+    def of(cls, board: Board, film_scale: float = 1.0, s: float = 0.0) -> "Cooling":
         def conductance(face: Face) -> float:
             return HELD if face.temperature is not None else face.h * film_scale
 
         top = conductance(board.top)
-        return cls(top / (1 + top * board.layers[0].contact_resistance), conductance(board.bottom))
+        return cls(top / (1 + top * board.layers[0].contact_resistance), conductance(board.bottom), s)
 
 
 @dataclass(frozen=True, eq=False)

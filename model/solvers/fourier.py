@@ -53,11 +53,11 @@ class FourierSolver:
 def _converged_sum(
     board: Board, depth: float, heater_depth: float, coolings: Sequence[Cooling], basis: ExponentialBasis
 ) -> BlockSum:
-    path = Path(board, depth, heater_depth, np.concatenate([_ZERO_MODE, basis.g2]))
-    transfers = np.array([path.transfer(cooling) for cooling in coolings])
+    paths = _paths(board, depth, heater_depth, np.concatenate([_ZERO_MODE, basis.g2]), coolings)
+    transfers = np.array([paths[cooling.s].transfer(cooling) for cooling in coolings])
     # Across planes Z dies away exponentially, so its error is weighed against the value within a plane.
     weights = np.array(
-        [basis.fit(z[1:], path.bound(c)[1:]) for z, c in zip(transfers, coolings, strict=True)]
+        [basis.fit(z[1:], paths[c.s].bound(c)[1:]) for z, c in zip(transfers, coolings, strict=True)]
     )
     # The fit starts at the first mode; the zero mode is put right exactly, and with it the energy balance.
     uniform = (transfers[:, 0] - weights.sum(axis=1)) / (board.size[0] * board.size[1])
@@ -87,12 +87,21 @@ def _truncated_sum(
             along_x = x.modes(n)
             for m in _chunks(np.arange(terms[1] + 1), _MODES_AT_ONCE):
                 g2 = np.add.outer((np.pi * n / board.size[0]) ** 2, (np.pi * m / board.size[1]) ** 2)
-                path, along_y, ones = Path(board, depth, heater_depth, g2), y.modes(m), np.ones((1, len(m)))
+                paths = _paths(board, depth, heater_depth, g2, coolings)
+                along_y, ones = y.modes(m), np.ones((1, len(m)))
                 for rise, cooling in zip(rises, coolings, strict=True):
-                    rise += _pair_up(along_x @ path.transfer(cooling), ones, along_y, x.pair, y.pair)[0]
+                    rise += _pair_up(
+                        along_x @ paths[cooling.s].transfer(cooling), ones, along_y, x.pair, y.pair
+                    )[0]
         return rises
 
     return block_sum
+
+
+def _paths(
+    board: Board, depth: float, heater_depth: float, g2: Floats, coolings: Sequence[Cooling]
+) -> dict[float, Path]:
+    return {s: Path(board, depth, heater_depth, g2, s) for s in {cooling.s for cooling in coolings}}
 
 
 def _by_depth(patches: Patches) -> Iterator[tuple[float, Indices]]:

@@ -21,12 +21,15 @@ class _TwoPort(NamedTuple):
 class Path:
     """The stack as it is seen from two depths. On an interface, a depth lies below the contact."""
 
-    def __init__(self, board: Board, depth: float, other_depth: float, g2: Floats) -> None:
+    def __init__(self, board: Board, depth: float, other_depth: float, g2: Floats, s: float = 0.0) -> None:
         upper, lower = sorted((depth, other_depth))
         self._g2 = g2
-        self._above = list(_two_ports(board, 0.0, upper, g2))
-        self._between = list(_two_ports(board, upper, lower, g2))
-        self._below = list(_two_ports(board, lower, np.inf, g2))
+        self._fins = [
+            s * face.capacity / (board.size[0] * board.size[1]) for face in (board.top, board.bottom)
+        ]
+        self._above = list(_two_ports(board, 0.0, upper, g2, s))
+        self._between = list(_two_ports(board, upper, lower, g2, s))
+        self._below = list(_two_ports(board, lower, np.inf, g2, s))
 
     def transfer(self, cooling: Cooling) -> Floats:
         """Z, in m² K/W: the rise at either depth for unit flux at the other."""
@@ -46,8 +49,8 @@ class Path:
 
     def _outward(self, cooling: Cooling) -> tuple[Floats, Floats]:
         """The admittances up from the upper depth and down from the lower."""
-        up = _through(self._above, np.full_like(self._g2, cooling.top))
-        down = _through(reversed(self._below), np.full_like(self._g2, cooling.bottom))
+        up = _through(self._above, np.full_like(self._g2, cooling.top + self._fins[0]))
+        down = _through(reversed(self._below), np.full_like(self._g2, cooling.bottom + self._fins[1]))
         return up, down
 
 
@@ -57,16 +60,17 @@ def _through(ports: Iterable[_TwoPort], admittance: Floats) -> Floats:
     return admittance
 
 
-def _two_ports(board: Board, upper: float, lower: float, g2: Floats) -> Iterator[_TwoPort]:
+def _two_ports(board: Board, upper: float, lower: float, g2: Floats, s: float) -> Iterator[_TwoPort]:
     planes = plane_depths(board)
     for layer, top, bottom in zip(board.layers, planes, planes[1:], strict=False):
         if layer.contact_resistance and upper < top <= lower:
             yield _TwoPort(layer.contact_resistance, 0.0, 1.0)
         thickness = min(bottom, lower) - max(top, upper)
         if thickness > 0:
+            leak = layer.k_plane * g2 + s * (layer.heat_capacity or 0.0)
             # The floor gives the zero mode its limit, tanh(x)/x = 1.
-            x = np.maximum(np.sqrt(g2 * (thickness**2 * layer.k_plane / layer.k_through)), 1e-30)
+            x = np.maximum(np.sqrt(leak * (thickness**2 / layer.k_through)), 1e-30)
             effective = thickness * np.tanh(x) / x
             decay = np.exp(-np.minimum(x, 200))
             sech = 2 * decay / (1 + decay**2)
-            yield _TwoPort(effective / layer.k_through, effective * layer.k_plane * g2, sech)
+            yield _TwoPort(effective / layer.k_through, effective * leak, sech)

@@ -38,7 +38,7 @@ def test_a_stored_model_comes_back_the_same(model, tmp_path):
 
 def test_what_is_not_physics_comes_from_the_board_at_hand(model):
     board = replace(
-        with_first("sources", name="renamed", power=1, part="memory"),
+        with_first("sources", name="renamed", lag=3, part="memory"),
         name="other",
         description="words",
         ambient=40,
@@ -55,6 +55,7 @@ def test_what_is_not_physics_comes_from_the_board_at_hand(model):
     [
         with_first("sources", resistance=0.41),
         with_first("sources", plane=1),
+        with_first("sources", power=1),
         with_first("probes", depth=1e-9),
         with_first("layers", k_plane=31),
         replace(BOARD, top=Face(temperature=51)),
@@ -118,10 +119,10 @@ def test_the_least_recently_used_models_go_and_nothing_else(model, tmp_path, mon
     (tmp_path / "notes.model").touch()
     boards = [with_first("sources", resistance=i) for i in range(4)]
     for i, board in enumerate(boards[:3]):
-        cache.store(CompiledModel(board, model.levels), tmp_path)
+        cache.store(CompiledModel(board, model.levels, model.lags), tmp_path)
         os.utime(tmp_path / f"{cache.cache_key(board)}.model", (i, i))
     cache.load_cached(boards[0], tmp_path)
-    cache.store(CompiledModel(boards[3], model.levels), tmp_path)
+    cache.store(CompiledModel(boards[3], model.levels, model.lags), tmp_path)
     assert [bool(cache.load_cached(board, tmp_path)) for board in boards] == [True, False, True, True]
     assert (tmp_path / "notes.model").exists()
 

@@ -1,0 +1,47 @@
+"""One board followed through time."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from agent.watch.layout import Layout
+from agent.watch.models import ModelError
+from model.arrays import Floats
+from model.compiled import CompiledModel
+from model.estimation.conditions import Conditions
+from model.estimation.estimator import Estimate, Estimator
+from model.estimation.memory import NEVER, State
+
+_estimator = lru_cache(maxsize=128)(Estimator)
+
+
+@dataclass(frozen=True, slots=True)
+class Tracked:
+    estimator: Estimator
+    estimate: Estimate
+    """A batch of one."""
+
+
+class Tracker:
+    def __init__(self, model: CompiledModel) -> None:
+        self.model = model
+        self._sensed: tuple[int, ...] = ()
+        """Every sensor seen so far, since one that has gone silent still counts for a while."""
+        self._state = State()
+        self._time = -NEVER
+
+    def step(self, now: float, conditions: Conditions, layout: Layout, values: Floats) -> Tracked:
+        sensed = layout.sensed.tolist()
+        if not set(sensed) <= set(self._sensed):
+            self._sensed = tuple(sorted({*self._sensed, *sensed}))
+            self._state.forget_sensors()
+        readings = np.full((1, len(self._sensed)), np.nan)
+        readings[0, np.searchsorted(self._sensed, sensed)] = values[layout.fused]
+        seconds, self._time = (now - self._time if now >= self._time else NEVER), now
+        estimator = _estimator(self.model, self._sensed)
+        estimate = estimator.step(self._state, np.array([seconds]), conditions, readings)
+        if not np.isfinite(estimate.mean + estimate.sigma).all():
+            self._state, self._time = State(), -NEVER
+            raise ModelError("the model gave no finite result")
+        return Tracked(estimator, estimate)

@@ -1,0 +1,1 @@
+"""Fitting a board to logs and to per-chip snapshots."""

@@ -1,0 +1,130 @@
+"""The model's course, corrected by the sensors.
+
+Each correction rests on the present readings alone. So a true rise shows at once however fast it is, and no
+fault is ever learnt away.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from model.arrays import Floats
+from model.compiled import CompiledModel
+from model.estimation.conditions import Conditions
+from model.estimation.doubt import Doubt
+from model.estimation.memory import NEVER, Memory, decay, follow
+from model.estimation.plant import Course, Plant
+from model.estimation.sensing import bounds_of, sensing_rows
+
+_MOST_FUSED = 24
+_FADING = 0.02
+"""K² a second, by which the last word of a sensor that has gone silent loses its worth."""
+_MOST_JITTER = 10.0
+"""K. A rise beyond this passes a sensor's smoothing at once."""
+_HORIZONS = np.geomspace(1, 3600, 26)
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """Arrays are [batch, points]."""
+
+    mean: Floats
+    sigma: Floats
+    course: Course
+    plate_scale: Floats
+    """How much more the plate rises than the model says, by the sensors."""
+    residuals: Floats
+    """[batch, readings]: each reading less the model alone; NaN where there was none."""
+    surprises: Floats
+    """[batch, readings]: each reading less what the other sensors imply; NaN where it was not fused."""
+    surprise_sigmas: Floats
+
+
+class Estimator:
+    """For one model and one set of sensors. It keeps no state, so all such boards share it."""
+
+    def __init__(self, model: CompiledModel, sensed: Sequence[int]) -> None:
+        """`sensed` says what each reading senses, as `sensing_of` numbers it."""
+        self.model, self.sensed = model, tuple(sensed)
+        self.plant, self._doubt = Plant(model), Doubt(model.board)
+        self.rows = sensing_rows(model, sensed)
+        # Where every die is read, a spread of them says all that they can about the rest.
+        self._fused = np.unique(
+            np.linspace(0, len(sensed) - 1, min(len(sensed), _MOST_FUSED)).round()
+        ).astype(int)
+        self._rows = self.rows[self._fused]
+        self._kernels = [self._rows @ kernel for kernel in self._doubt.kernels]
+        self._bounds = bounds_of(model.board, self.sensed)
+        self._smoothing = self._rows @ [max(point.smoothing, 1e-9) for point in model.board.points]
+        sensor_lag = min(self._rows @ self.plant.own_lags, default=0.0)
+        self._correction_lags = np.maximum(self.plant.own_lags - sensor_lag, 1e-9)
+
+    def step(self, memory: Memory, seconds: Floats, conditions: Conditions, readings: Floats) -> Estimate:
+        """`seconds` have passed since the last step. `readings` is [batch, readings], NaN where missing."""
+        course = self.plant.advance(memory, seconds, conditions)
+        alone = course.base + course.plate + course.mount
+        residuals = readings - alone @ self.rows.T
+        missing = np.isnan(residuals[:, self._fused]) * 1.0
+        kept = np.maximum(missing, decay(seconds[:, None], self._smoothing))
+        # A sensor that has never spoken has no weight, and one that has just begun has all of its own.
+        weight = follow(memory, "sensor weight", 1 - missing, kept)
+        held = follow(memory, "sensor residual", np.nan_to_num(residuals[:, self._fused]), kept)
+        held = np.fmax(held / np.maximum(weight, 1e-30), residuals[:, self._fused] - _MOST_JITTER)
+        age = memory.carry("sensor age", missing, missing * seconds[:, None]) + NEVER * (weight == 0)
+
+        rise = (course.plate @ self._rows.T).sum(axis=1, keepdims=True)
+        rise_scale = (1 + held.sum(axis=1, keepdims=True) / np.maximum(rise, 1.0)).clip(0.1, 1.5)
+        unknowns = self._doubt.unknowns(course, conditions, rise_scale)
+        common_at_sensors = unknowns.common @ self._rows.T
+        with_sensors = common_at_sensors.transpose(0, 2, 1) @ unknowns.common
+        with_sensors += self._rows * unknowns.own_variance[:, None]
+        variance = (unknowns.common**2).sum(axis=1) + unknowns.own_variance
+        for pattern, kernel in zip(unknowns.correlated, self._kernels, strict=True):
+            with_sensors += (pattern @ self._rows.T)[:, :, None] * kernel * pattern[:, None]
+            variance += pattern**2
+        among = with_sensors @ self._rows.T
+        noise = (0.01 + _FADING * age)[:, :, None] * np.eye(len(self._rows))
+        precision = np.linalg.inv((among + among.transpose(0, 2, 1)) / 2 + noise)
+
+        pull = (precision @ held[:, :, None]).transpose(0, 2, 1)
+        correction = (pull @ with_sensors)[:, 0]
+        variance -= ((precision @ with_sensors) * with_sensors).sum(axis=1)
+        misfit = (pull[:, 0] * held).sum(axis=1, keepdims=True)
+        unseen = np.minimum(age.min(axis=1, keepdims=True, initial=np.inf) / 60, 1)
+        sigma = self._doubt.sigma(variance, unknowns.own_variance, misfit, len(self._rows), unseen)
+        if self.plant.lagging:
+            correction = follow(
+                memory, "correction", correction, decay(seconds[:, None], self._correction_lags)
+            )
+        mean = alone + correction
+        for column, bound, points in self._bounds:
+            mean[:, points] = bound(mean[:, points], readings[:, column, None])
+
+        plate_scale = (1 + (pull @ common_at_sensors.transpose(0, 2, 1) @ unknowns.plate_shares)[:, 0]).clip(
+            0.1, 4
+        )
+        surprises, surprise_sigmas = np.full((2, *readings.shape), np.nan)
+        own_precision = np.diagonal(precision, axis1=1, axis2=2)
+        surprises[:, self._fused] = np.where(missing, np.nan, pull[:, 0] / own_precision)
+        surprise_sigmas[:, self._fused] = own_precision**-0.5
+        return Estimate(mean, sigma, course, plate_scale, residuals, surprises, surprise_sigmas)
+
+    def change(self, estimate: Estimate, seconds: float) -> Floats:
+        """[batch, points]: how far each point moves in so many seconds, at the present power and cooling."""
+        return self.plant.change(estimate.course, seconds, estimate.plate_scale)
+
+    def seconds_to_rise(self, estimate: Estimate, rises: Floats) -> Floats:
+        """[batch]: until the first point has risen by its figure in [batch, points]; inf if not
+        within an hour.
+        """
+        seconds = np.where((rises <= 0).any(axis=1), 0.0, np.inf)
+        if not (np.isinf(seconds) & (self.change(estimate, _HORIZONS[-1]) >= rises).any(axis=1)).any():
+            return seconds
+        then, short_then = 0.0, np.fmin.reduce(rises, axis=1)
+        for horizon in _HORIZONS.tolist():
+            short = np.fmin.reduce(rises - self.change(estimate, horizon), axis=1)
+            reached = np.isinf(seconds) & (short <= 0)
+            seconds[reached] = then + (horizon - then) * short_then[reached] / (short_then - short)[reached]
+            then, short_then = horizon, short
+        return seconds

@@ -1,0 +1,114 @@
+"""A board as questions to a solver, and the answers joined with the air."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from model.air import STRIPS, AirPath
+from model.arrays import Floats
+from model.board import Board
+from model.compiled import Steady
+from model.errors import InputError
+from model.poles import (
+    slowest_time_constant,
+)
+from model.solvers.base import Cooling, Patches, Response, Solver
+
+_MOST_NUMBERS = 20_000_000
+_NUDGE = 0.01
+"""The step in ln h and ln capacity_rate of the central differences that give the sensitivities."""
+_NUDGES = (1.0, math.exp(_NUDGE), math.exp(-_NUDGE))
+
+
+def _require_steady_state(board: Board) -> None:
+    if not (board.top.cooled or board.bottom.cooled):
+        raise InputError(
+            f"{board.name}: heat cannot leave. Give the top or the bottom an h or a temperature."
+        )
+    if board.airflow and not (board.airflow.capacity_rate > 0 and 0 < board.airflow.stopped < 1):
+        raise InputError(f"{board.name}: the airflow needs a flow above 0, and a stopped share in (0, 1).")
+
+
+class Problem:
+    """The patches that the solver is asked about: the board's own, then the strips that the air passes."""
+
+    def __init__(self, board: Board, strips: int = STRIPS) -> None:
+        _require_steady_state(board)
+        self.board = board
+        self.targets = Patches.of(board, board.points)
+        self.heaters = Patches.of(board, board.sources)
+        self.air = None
+        self.capacity_rate = math.inf
+        if board.airflow and any(f.h > 0 and f.temperature is None for f in (board.top, board.bottom)):
+            self.air = AirPath(board, board.airflow, strips)
+            self.capacity_rate = board.airflow.capacity_rate
+            self.targets += self.air.strips
+            self.heaters += self.air.strips
+
+    def cooling(self, share: float, nudge: float = 1.0, s: float = 0.0) -> Cooling:
+        exponent = self.board.airflow.exponent if self.board.airflow else 0.0
+        return Cooling.of(self.board, share**exponent * nudge, s)
+
+    def in_laplace(self, solver: Solver, share: float, rates: Floats, drives: Floats) -> Floats:
+        """[rates, points, drives]: the plate's response at each s, for drives [drives, sources]."""
+        at_once = max(1, _MOST_NUMBERS // (len(self.targets) * len(self.heaters)))
+        results = []
+        for start in range(0, len(rates), at_once):
+            coolings = [self.cooling(share, s=s) for s in rates[start : start + at_once].tolist()]
+            responses = solver.respond(self.board, self.targets, self.heaters, coolings)
+            for cooling, response in zip(coolings, responses, strict=True):
+                results.append(self._columns(cooling, response, self.capacity_rate * share)[:, 2:] @ drives.T)
+        return np.array(results)
+
+    def slowest(self, solver: Solver, share: float, plate: Floats) -> float:
+        """The time constant of the board as a whole. `plate` is the steady influence without the mounts."""
+        even = np.ones((1, plate.shape[1])) / plate.shape[1]
+        guess = float(plate.mean()) * (self.board.heat_capacity or 0.0)
+        if guess <= 1e-12:  # every source lies on a held face
+            return 1.0
+        return slowest_time_constant(
+            lambda rates: self.in_laplace(solver, share, rates, even).sum(axis=(1, 2)), guess
+        )
+
+    def steady_levels(self, solver: Solver, shares: Sequence[float]) -> list[Steady]:
+        coolings = [self.cooling(share, nudge) for share in shares for nudge in _NUDGES]
+        responses = solver.respond(self.board, self.targets, self.heaters, coolings)
+        # Popping frees each response as its level is made, which halves the peak memory.
+        return [
+            self._level(share, [(coolings.pop(0), responses.pop(0)) for _ in _NUDGES]) for share in shares
+        ]
+
+    def _level(self, share: float, solved: list[tuple[Cooling, Response]]) -> Steady:
+        """`solved` holds the film coefficient as it is, a nudge higher and a nudge lower."""
+        nominal, more_film, less_film = solved
+        rate = self.capacity_rate * share
+
+        def slope(more: Floats, less: Floats) -> Floats:
+            return (more[:, 2:] - less[:, 2:]) / (2 * _NUDGE)
+
+        film = slope(self._columns(*more_film, rate), self._columns(*less_film, rate))
+        flow = slope(*(self._columns(*nominal, rate * nudge) for nudge in _NUDGES[1:]))
+        columns = self._columns(*nominal, rate)
+        influence = columns[:, 2:].copy()
+        own = np.arange(len(self.board.sources))
+        influence[own, own] += [source.mount for source in self.board.sources]
+        held = columns[:, 0] + [point.offset for point in self.board.points]
+        return Steady(influence, 1 + columns[:, 1], held, film, flow)
+
+    def _columns(self, cooling: Cooling, response: Response, capacity_rate: float) -> Floats:
+        """Each point's excess over the inlet: from the held faces, per K of inlet, then per W of a source."""
+        board = self.board
+        points, sources = len(board.points), len(board.sources)
+        held, inlet = np.zeros((2, len(self.targets)))
+        for face, share in ((board.top, response.top_share), (board.bottom, 1 - response.top_share)):
+            if face.temperature is not None:
+                held += share * face.temperature
+                inlet -= share
+        excess = np.column_stack([held, inlet, response.rise[:, :sources]])
+        if self.air:
+            from_strips = response.rise[:, sources:]
+            feedback = self.air.feedback(from_strips[points:], cooling, capacity_rate)
+            excess[:points] += from_strips[:points] @ feedback @ excess[points:]
+        excess[:points, 2:] *= np.array([[point.coupling] for point in board.points])
+        return excess[:points]
