@@ -1,5 +1,6 @@
 """What is known of each device at one moment. Alerts and outputs read these, and nothing else."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from agent.readings import Origin, Supply
 from model.arrays import Floats
+from model.estimation.conditions import Conditions
 from model.limits import Part
 
 
@@ -18,8 +20,21 @@ class Power:
 
 
 @dataclass(frozen=True, slots=True)
+class Approach:
+    """A limit that lies ahead, or has been passed."""
+
+    place: int
+    """Which of the board's points is heading furthest past its first limit."""
+    limit: float
+    seconds: float
+    """Until any point reaches its first limit, at the present power and cooling."""
+    settles: float
+    """Where that point would end up with every working fan at full speed."""
+
+
+@dataclass(frozen=True, slots=True)
 class BoardState:
-    """The known temperatures of one board, as parallel sequences. Only an unset limit is NaN.
+    """The known temperatures of one board, as parallel sequences. An unset limit is NaN.
 
     A point with a valid sensor holds that reading. A point that is unknown just now is left out.
     """
@@ -38,6 +53,18 @@ class BoardState:
     model: str | None = None
     """The name of the board model behind the estimates."""
     power: Power | None = None
+    conditions: Conditions | None = None
+    """What drives the model, as a batch of one."""
+    forecasts: Floats = field(default_factory=lambda: np.empty(0))
+    """°C at the horizon, at the present power and cooling; NaN where there is none."""
+    seconds_to_warning: float = math.inf
+    """Until the first point reaches that limit: 0 once past it, and inf where none is known to lie ahead."""
+    seconds_to_critical: float = math.inf
+    approach: Approach | None = None
+
+    def __post_init__(self) -> None:
+        if len(self.forecasts) != len(self.names):
+            object.__setattr__(self, "forecasts", np.full(len(self.names), np.nan))
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,6 +97,9 @@ class DeviceState:
 
     def hottest(self) -> Spot | None:
         return self._greatest([board.temperatures for board in self.boards], 1)
+
+    def hottest_forecast(self) -> Spot | None:
+        return self._greatest([board.forecasts for board in self.boards], 1)
 
     def headroom(self) -> Spot | None:
         """The point nearest to its first upper limit, and the kelvin left; negative once over it."""

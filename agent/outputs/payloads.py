@@ -12,6 +12,9 @@ from agent.snapshot import DeviceState
 
 def state_payload(device: DeviceState, unix_time: float) -> bytes:
     power, hottest, headroom = device.power, device.hottest(), device.headroom()
+    forecast = device.hottest_forecast()
+    to_warning = min((board.seconds_to_warning for board in device.boards), default=None)
+    to_critical = min((board.seconds_to_critical for board in device.boards), default=None)
     watts = _rounded(power.watts if power else None, 1)
     stamp = datetime.fromtimestamp(unix_time, UTC).isoformat(timespec="milliseconds")
     return _encode(
@@ -28,6 +31,9 @@ def state_payload(device: DeviceState, unix_time: float) -> bytes:
                 "origin": hottest.origin if hottest else None,
             },
             "headroom": _rounded(headroom.value if headroom else None, 1),
+            "forecast": _rounded(forecast.value if forecast else None, 1),
+            "time_to_warning": _rounded(to_warning, 0),
+            "time_to_critical": _rounded(to_critical, 0),
         }
     )
 

@@ -44,6 +44,24 @@ def _hottest(device: DeviceState, _: Sequence[Alert]) -> _Samples:
             yield (board.id, part), float(board.temperatures[parts == part].max())
 
 
+def _forecasts(device: DeviceState, _: Sequence[Alert]) -> _Samples:
+    for board in device.boards:
+        parts = np.array(board.parts)
+        for part in dict.fromkeys(board.parts):
+            if np.isfinite(hottest := np.fmax.reduce(board.forecasts[parts == part])):
+                yield (board.id, part), float(hottest)
+
+
+def _times_to_limit(device: DeviceState, _: Sequence[Alert]) -> _Samples:
+    for board in device.boards:
+        for level, seconds in (
+            ("warning", board.seconds_to_warning),
+            ("critical", board.seconds_to_critical),
+        ):
+            if np.isfinite(seconds):
+                yield (board.id, level), seconds
+
+
 def _limits(device: DeviceState, _: Sequence[Alert]) -> _Samples:
     for board in device.boards:
         parts = np.array(board.parts)
@@ -102,6 +120,10 @@ _GAUGES = (
     _Gauge("temperature_celsius", "Temperature of a point.", ("board", "point", "origin"), _temperatures),
     _Gauge("temperature_sigma_celsius", "Standard deviation of an estimate.", ("board", "point"), _sigmas),
     _Gauge("hottest_celsius", "The hottest point of a kind of part.", ("board", "part"), _hottest),
+    _Gauge("forecast_celsius", "The hottest point of a kind of part in 60 s.", ("board", "part"), _forecasts),
+    _Gauge(
+        "time_to_limit_seconds", "Time until a point reaches a limit.", ("board", "level"), _times_to_limit
+    ),
     _Gauge("limit_celsius", "The tightest limit of a kind of part.", ("board", "part", "level"), _limits),
     _Gauge("headroom_celsius", "Rise left before any point reaches its first limit.", (), _headroom),
     _Gauge("power_watts", "Power of the device.", ("origin", "supply"), _power),

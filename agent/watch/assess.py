@@ -1,25 +1,25 @@
 """From one sample to the state of a device: real readings as they are, and estimates for the rest."""
 
 import logging
-from collections.abc import Sequence
-from functools import cache
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from agent.clock import Moment
 from agent.config.devices import DeviceConfig
-from agent.readings import Reading, Sample, Slot
+from agent.readings import Sample, Slot
 from agent.snapshot import BoardState, DeviceState, Power
 from agent.watch.choice import BoardChoice
 from agent.watch.conditions import conditions_of
+from agent.watch.forecast import with_forecast
 from agent.watch.layout import Layout, Sensor, lay_out
-from agent.watch.models import ModelError, ModelStore
+from agent.watch.models import ModelError, Models
 from agent.watch.power import board_powers, machine_power
+from agent.watch.sensors import temperatures_of
 from agent.watch.tracker import Tracker
 from agent.watch.wiring import wire
-from model.arrays import Floats
 from model.board import Board
-from model.estimation.conditions import Conditions
 
 log = logging.getLogger(__name__)
 
@@ -27,14 +27,17 @@ _MACHINE = Slot("", running=False)
 
 
 class Assessor:
-    def __init__(self, device: DeviceConfig, models: ModelStore) -> None:
+    def __init__(
+        self, device: DeviceConfig, models: Models, *, horizon: float = 60, known_fans: Iterable[str] = ()
+    ) -> None:
+        self._horizon = horizon
         self._device = device
         self._models = models
         self._layouts: dict[str, tuple[object, Layout]] = {}
         self._choice = BoardChoice()
         self._problems: set[str] = set()
         self._trackers: dict[str, Tracker] = {}
-        self._turned: set[str] = set()
+        self._turned = set(known_fans)
         self._now = 0.0
 
     def assess(self, sample: Sample, now: Moment) -> DeviceState:
@@ -68,23 +71,8 @@ class Assessor:
     def _board_state(
         self, slot: Slot, sample: Sample, board: Board | None, power: Power | None
     ) -> tuple[BoardState, str]:
-        sensors, values = _temperatures(slot, sample)
+        sensors, values = temperatures_of(slot, (r for r in sample.readings if (r.board or "") == slot.id))
         layout = self._layout(slot, sensors, board, estimating=slot.running)
-        sigmas, error = np.zeros(len(values)), ""
-        if board and len(layout.estimated):
-            try:
-                if power is None:
-                    raise ModelError(f"board {slot.id} has no power reading. Name one under `inputs:`")
-                conditions = conditions_of(sample, slot, board, power, self._device.workload, self._turned)
-                guessed = self._estimate(slot, board, layout, values, conditions)
-            except Exception as failure:
-                # Whatever goes wrong in the model, the real readings go on.
-                guessed, error = (
-                    None,
-                    str(failure) if isinstance(failure, ModelError) else f"the model failed ({failure!r})",
-                )
-            if guessed:
-                values, sigmas = np.concatenate((values, guessed[0])), np.concatenate((sigmas, guessed[1]))
         known = slice(len(values))
         state = BoardState(
             id=slot.id,
@@ -92,25 +80,42 @@ class Assessor:
             parts=layout.parts[known],
             origins=layout.origins[known],
             temperatures=values,
-            sigmas=sigmas,
+            sigmas=np.zeros(len(values)),
             warning=layout.warning[known],
             critical=layout.critical[known],
             low=layout.low[known],
             model=board.name if board else None,
             power=power,
         )
-        return state, error
-
-    def _estimate(
-        self, slot: Slot, board: Board, layout: Layout, values: Floats, conditions: Conditions
-    ) -> tuple[Floats, Floats] | None:
-        model = self._models.get(board)
-        if model is None:
-            return None
-        if slot.id not in self._trackers or self._trackers[slot.id].model is not model:
-            self._trackers[slot.id] = Tracker(model)
-        estimate = self._trackers[slot.id].step(self._now, conditions, layout, values).estimate
-        return estimate.mean[0, layout.estimated], estimate.sigma[0, layout.estimated]
+        if not board or not slot.running:
+            return state, ""
+        try:
+            if power is None:
+                raise ModelError(f"board {slot.id} has no power reading. Name one under `inputs:`")
+            conditions = conditions_of(sample, slot, board, power, self._device.workload, self._turned)
+            state = replace(state, conditions=conditions)
+            model = self._models.get(board)
+            if model is None:
+                return state, ""
+            if slot.id not in self._trackers or self._trackers[slot.id].model is not model:
+                self._trackers[slot.id] = Tracker(model)
+            tracked = self._trackers[slot.id].step(self._now, conditions, layout, values)
+            whole = replace(
+                state,
+                names=layout.names,
+                parts=layout.parts,
+                origins=layout.origins,
+                temperatures=np.concatenate((values, tracked.estimate.mean[0, layout.estimated])),
+                sigmas=np.concatenate((state.sigmas, tracked.estimate.sigma[0, layout.estimated])),
+                warning=layout.warning,
+                critical=layout.critical,
+                low=layout.low,
+            )
+            return with_forecast(whole, layout, tracked, self._horizon, (0, 1)), ""
+        except Exception as failure:
+            # Whatever goes wrong in the model, the real readings go on.
+            error = str(failure) if isinstance(failure, ModelError) else f"the model failed ({failure!r})"
+            return state, error if (layout.estimated < len(board.sources)).any() else ""
 
     def _layout(
         self, slot: Slot, sensors: Sequence[Sensor], board: Board | None, *, estimating: bool
@@ -130,25 +135,3 @@ class Assessor:
         if self._problems and not problems:
             log.info("%s: inputs and estimates are complete again", self._device.name)
         self._problems = problems
-
-
-@cache
-def _chip(index: int) -> Sensor:
-    return Sensor(f"chip{index + 1}", "die", "measured", None)
-
-
-def _temperatures(slot: Slot, sample: Sample) -> tuple[list[Sensor], Floats]:
-    own = [r for r in sample.readings if r.kind == "temperature" and (r.board or "") == slot.id]
-    sensors = [_sensor(reading) for reading in own]
-    values = np.array([reading.value for reading in own], dtype=float)
-    if slot.chip_temperatures is None:
-        return sensors, values
-    valid = np.flatnonzero(np.isfinite(slot.chip_temperatures))
-    return sensors + [_chip(index) for index in valid.tolist()], np.concatenate(
-        (values, slot.chip_temperatures[valid])
-    )
-
-
-def _sensor(reading: Reading) -> Sensor:
-    part = "other" if reading.part == "input" else reading.part
-    return Sensor(reading.point or reading.name, part, reading.origin, reading.limits)

@@ -1,5 +1,6 @@
 """What drives one board's model, gathered from a sample."""
 
+from collections.abc import Container
 from statistics import fmean
 
 import numpy as np
@@ -12,7 +13,7 @@ from model.estimation.conditions import POWER_SIGMA, Conditions
 
 
 def conditions_of(
-    sample: Sample, slot: Slot, board: Board, power: Power, workload: float | None, turned: set[str]
+    sample: Sample, slot: Slot, board: Board, power: Power, workload: float | None, turned: Container[str]
 ) -> Conditions:
     near = [reading for reading in sample.readings if reading.board in (None, slot.id)]
     inlets = [reading.value for reading in near if reading.kind == "temperature" and reading.part == "inlet"]

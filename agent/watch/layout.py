@@ -37,6 +37,10 @@ class Layout:
     sensed: Indices
     """What each of them senses, as `sensing_of` numbers it."""
     estimated: Indices
+    modelled: Indices
+    """The places of all that the model knows: the fused sensors, then the estimated points."""
+    modelled_as: Indices
+    """What each of those is, as `sensing_of` numbers it."""
 
 
 def lay_out(
@@ -58,6 +62,7 @@ def lay_out(
     estimated = [index for index, point in enumerate(points) if estimating and point.name not in read]
     shown += [Sensor(points[index].name, points[index].part, "estimated", None) for index in estimated]
     limits = [_limits(sensor, board, tables) for sensor in shown]
+    sensed = [sensing[sensors[place].name] for place in fused]
     return Layout(
         names=tuple(sensor.name for sensor in shown),
         parts=tuple(sensor.part for sensor in shown),
@@ -66,8 +71,10 @@ def lay_out(
         critical=np.array([limit.critical for limit in limits], dtype=float),
         low=np.array([limit.low for limit in limits], dtype=float),
         fused=np.array(fused, dtype=np.intp),
-        sensed=np.array([sensing[sensors[place].name] for place in fused], dtype=np.intp),
+        sensed=np.array(sensed, dtype=np.intp),
         estimated=np.array(estimated, dtype=np.intp),
+        modelled=np.array([*fused, *range(len(sensors), len(shown))], dtype=np.intp),
+        modelled_as=np.array([*sensed, *estimated], dtype=np.intp),
     )
 
 

@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Protocol
 
 from model.board import Board
 from model.cache import cache_key, from_bytes, load_cached, store
@@ -20,6 +21,11 @@ _RETRY_SECONDS = 300
 
 class ModelError(Exception):
     """There are no estimates for a board, and why."""
+
+
+class Models(Protocol):
+    def get(self, board: Board) -> CompiledModel | None:
+        """None while it is not ready. Raises ModelError if it cannot be had."""
 
 
 @dataclass

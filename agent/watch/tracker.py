@@ -7,7 +7,7 @@ import numpy as np
 
 from agent.watch.layout import Layout
 from agent.watch.models import ModelError
-from model.arrays import Floats
+from model.arrays import Floats, Indices
 from model.compiled import CompiledModel
 from model.estimation.conditions import Conditions
 from model.estimation.estimator import Estimate, Estimator
@@ -21,6 +21,19 @@ class Tracked:
     estimator: Estimator
     estimate: Estimate
     """A batch of one."""
+    conditions: Conditions
+    readings: Floats
+    """One for each of the estimator's `sensed`; NaN where there was none."""
+
+    def points_of(self, sensed: Indices) -> Indices:
+        """The point that each stands for. A statistic moves as a die that is part of it."""
+        points = sensed.copy()
+        for column, what in enumerate(self.estimator.sensed):
+            if what >= 0:
+                break
+            among = np.flatnonzero(self.estimator.rows[column])
+            points[sensed == what] = among[len(among) // 4]
+        return points
 
 
 class Tracker:
@@ -44,4 +57,4 @@ class Tracker:
         if not np.isfinite(estimate.mean + estimate.sigma).all():
             self._state, self._time = State(), -NEVER
             raise ModelError("the model gave no finite result")
-        return Tracked(estimator, estimate)
+        return Tracked(estimator, estimate, conditions, readings[0])

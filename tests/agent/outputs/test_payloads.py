@@ -21,6 +21,9 @@ def test_state_is_rounded():
         "power_origin": "measured",
         "hottest": {"board": "1", "point": "chip7", "temperature": 82.3, "origin": "estimated"},
         "headroom": -2.3,
+        "forecast": None,
+        "time_to_warning": None,
+        "time_to_critical": None,
     }
 
 
@@ -32,6 +35,9 @@ def test_a_device_that_is_down_keeps_every_key():
         "power_origin": None,
         "hottest": {"board": None, "point": None, "temperature": None, "origin": None},
         "headroom": None,
+        "forecast": None,
+        "time_to_warning": None,
+        "time_to_critical": None,
     }
 
 
