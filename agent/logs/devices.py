@@ -1,0 +1,79 @@
+"""Logs that hold several devices."""
+
+import re
+import shlex
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from agent.logs.headings import heading_of, letters
+from agent.logs.table import Header
+from agent.sources.values import printable
+from model.arrays import Floats
+from model.errors import InputError
+
+_DEVICE = re.compile(
+    "(gpu|card|device|miner|rig|host|board|worker|node|unit|machine|slot|adapter)(name|id|idx|index|number|no|ip)?"
+    "|name|id|idx|index|uuid|serial|ip|pcibusid"
+)
+_MOST_LABELS = 8
+_MOST_LISTED = 12
+
+
+def label_columns(header: Header, first_rows: Sequence[Sequence[str]]) -> list[str]:
+    """Those that might tell devices apart: by their name, or because they hold a few different words."""
+    named = [name for name in header if _is_named(name)]
+    worded = []
+    for place, name in enumerate(header):
+        values = {row[place].strip() for row in first_rows if place < len(row)} - {""}
+        if name and name not in named and len(values) > 1 and all(value[0].isalpha() for value in values):
+            worded.append(name)
+    return (named + worded)[:_MOST_LABELS]
+
+
+def _is_named(name: str) -> bool:
+    stem, unit = heading_of(name)
+    return not unit and bool(_DEVICE.fullmatch(stem))
+
+
+def refuse_interleaved(labels: Mapping[str, Sequence[str]], seconds: Floats) -> None:
+    """Both are in the order of time."""
+    steps = np.abs(np.diff(seconds))
+    bunched = len(steps) > 0 and np.mean(steps <= 0.2 * np.quantile(steps, 0.9)) > 0.3
+    for name, cells in labels.items():
+        values = [cell for cell in map(str.strip, cells) if cell]
+        counts = Counter(values)
+        if not 1 < len(counts) <= len(values) / 2:
+            continue
+        changes = np.mean([one != other for one, other in zip(values, values[1:], strict=False)])
+        cycles = np.mean([one == other for one, other in zip(values, values[len(counts) :], strict=False)])
+        worded = _is_named(name) and not all(value.replace(".", "").isdigit() for value in counts)
+        if changes > 0.3 and (worded or (bunched and changes > 0.45) or (_is_named(name) and cycles > 0.8)):
+            example = shlex.quote(f"{printable(name)}={printable(min(counts))}")
+            raise InputError(
+                f"it holds several devices by turns. Choose one, as in --where {example}. "
+                f"The values are: {listed(list(counts))}"
+            )
+
+
+def matching(cells: Sequence[str], wanted: str) -> list[bool]:
+    """The very value if any row has it, and else any respelling of it."""
+    values = set(cells)
+    same = {cell for cell in values if cell.strip() == wanted.strip()}
+    loose = {cell for cell in values if _loosely(cell) == _loosely(wanted)}
+    if len({cell.strip().casefold() for cell in loose}) == 1 or not same:
+        same = loose
+    return [cell in same for cell in cells]
+
+
+def _loosely(value: str) -> str | float:
+    try:
+        return float(value)
+    except ValueError:
+        return letters(value)
+
+
+def listed(values: Sequence[str]) -> str:
+    names = sorted({printable(value.strip()) for value in values} - {""})
+    return ", ".join(names[:_MOST_LISTED]) + (", ..." if len(names) > _MOST_LISTED else ".")
