@@ -13,6 +13,7 @@ from agent.alerts.rules import DeviceAlerts
 from agent.clock import Moment
 from agent.config.devices import DeviceConfig
 from agent.config.file import Config, load_config
+from agent.diagnosis.store import LearntStore
 from agent.outputs.http import HttpServer, ListenError
 from agent.outputs.mqtt import MqttOutput
 from agent.outputs.prometheus import Metrics, Report
@@ -35,6 +36,8 @@ class Daemon:
         self.watches: dict[str, DeviceWatch] = {}
         self.http = HttpServer(Metrics(self._reports, self._health))
         self._models = ModelStore(config.state_dir / "models")
+        self._learnt = LearntStore(config.state_dir / "learnt.json")
+        self._saving: asyncio.Task[None] | None = None
         self._feeds = Feeds(self._interval)
         self._mqtt: MqttOutput | None = None
         self._reload_ok = True
@@ -69,6 +72,7 @@ class Daemon:
 
     async def start(self) -> None:
         await self._apply(self.config)
+        self._saving = asyncio.create_task(self._learnt.keep_saving())
         log.info("Watching %d device(s); metrics at %s/metrics", len(self.watches), self.http.url)
 
     async def reload(self) -> None:
@@ -86,6 +90,9 @@ class Daemon:
 
     async def stop(self) -> None:
         await asyncio.gather(*(watch.stop() for watch in self.watches.values()))
+        if self._saving:
+            self._saving.cancel()
+            await self._learnt.save()
         await self._feeds.keep_only(())
         await self._models.close()
         await self.http.close()
@@ -96,6 +103,7 @@ class Daemon:
         await self.http.listen(config.http)  # first, as the only step that can fail
         sooner = config.interval < self.config.interval
         self.config = config
+        self._learnt.move(config.state_dir / "learnt.json")
         self._models.folder = config.state_dir / "models"
         await self._apply_mqtt()
         try:
@@ -126,7 +134,10 @@ class Daemon:
         for name, device in wanted.items():
             if name not in self.watches:
                 alerts = DeviceAlerts(name, self.config.alerts)
-                self.watches[name] = DeviceWatch(device, alerts, self._models, self._feeds, self._publish)
+                self.watches[name] = DeviceWatch(
+                    device, alerts, self._models, self._feeds, self._learnt.of(name), self._publish
+                )
+        self._learnt.keep_only(wanted)
         self._models.keep_only([watch.config.board for watch in self.watches.values() if watch.config.board])
 
     async def _update(self, name: str, device: DeviceConfig | None) -> None:

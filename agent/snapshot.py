@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from agent.alerts.alert import AlertKind, Severity
 from agent.readings import Origin, Supply
 from model.arrays import Floats
 from model.estimation.conditions import Conditions
@@ -78,6 +79,20 @@ class Spot:
 
 
 @dataclass(frozen=True, slots=True)
+class Finding:
+    """A fault that a diagnosis stands by. Those of one board and kind make one alert."""
+
+    board: str | None
+    kind: AlertKind
+    fact: str
+    advice: str
+    point: str | None = None
+    origin: Origin | None = None
+    value: float | None = None
+    severity: Severity = "warning"
+
+
+@dataclass(frozen=True, slots=True)
 class DeviceState:
     """A device that is not `up` has no power, fans or boards: old values are not shown as current."""
 
@@ -94,6 +109,7 @@ class DeviceState:
     boards: tuple[BoardState, ...] = ()
     model_error: str = ""
     """Why estimates that should be there are missing. Real readings are in `boards` all the same."""
+    findings: tuple[Finding, ...] = ()
 
     def hottest(self) -> Spot | None:
         return self._greatest([board.temperatures for board in self.boards], 1)

@@ -1,7 +1,12 @@
 """The words of each alert."""
 
+from collections.abc import Sequence
+
 from agent.alerts.alert import Alert, Severity
 from agent.alerts.threshold import Breach
+from agent.snapshot import Finding
+
+_MOST_FACTS = 3
 
 
 def _place(device: str, board: str | None) -> str:
@@ -19,7 +24,9 @@ def _others(breach: Breach) -> str:
 
 
 def overheat(device: str, board: str, severity: Severity, breach: Breach) -> str:
-    relation = "over" if breach.count else "only just under"
+    relation = (
+        "only just under" if not breach.count else "over" if breach.value >= breach.limit else "perhaps over"
+    )
     advice = "Cut its power now, then check" if severity == "critical" else "Lower its power, or check"
     return (
         f"{_place(device, board)}: {_reading(breach)}, {relation} its {severity} limit of "
@@ -27,8 +34,29 @@ def overheat(device: str, board: str, severity: Severity, breach: Breach) -> str
     )
 
 
+def overheat_ahead(device: str, board: str, breach: Breach, seconds: float) -> str:
+    return (
+        f"{_place(device, board)} will reach a limit in about {max(seconds, 1):.0f} s: "
+        f"{_reading(breach)}, and is heading past {breach.limit:g} °C. "
+        "Lower its power, or check the fans and the inlet air."
+    )
+
+
+def handed_over(device: str, board: str) -> str:
+    return f"{_place(device, board)} has reached the limit that was announced. See its overheat alert."
+
+
+def found(device: str, findings: Sequence[Finding]) -> str:
+    facts = [finding.fact for finding in findings[:_MOST_FACTS]]
+    if len(findings) > _MOST_FACTS:
+        facts.append(f"and {len(findings) - _MOST_FACTS} more")
+    return f"{_place(device, findings[0].board)}: {'; '.join(facts).rstrip('?')}. {findings[0].advice}"
+
+
 def too_cold(device: str, board: str, breach: Breach) -> str:
-    relation = "under" if breach.count else "only just over"
+    relation = (
+        "only just over" if not breach.count else "under" if breach.value <= breach.limit else "perhaps under"
+    )
     return (
         f"{_place(device, board)}: {_reading(breach)}, {relation} its low limit of {breach.limit:g} °C."
         f"{_others(breach)} Warm the inlet air or slow the fans, and check that it is running."
@@ -47,6 +75,8 @@ def resolved(alert: Alert) -> str:
     place = _place(alert.device, alert.board)
     if alert.kind in ("overheat", "too_cold"):
         return f"{place} is back within its limits; the nearest is {alert.point} at {alert.value:.1f} °C."
+    if alert.kind == "overheat_ahead":
+        return f"{place} is no longer about to reach a limit."
     if alert.kind == "source_down":
         return f"{place} answers again."
     return f"{place}: the {alert.kind.replace('_', ' ')} alert is over."

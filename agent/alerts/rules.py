@@ -5,12 +5,13 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from agent.alerts import messages
+from agent.alerts.ahead import Ahead
 from agent.alerts.alert import Alert, AlertKind, Event, Severity
 from agent.alerts.latch import Latch
 from agent.alerts.settings import AlertSettings
 from agent.alerts.threshold import Breach, Threshold
 from agent.clock import Moment
-from agent.snapshot import DeviceState
+from agent.snapshot import BoardState, DeviceState, Finding
 
 _Key = tuple[str | None, AlertKind]
 
@@ -20,6 +21,7 @@ class _BoardThresholds:
     warning: Threshold = field(default_factory=lambda: Threshold(1))
     critical: Threshold = field(default_factory=lambda: Threshold(1))
     low: Threshold = field(default_factory=lambda: Threshold(-1))
+    ahead: Ahead = field(default_factory=Ahead)
 
     def all(self) -> tuple[Threshold, ...]:
         return self.warning, self.critical, self.low
@@ -33,6 +35,7 @@ class DeviceAlerts:
         self._boards: dict[str, _BoardThresholds] = {}
         self._last_heard: float | None = None
         self._estimate_lost = Latch()
+        self._found: set[_Key] = set()
 
     @property
     def active(self) -> tuple[Alert, ...]:
@@ -41,15 +44,19 @@ class DeviceAlerts:
     def decision_due(self) -> float | None:
         """When a hold time runs out, so that the device can be read then and not an interval later."""
         begun = [
-            threshold.latch.changing_since
+            latch.changing_since
             for board in self._boards.values()
-            for threshold in board.all()
-            if threshold.latch.changing_since is not None and not threshold.latch.on
+            for latch in (board.warning.latch, board.critical.latch, board.low.latch, board.ahead.latch)
+            if latch.changing_since is not None and not latch.on
         ]
         return min(begun) + self.settings.hold if begun else None
 
     def update(self, state: DeviceState, now: Moment) -> list[Event]:
-        events = [*self._judge_source(state, now), *self._judge_model(state, now)]
+        events = [
+            *self._judge_source(state, now),
+            *self._judge_model(state, now),
+            *self._judge_findings(state, now),
+        ]
         present = {board.id: board for board in state.boards}
         for board_id in present.keys() - self._boards.keys():
             self._boards[board_id] = _BoardThresholds()
@@ -59,6 +66,7 @@ class DeviceAlerts:
                 thresholds.critical.update(board, board.critical, self.settings, now.monotonic)
                 thresholds.low.update(board, board.low, self.settings, now.monotonic)
                 events += self._judge_board(board_id, thresholds, now)
+                events += self._judge_ahead(board, thresholds.ahead, now)
             else:
                 for threshold in thresholds.all():
                     threshold.latch.miss()
@@ -76,6 +84,7 @@ class DeviceAlerts:
         events = [_event("resolved", replace(alert, message=message), now) for alert in self.active]
         self._active.clear()
         self._boards.clear()
+        self._found.clear()
         return events
 
     def _judge_source(self, state: DeviceState, now: Moment) -> list[Event]:
@@ -100,6 +109,45 @@ class DeviceAlerts:
         return self._raise(
             None, "estimate_lost", "warning", messages.estimate_lost(self._device, state.model_error), now
         )
+
+    def _judge_findings(self, state: DeviceState, now: Moment) -> list[Event]:
+        if not state.up or not (state.findings or self._found):
+            return []
+        groups: dict[_Key, list[Finding]] = {}
+        for finding in state.findings:
+            groups.setdefault((finding.board, finding.kind), []).append(finding)
+        events = [event for key in self._found - groups.keys() for event in self._end(key, now)]
+        self._found = set(groups)
+        for (board, kind), findings in groups.items():
+            findings.sort(key=lambda finding: (finding.severity != "critical", finding.point or ""))
+            first, before = findings[0], self._active.get((board, kind))
+            alert = self._active[board, kind] = Alert(
+                self._device,
+                board,
+                kind,
+                first.severity,
+                before.since if before else now.stamp,
+                messages.found(self._device, findings),
+                first.point,
+                first.origin,
+                first.value,
+                count=len(findings),
+            )
+            if not before or before.severity != alert.severity:
+                events.append(_event("firing", alert, now))
+        return events
+
+    def _judge_ahead(self, board: BoardState, ahead: Ahead, now: Moment) -> list[Event]:
+        key: _Key = board.id or None, "overheat_ahead"
+        overheated = (key[0], "overheat") in self._active
+        ahead.update(board, self.settings, now.monotonic, overheated=overheated)
+        if ahead.latch.on and ahead.breach:
+            message = messages.overheat_ahead(self._device, board.id, ahead.breach, ahead.seconds)
+            return self._raise(*key, "warning", message, now, ahead.breach)
+        if overheated and key in self._active:
+            alert = replace(self._active.pop(key), message=messages.handed_over(self._device, board.id))
+            return [_event("resolved", alert, now)]
+        return self._end(key, now)
 
     def _judge_board(self, board: str, thresholds: _BoardThresholds, now: Moment) -> list[Event]:
         events: list[Event] = []

@@ -47,7 +47,7 @@ class Threshold:
         return not self.latch.on and self.latch.changing_since is None
 
     def update(self, board: BoardState, limits: Floats, settings: AlertSettings, now: float) -> None:
-        excess = self._direction * (board.temperatures - limits)
+        excess = self._direction * (board.temperatures - limits) + settings.sigmas * board.sigmas
         worst = np.fmax.reduce(excess, initial=-np.inf)
         past = bool(worst >= 0)
         if self.idle:

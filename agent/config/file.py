@@ -35,6 +35,7 @@ def load_config(path: Path) -> Config:
     root.only("format", "name", "interval", "state_dir", "http", "mqtt", "alerts", "limits", "devices")
     interval = root["interval"].number(DURATION, 5, least=0.01, most=3600)
     mqtt = read_mqtt_settings(root["mqtt"]) if root["mqtt"].given else None
+    devices = read_devices(root["devices"], read_limit_table(root["limits"]), mqtt)
     return Config(
         path=path,
         name=read_name(root["name"], safe_name(socket.gethostname().partition(".")[0])),
@@ -42,6 +43,6 @@ def load_config(path: Path) -> Config:
         state_dir=root["state_dir"].path(os.environ.get("STATE_DIRECTORY", "state").partition(":")[0]),
         http=read_http_settings(root["http"]),
         mqtt=mqtt,
-        alerts=read_alert_settings(root["alerts"], interval),
-        devices=read_devices(root["devices"], read_limit_table(root["limits"]), mqtt),
+        alerts=read_alert_settings(root["alerts"], interval, {device.name for device in devices}),
+        devices=devices,
     )

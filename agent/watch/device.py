@@ -10,6 +10,7 @@ from agent.alerts.rules import DeviceAlerts
 from agent.clock import Moment
 from agent.config.devices import DeviceConfig
 from agent.config.inputs import scheme_of
+from agent.diagnosis.learnt import Learnt
 from agent.snapshot import DeviceState
 from agent.sources.base import SourceError
 from agent.sources.mqtt.source import MqttSource
@@ -26,18 +27,23 @@ Publish = Callable[[DeviceState, Sequence[Alert], Sequence[Event]], None]
 
 class DeviceWatch:
     def __init__(
-        self, config: DeviceConfig, alerts: DeviceAlerts, models: ModelStore, feeds: Feeds, publish: Publish
+        self,
+        config: DeviceConfig,
+        alerts: DeviceAlerts,
+        models: ModelStore,
+        feeds: Feeds,
+        learnt: Learnt,
+        publish: Publish,
     ) -> None:
         self.config = config
         self.alerts = alerts
         self.state: DeviceState | None = None
         """None until the first read has ended."""
-        self._models = models
         self._feeds = feeds
         self._publish = publish
         self._source = open_device(config)
         self._second = SecondInputs(config, feeds.of(config))
-        self._assessor = Assessor(config, models)
+        self._assessor = Assessor(config, models, learnt=learnt)
         self._task: asyncio.Task[None] | None = None
         self._faulty = False
 
@@ -58,11 +64,11 @@ class DeviceWatch:
             # The new one first, so that a topic keeps its values.
             old, self._source = self._source, open_device(config)
             await close_source(old)
-        if _wiring(config) != _wiring(self.config):
+        if rewired := _wiring(config) != _wiring(self.config):
             self.alerts.rewired()
         self.config = config
         self._second = SecondInputs(config, self._feeds.of(config))
-        self._assessor = Assessor(config, self._models)
+        self._assessor.reconfigure(config, rewired=rewired)
 
     def start(self, interval: Callable[[], float], delay: float) -> None:
         self._task = asyncio.create_task(self._run(interval, delay), name=self.config.name)
@@ -100,6 +106,7 @@ class DeviceWatch:
         try:
             sample = await read_device(self._source, self.config)
             now = Moment.now()
+            self._assessor.removed_fans = self.alerts.settings.removed_fans.get(self.config.name, ())
             state = self._assessor.assess(self._second.merge(sample, now.monotonic), now)
         except SourceError as error:
             state = self._down(str(error))

@@ -44,6 +44,20 @@ class Tracker:
         self._state = State()
         self._time = -NEVER
 
+    def forget_sensors(self) -> None:
+        self._sensed = ()
+        self._state.forget_sensors()
+
+    def rest(self, now: float) -> None:
+        """A step without power."""
+        _estimator(self.model, self._sensed).plant.advance(self._state, self._since(now), Conditions.of(0.0))
+        self._state.forget_sensors()
+
+    def _since(self, now: float) -> Floats:
+        # A step of no length would give its readings no weight.
+        seconds, self._time = (max(now - self._time, 1e-3) if now >= self._time else NEVER), now
+        return np.array([seconds])
+
     def step(self, now: float, conditions: Conditions, layout: Layout, values: Floats) -> Tracked:
         sensed = layout.sensed.tolist()
         if not set(sensed) <= set(self._sensed):
@@ -51,9 +65,8 @@ class Tracker:
             self._state.forget_sensors()
         readings = np.full((1, len(self._sensed)), np.nan)
         readings[0, np.searchsorted(self._sensed, sensed)] = values[layout.fused]
-        seconds, self._time = (now - self._time if now >= self._time else NEVER), now
         estimator = _estimator(self.model, self._sensed)
-        estimate = estimator.step(self._state, np.array([seconds]), conditions, readings)
+        estimate = estimator.step(self._state, self._since(now), conditions, readings)
         if not np.isfinite(estimate.mean + estimate.sigma).all():
             self._state, self._time = State(), -NEVER
             raise ModelError("the model gave no finite result")

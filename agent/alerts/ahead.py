@@ -1,0 +1,37 @@
+"""A limit that a board is about to reach, whatever its fans do."""
+
+from agent.alerts.latch import Latch
+from agent.alerts.settings import AlertSettings
+from agent.alerts.threshold import Breach
+from agent.snapshot import BoardState
+
+_LEAST_OVERSHOOT = 3.0
+_RISE_ERROR = 0.25
+"""How far the rise that is yet to come may be off, as a share of it."""
+
+
+class Ahead:
+    def __init__(self) -> None:
+        self.latch = Latch()
+        self.breach: Breach | None = None
+        self.seconds = 0.0
+
+    def update(self, board: BoardState, settings: AlertSettings, now: float, *, overheated: bool) -> None:
+        approach = board.approach
+        if overheated or not settings.ahead:
+            self.latch = Latch()
+        elif approach is None:
+            self.latch.update(now, settings.hold, past=False, clear=True)
+        else:
+            place, overshoot = approach.place, approach.settles - approach.limit
+            value, sigma = float(board.temperatures[place]), float(board.sigmas[place])
+            margin = max(_LEAST_OVERSHOOT, sigma, _RISE_ERROR * (approach.settles - value))
+            if approach.seconds == 0:
+                # It is for `overheat` to speak, once its own hold time is up.
+                self.latch.changing_since = None
+                return
+            past = approach.seconds <= settings.ahead and overshoot >= margin
+            clear = overshoot < 0 or approach.seconds > 3 * settings.ahead
+            self.latch.update(now, settings.hold, past=past, clear=clear)
+            self.breach = Breach(board.names[place], board.origins[place], value, sigma, approach.limit, 1)
+            self.seconds = approach.seconds

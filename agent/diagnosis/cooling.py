@@ -1,0 +1,102 @@
+"""Cooling that is worse than the board's own baseline.
+
+The index is the logarithm of the rise that the sensors show over the one that the model gives, in the pattern
+that a loss of airflow makes. It grows by about 0.29 when a quarter of the air is lost.
+"""
+
+import math
+
+import numpy as np
+
+from agent.diagnosis.evidence import Evidence
+from agent.diagnosis.learnt import Baseline, Learnt
+from agent.snapshot import Finding
+
+_LEARNING = 2 * 3600.0
+_FILTER = 3600.0
+_IMPROVING = 12 * 3600.0
+_FIRES, _CLEARS = 0.15, 0.09
+_LEAST_PATTERN = 2.5
+"""K rms. Whole-degree sensors say nothing of a smaller one."""
+_BY_FAN = 0.2
+"""How far the model's dependence on fan speed may be off, as an exponent."""
+_BY_POWER = {"measured": 0.1, "derived": 0.15, "estimated": 0.4}
+
+
+def cooling_index(evidence: Evidence) -> float | None:
+    """None where a loss of cooling cannot be told from a warm room, or from slower fans."""
+    course, conditions = evidence.tracked.estimate.course, evidence.tracked.conditions
+    board, read = evidence.tracked.estimator.model.board, np.isfinite(evidence.residuals)
+    air = board.airflow
+    if not read.any() or (air and air.fan_speed and np.isnan(conditions.fan[0])):
+        return None
+    share = course.film_share * (air.exponent if air else 1) + course.flow_share
+    pattern = evidence.at_sensors(course.plate * share)[read]
+    if np.isnan(conditions.inlet[0]):
+        # A card's sensors differ by what it computes, not by the air.
+        if board.memory_rail:
+            return None
+        inlet = evidence.at_sensors(course.inlet_weight)[read]
+        pattern -= inlet * (pattern @ inlet) / max(float(inlet @ inlet), 1e-9)
+    if np.mean(pattern**2) < _LEAST_PATTERN**2:
+        return None
+    ratio = 1 + float(pattern @ evidence.residuals[read] / (pattern @ pattern))
+    # Real dies may show no trace of the modelled pattern, and the logarithm of a mere remnant is noise.
+    return math.log(ratio) if ratio > 0.5 else math.log(0.5) + ratio - 0.5
+
+
+class CoolingCheck:
+    """For one board."""
+
+    def __init__(self, learnt: Learnt) -> None:
+        self.finding: Finding | None = None
+        self._learnt = learnt
+        self._model = ""
+        self._excess = self._allowance = 0.0
+
+    def judge(self, evidence: Evidence, fans: str) -> None:
+        """`fans` tells one set of fitted fans from another."""
+        if f"{evidence.model_key} {fans}" != self._model:
+            self._model, self._excess, self.finding = f"{evidence.model_key} {fans}", 0.0, None
+        index = cooling_index(evidence)
+        if index is None:
+            return
+        conditions, seconds = evidence.tracked.conditions, evidence.seconds
+        inlet = "no inlet" if np.isnan(conditions.inlet[0]) else "inlet"
+        key = (
+            f"cooling {evidence.board}: {self._model} {evidence.sensor_key()} {evidence.power.origin} {inlet}"
+        )
+        baseline = self._learnt.baseline(key, index)
+        log_fan, log_power = math.log(np.fmax(conditions.fan[0], 1)), math.log(evidence.power.watts)
+        baseline.recent += (index - baseline.recent) * -math.expm1(-seconds / _FILTER)
+        if baseline.seconds < _LEARNING:
+            # A loss that was seen before a sensor or a meter came or went is carried over.
+            self._learn(baseline, index - max(self._excess, 0), log_fan, log_power, seconds)
+            return
+        allowance = _BY_FAN * abs(log_fan - baseline.log_fan)
+        allowance += _BY_POWER[evidence.power.origin] * abs(log_power - baseline.log_power)
+        # It fades no faster than the filter forgets that operating point.
+        allowance = self._allowance = max(allowance, self._allowance * math.exp(-seconds / _FILTER))
+        baseline.value += min(baseline.recent + allowance - baseline.value, 0) * seconds / _IMPROVING
+        self._excess = baseline.recent - baseline.value
+        if self._excess - allowance >= _FIRES or (self.finding and self._excess >= _CLEARS + allowance / 2):
+            loss = -100 * math.expm1(-self._excess)
+            self.finding = Finding(
+                evidence.board,
+                "cooling_degraded",
+                f"its cooling is about {loss:.0f} % worse than its own baseline",
+                "Check for dust in the heat sinks, a blocked inlet or filter, and a restricted exhaust.",
+                value=loss,
+            )
+        else:
+            self.finding = None
+
+    def _learn(
+        self, baseline: Baseline, index: float, log_fan: float, log_power: float, seconds: float
+    ) -> None:
+        baseline.seconds += seconds
+        weight = seconds / baseline.seconds
+        baseline.value += (index - baseline.value) * weight
+        baseline.log_fan += (log_fan - baseline.log_fan) * weight
+        baseline.log_power += (log_power - baseline.log_power) * weight
+        self._learnt.news |= baseline.seconds >= _LEARNING

@@ -1,0 +1,50 @@
+"""What the slow diagnoses go by: a board that has settled at real load."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from agent.snapshot import Power
+from agent.watch.tracker import Tracked
+from model.arrays import Floats
+from model.cache import cache_key
+from model.compiled import CompiledModel
+
+
+@dataclass(frozen=True, slots=True)
+class Evidence:
+    board: str
+    power: Power
+    tracked: Tracked
+    seconds: float
+    """How much time it stands for."""
+
+    @property
+    def model_key(self) -> str:
+        return _key_of(self.tracked.estimator.model)
+
+    @property
+    def residuals(self) -> Floats:
+        residuals: Floats = self.tracked.estimate.residuals[0]
+        return residuals
+
+    def at_sensors(self, pattern: Floats) -> Floats:
+        """From a figure of each point, as a batch of one, to that of each reading."""
+        figures: Floats = self.tracked.estimator.rows @ pattern[0]
+        return figures
+
+    def sensor_key(self) -> str:
+        """Each sensor has a bias of its own, so a baseline holds for one set. Single dies do not matter."""
+        tracked = self.tracked
+        sensed = np.array(tracked.estimator.sensed)[np.isfinite(tracked.readings)]
+        sources = len(tracked.estimator.model.board.sources)
+        if ((sensed >= 0) & (sensed < sources)).sum() > 8:
+            sensed = np.array([sources])
+        return hashlib.sha256(repr(sensed.tolist()).encode()).hexdigest()[:4]
+
+
+@lru_cache(maxsize=128)
+def _key_of(model: CompiledModel) -> str:
+    return cache_key(model.board)[:10]

@@ -1,0 +1,87 @@
+"""Fans that have turned, and now do not."""
+
+from collections.abc import Collection, Sequence
+
+from agent.diagnosis.learnt import Learnt
+from agent.diagnosis.standing import Standing
+from agent.readings import Reading, Sample
+from agent.snapshot import Finding
+
+_TURNING = 100.0
+"""rpm. A dead fan's tachometer may still count a stray pulse."""
+_SPIN_UP = 20.0
+_ONE_STOPPED, _ALL_STOPPED, _ABSENT, _ON_A_HOT_PART = 4.0, 10.0, 60.0, 30.0
+"""Seconds. All the fans of a miner that is going to sleep may stop before it says so."""
+_TOO_HOT_TO_IDLE = 70.0
+"""°C. Assumed to be above where any card's zero-rpm mode ends."""
+
+
+class FanCheck:
+    def __init__(self, learnt: Learnt, *, miner: bool) -> None:
+        self.standing: Standing[str] = Standing()
+        self._learnt, self._miner = learnt, miner
+        self._speeds: dict[str, Reading] = {}
+        self._idle_at = -_SPIN_UP
+
+    def learn(self, sample: Sample, removed: Collection[str]) -> None:
+        known = self._learnt.fans
+        self._speeds = {r.name: r for r in sample.readings if r.kind == "fan" and r.name not in removed}
+        for name in removed:
+            known.pop(name, None)
+        for name, fan in self._speeds.items():
+            if fan.value >= _TURNING and name not in known:
+                self._learnt.news = True
+                # Other firmware, or another socket, gives a known fan a new name.
+                if self._miner and (gone := known.keys() - self._speeds.keys()):
+                    del known[min(gone)]
+            if fan.value >= _TURNING:
+                known[name] = max(fan.value, known.get(name, 0))
+
+    def judge(self, sample: Sample, now: float, loaded: Collection[str], *, mapped: bool) -> None:
+        """`loaded` has the boards at real load that are no graphics cards. `mapped`: `fan` is an input."""
+        known = self._learnt.fans
+        turning = {name for name, fan in self._speeds.items() if fan.value >= _TURNING}
+        running = any(slot.running for slot in sample.slots)
+        if not running:
+            self._idle_at = now
+        suspects = {}
+        for name in known.keys() - turning if running and now - self._idle_at >= _SPIN_UP else ():
+            fan = self._speeds.get(name)
+            if fan is None:
+                if self._miner and self._speeds and not mapped:
+                    suspects[name] = _stopped(name, None, None, alone=False), _ABSENT
+            elif self._miner or (mapped and fan.board in loaded):
+                seconds = _ONE_STOPPED if turning else _ALL_STOPPED
+                suspects[name] = _stopped(name, None, fan.value, alone=not turning), seconds
+            elif fan.board and _too_hot_to_idle(sample.readings, fan.board):
+                suspects[name] = _stopped(name, fan.board, fan.value, alone=False), _ON_A_HOT_PART
+        self.standing.update(now, suspects, turning | (self.standing.findings.keys() - known.keys()))
+
+    def at_full_speed(self, board: str, *, own_only: bool) -> tuple[float, float]:
+        """The highest rpm seen of a board's fans, and the share of them that still work."""
+        known, owners = self._learnt.fans, (board,) if own_only else (None, board)
+        names = [name for name, fan in self._speeds.items() if fan.board in owners and name in known]
+        if not names:
+            return 0.0, 1.0
+        working = sum(name not in self.standing.findings for name in names)
+        return max(known[name] for name in names), working / len(names)
+
+
+def _too_hot_to_idle(readings: Sequence[Reading], board: str) -> bool:
+    return any(
+        reading.value >= _TOO_HOT_TO_IDLE
+        for reading in readings
+        if reading.board == board and (reading.point or reading.name) == "core"
+    )
+
+
+def _stopped(name: str, board: str | None, speed: float | None, *, alone: bool) -> Finding:
+    return Finding(
+        board,
+        "fan_stopped",
+        f"{name} {'is no longer reported' if speed is None else 'has stopped'}",
+        "Check its plug and blades, or replace it. If it is gone for good, list it in `alerts.removed_fans`.",
+        point=name,
+        value=speed,
+        severity="critical" if alone else "warning",
+    )

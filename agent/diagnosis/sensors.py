@@ -1,0 +1,150 @@
+"""Sensors of one board that are stuck or implausibly cold. No reading is doubted for being high."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from agent.diagnosis.standing import Standing
+from agent.snapshot import Finding
+from agent.watch.tracker import Tracked
+
+_STUCK_AFTER = 300.0
+_CONFIRM = 60.0
+_MOVED = 5.0
+_MOVED_BY_MODEL = 8.0
+"""K by which a reading should have moved: by the other sensors' word, and by the model's alone."""
+_JOLT = 0.25
+"""A change of power, within minutes, that no fan controller hides."""
+_UNDER_INLET, _UNDER_OTHERS, _UNDER_IMPLIED = 10.0, 15.0, 25.0
+_BELIEVABLE_INLET = 45.0
+_COLD_FOR_A_CARD = 15.0
+"""°C. A core may be far cooler than the memory and the hot spot beside it, and be right."""
+_NEVER_RUNNING = -35.0
+_ADVICE = "Check the sensor and the board's data cable."
+
+
+class Heard(NamedTuple):
+    """A sensor on one point of the model."""
+
+    value: float
+    point: int
+    limit: float
+
+
+@dataclass(slots=True)
+class _Constant:
+    """How things stood when a sensor took the value that it has kept since."""
+
+    value: float
+    since: float
+    implied: float
+    alone: float
+    readings: Mapping[str, Heard]
+
+
+class SensorCheck:
+    def __init__(self) -> None:
+        self.standing: Standing[str] = Standing()
+        self.dropped: set[str] = set()
+        self._constant: dict[str, _Constant] = {}
+        self._cold: dict[str, float] = {}
+        self._time = self._jolted = -math.inf
+        self._usual_power = 0.0
+
+    def pause(self) -> None:
+        """The board is not running. What was found stands, and suspicions lapse."""
+        self._constant = {name: was for name, was in self._constant.items() if name in self.standing.findings}
+
+    def judge(
+        self, board: str, now: float, heard: Mapping[str, Heard], tracked: Tracked, metered: bool
+    ) -> None:
+        self._note_power(now, float(tracked.conditions.power[0]), metered)
+        by_dies = int(np.isfinite(tracked.readings).sum()) > len(heard)
+        suspects, sound = {}, []
+        for name, sensor in heard.items():
+            implied, sigma, alone = expected = _expected(tracked, sensor.point)
+            was = self._constant.get(name)
+            if was is None or was.value != sensor.value:
+                was = self._constant[name] = _Constant(sensor.value, now, implied, alone, heard)
+            if self._is_cold(name, heard, implied, sigma, tracked):
+                self._cold[name] = sensor.value
+                fact = f"{name} reads {sensor.value:.1f} °C where about {implied:.0f} is expected"
+            elif now - was.since >= _STUCK_AFTER and (
+                (name in self.standing.findings and name not in self._cold)
+                or self._should_have_moved(name, heard, expected, by_dies)
+            ):
+                fact = f"{name} has been stuck at {sensor.value:.1f} °C for {(now - was.since) / 60:.0f} min"
+            else:
+                self._cold.pop(name, None)
+                sound.append(name)
+                continue
+            finding = Finding(board, "sensor_fault", fact, _ADVICE, name, "measured", sensor.value)
+            suspects[name] = finding, _CONFIRM
+        self.standing.update(now, suspects, sound)
+        doubted = self._cold.keys() | self.standing.findings.keys()
+        self.dropped = {name for name in doubted & heard.keys() if not heard[name].value >= heard[name].limit}
+
+    def _note_power(self, now: float, watts: float, metered: bool) -> None:
+        if (
+            metered
+            and self._time > -math.inf
+            and abs(watts - self._usual_power) > _JOLT * max(watts, self._usual_power)
+        ):
+            self._jolted = now
+        self._usual_power += (watts - self._usual_power) * -math.expm1(-abs(now - self._time) / _STUCK_AFTER)
+        self._time = now
+
+    def _is_cold(
+        self, name: str, heard: Mapping[str, Heard], implied: float, sigma: float, tracked: Tracked
+    ) -> bool:
+        value = heard[name].value
+        if value <= _NEVER_RUNNING:
+            return True
+        if implied - value < _UNDER_INLET or heard[name].limit <= value:
+            return False
+        if name in self._cold and value <= self._cold[name] + 1:
+            return True
+        others = [sensor.value for other, sensor in heard.items() if other != name]
+        inlet = float(tracked.conditions.inlet[0])
+        # If every sensor is under the inlet, it is the inlet reading that is wrong.
+        if value < inlet - _UNDER_INLET and inlet < _BELIEVABLE_INLET and max(others, default=inlet) >= inlet:
+            return True
+        if tracked.estimator.model.board.memory_rail and value > _COLD_FOR_A_CARD:
+            return False
+        # Of two that disagree, the hot one may be right. It takes two that agree to outvote a third.
+        warmer = sorted(other for other in others if other > value + _UNDER_OTHERS)
+        alone_down_there = len(warmer) >= len(others) - len(self._cold.keys() - {name})
+        return len(warmer) >= 2 and alone_down_there and implied - value > max(_UNDER_IMPLIED, 4 * sigma)
+
+    def _should_have_moved(
+        self, name: str, heard: Mapping[str, Heard], expected: tuple[float, float, float], by_dies: bool
+    ) -> bool:
+        was, (implied, sigma, alone) = self._constant[name], expected
+        moves = {
+            other: sensor.value - was.readings[other].value
+            for other, sensor in heard.items()
+            if other != name and other in was.readings
+        }
+        if self._jolted > was.since and abs(alone - was.alone) >= _MOVED_BY_MODEL and not any(moves.values()):
+            return True
+        shift = implied - was.implied
+        if abs(shift) < max(_MOVED, 2 * sigma):
+            return False
+        if not moves:
+            return by_dies
+        # A controller may hold one end of a board still, so it is the sensor most like this one that counts.
+        twin = min(moves, key=lambda other: abs(was.readings[other].value - was.value))
+        return moves[twin] * math.copysign(1, shift) >= _MOVED
+
+
+def _expected(tracked: Tracked, point: int) -> tuple[float, float, float]:
+    """What the other sensors imply for a point, the sigma of that, and what the model alone says."""
+    estimate, course, sensed = tracked.estimate, tracked.estimate.course, tracked.estimator.sensed
+    alone = float(course.base[0, point] + course.plate[0, point] + course.mount[0, point])
+    if point in sensed and np.isfinite(estimate.surprises[0, column := sensed.index(point)]):
+        implied = tracked.readings[column] - estimate.surprises[0, column]
+        return float(implied), float(estimate.surprise_sigmas[0, column]), alone
+    return float(estimate.mean[0, point]), float(estimate.sigma[0, point]), alone
