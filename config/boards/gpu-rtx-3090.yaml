@@ -1,9 +1,10 @@
 format: 1
 name: gpu-rtx-3090
 description: GeForce RTX 3090, with half its memory on the back
-extends: gpu-rtx-3080
+extends: gpu
 basis:
   power: sourced; 350 W, and 24 memory chips, 12 of them on the back (press figures)
+  limits: sourced; miners report that the memory throttles at 110 °C
   memory rail: assumed; the back is 45 to 60 K over the core while mining, as owners report
 
 top: {h: 40}
@@ -19,3 +20,5 @@ memory_rail:
     - {load: 0, share: 20 %}
     - {load: 30 %, share: 27 %}
     - {load: 100 %, share: 50 %, gain: 2}
+limits:
+  memory: {warning: 102, critical: 110}

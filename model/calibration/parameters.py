@@ -43,8 +43,11 @@ def choose_parameters(
     board: Board, log: Recording, references: Sequence[str], others: Sequence[str]
 ) -> list[Parameter]:
     """`references` are the points that the daemon will read, and `others` those that it is to estimate."""
-    chosen = [Parameter(("conductances", ""), 1.2 if board.generic else 0.15, -4, 4)]
-    if board.top.h or board.bottom.h:
+    convects = bool(board.top.h or board.bottom.h)
+    # A board that was described keeps its materials. A generic one may stand for something far larger or
+    # smaller.
+    chosen = [Parameter(("conductances", ""), 1.2, -4, 4)] if board.generic or not convects else []
+    if convects:
         chosen.append(Parameter(("h", ""), 0.7, -3, 3))
     if air := board.airflow:
         chosen.append(Parameter(("flow", ""), 0.6, -3, 3))

@@ -14,7 +14,7 @@ INLET_SIGMA = {"measured": 1.0, "unknown": 12.0}
 _COOLING = 0.3
 _MOUNTING = 0.25
 _FIELD = 0.07
-_SCATTER = 0.07
+_SCATTER = 0.08
 _SENSOR = 0.7
 _GENERIC = 1.5
 _FIELD_REACH = 0.3
@@ -57,7 +57,8 @@ class Doubt:
         outside = self._outside(conditions)[:, None]
         power_sigma = conditions.power_sigma[:, None]
         plate, mount = course.plate * rise_scale, course.mount
-        own = (_SCATTER * self._widening * (plate + mount)) ** 2 + _SENSOR**2
+        # Warm air reaches neighbours alike, so only the rise over the local air scatters from part to part.
+        own = (_SCATTER * self._widening * (plate * (1 - course.flow_share) + mount)) ** 2 + _SENSOR**2
         if self._calibrated.any():
             # Where calibration has measured a point's error, that replaces what was assumed of it.
             unsure = np.where(self._calibrated, outside, 1.0)
@@ -82,7 +83,7 @@ class Doubt:
         inlet_sigma = np.where(np.isnan(conditions.inlet), INLET_SIGMA["unknown"], INLET_SIGMA["measured"])
         common[:, 0] = course.inlet_weight * inlet_sigma[:, None]
         common[:, 1] += by_power * power_sigma
-        widening = self._widening * (1 + 0.5 * outside * ~self._calibrated)
+        widening = self._widening * (1 + outside * ~self._calibrated)
         return Unknowns(common, shares, (mount * _MOUNTING * widening, plate * _FIELD * widening), own)
 
     def sigma(self, variance: Floats, own: Floats, misfit: Floats, sensors: int, unseen: Floats) -> Floats:
