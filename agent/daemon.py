@@ -14,6 +14,7 @@ from agent.clock import Moment
 from agent.config.devices import DeviceConfig
 from agent.config.file import Config, load_config
 from agent.diagnosis.store import LearntStore
+from agent.logs.recorder import Recorder
 from agent.outputs.http import HttpServer, ListenError
 from agent.outputs.mqtt import MqttOutput
 from agent.outputs.prometheus import Metrics, Report
@@ -40,6 +41,7 @@ class Daemon:
         self._saving: asyncio.Task[None] | None = None
         self._feeds = Feeds(self._interval)
         self._mqtt: MqttOutput | None = None
+        self._recorder: Recorder | None = None
         self._reload_ok = True
 
     async def serve(self) -> None:
@@ -98,6 +100,8 @@ class Daemon:
         await self.http.close()
         if self._mqtt:
             await asyncio.to_thread(self._mqtt.stop)
+        if self._recorder:
+            await asyncio.to_thread(self._recorder.close)
 
     async def _apply(self, config: Config) -> None:
         await self.http.listen(config.http)  # first, as the only step that can fail
@@ -106,6 +110,7 @@ class Daemon:
         self._learnt.move(config.state_dir / "learnt.json")
         self._models.folder = config.state_dir / "models"
         await self._apply_mqtt()
+        await self._apply_recorder()
         try:
             if sooner:
                 await asyncio.gather(*(watch.pause() for watch in self.watches.values()))
@@ -127,6 +132,14 @@ class Daemon:
         elif settings:
             self._mqtt = MqttOutput(name, settings)
             self._mqtt.start()
+
+    async def _apply_recorder(self) -> None:
+        """Always a new one, so that a reload also writes out what is buffered."""
+        retired, self._recorder = self._recorder, None
+        if retired:
+            await asyncio.to_thread(retired.close)
+        if self.config.record:
+            self._recorder = Recorder(self.config.state_dir / "logs", self.config.record)
 
     async def _apply_devices(self) -> None:
         wanted = {device.name: device for device in self.config.devices}
@@ -169,6 +182,8 @@ class Daemon:
             log.log(logging.WARNING if firing else logging.INFO, "[%s] %s", label, event.alert.message)
         if self._mqtt:
             self._mqtt.update(state, alerts, events)
+        if self._recorder:
+            self._recorder.write(state)
 
     def _reports(self) -> Iterator[Report]:
         for name, watch in self.watches.items():

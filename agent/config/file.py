@@ -9,6 +9,7 @@ from agent.alerts.settings import AlertSettings, read_alert_settings
 from agent.config.devices import DeviceConfig, read_devices
 from agent.config.http import HttpSettings, read_http_settings
 from agent.config.names import read_name, safe_name
+from agent.logs.settings import RecordSettings, read_record_settings
 from agent.mqtt.settings import MqttSettings, read_mqtt_settings
 from model.files.document import read_document
 from model.files.limit_table import read_limit_table
@@ -27,12 +28,15 @@ class Config:
     mqtt: MqttSettings | None
     alerts: AlertSettings
     devices: tuple[DeviceConfig, ...]
+    record: RecordSettings | None = None
 
 
 def load_config(path: Path) -> Config:
     root = read_document(path)
     root.require_format(CONFIG_FORMAT)
-    root.only("format", "name", "interval", "state_dir", "http", "mqtt", "alerts", "limits", "devices")
+    root.only(
+        "format", "name", "interval", "state_dir", "http", "mqtt", "alerts", "limits", "record", "devices"
+    )
     interval = root["interval"].number(DURATION, 5, least=0.01, most=3600)
     mqtt = read_mqtt_settings(root["mqtt"]) if root["mqtt"].given else None
     devices = read_devices(root["devices"], read_limit_table(root["limits"]), mqtt)
@@ -45,4 +49,5 @@ def load_config(path: Path) -> Config:
         mqtt=mqtt,
         alerts=read_alert_settings(root["alerts"], interval, {device.name for device in devices}),
         devices=devices,
+        record=read_record_settings(root["record"]),
     )

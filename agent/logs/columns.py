@@ -92,9 +92,7 @@ class Columns:
         headings = list(enumerate(map(heading_of, header)))[::-1]
         by_stem = {stem: place for place, (stem, unit) in headings if unit in _CELSIUS}
         # HWiNFO's bare "VRM" is the mainboard's.
-        whole_computer = any(stem.startswith(("virtualmemory", "physicalmemory")) for stem in by_stem) or any(
-            stem == "physicalmemoryused" for _, (stem, _) in headings
-        )
+        whole_computer = {"physicalmemoryused", "gputemperature"} <= {stem for _, (stem, _) in headings}
         found: dict[str, int | None] = {}
         for name in self.points:
             spellings = () if whole_computer else (letters(name) + end for end in ("", "temp", "temperature"))

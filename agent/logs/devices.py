@@ -4,6 +4,7 @@ import re
 import shlex
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -46,7 +47,7 @@ def refuse_interleaved(labels: Mapping[str, Sequence[str]], seconds: Floats) -> 
         counts = Counter(values)
         if not 1 < len(counts) <= len(values) / 2:
             continue
-        changes = np.mean([one != other for one, other in zip(values, values[1:], strict=False)])
+        changes = np.mean([one != other for one, other in pairwise(values)])
         cycles = np.mean([one == other for one, other in zip(values, values[len(counts) :], strict=False)])
         worded = _is_named(name) and not all(value.replace(".", "").isdigit() for value in counts)
         if changes > 0.3 and (worded or (bunched and changes > 0.45) or (_is_named(name) and cycles > 0.8)):

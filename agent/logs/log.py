@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from model.arrays import Floats
 from model.estimation.recording import Recording
 
+_MOST_NAMED = 12
+
 
 @dataclass(frozen=True, eq=False)
 class Log:
@@ -20,3 +22,21 @@ class Log:
     """Counts of rows, by cause."""
     notes: Sequence[str] = ()
     """What was assumed or left out, for the user to hear."""
+
+    @property
+    def timed(self) -> bool:
+        return "time" in self.columns
+
+    def account(self) -> list[str]:
+        """How the log was read, in a few lines."""
+        renamed = [f"{name} = {column}" for name, column in self.columns.items() if name != column]
+        plain = [name for name, column in self.columns.items() if name == column]
+        if len(plain) > _MOST_NAMED:
+            plain[_MOST_NAMED - 2 : -1] = [f"{len(plain) - _MOST_NAMED + 1} more"]
+        causes = ", ".join(f"{count} with {cause}" for cause, count in self.skipped.items())
+        rows = f"{len(self.recording)} rows used, {sum(self.skipped.values())} skipped"
+        return [
+            f"{rows} ({causes})" if causes else rows,
+            f"columns: {'; '.join(renamed + plain)}",
+            *self.notes,
+        ]

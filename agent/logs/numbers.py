@@ -66,7 +66,8 @@ def numbers(cells: Sequence[str], unit: str, scales: Scales, mark: str | None) -
     if mark != ",":
         with suppress(ValueError):
             factor, offset = scales.get(unit, (1, 0))
-            return np.array(cells, dtype=float) * factor + offset
+            plain: Floats = np.array(cells, dtype=float)
+            return plain * factor + offset
     values = {cell: _number(cell, unit, scales, mark) for cell in set(cells)}
     return np.array([values[cell] for cell in cells], dtype=float)
 

@@ -15,7 +15,7 @@ from agent.logs.headings import heading_of
 from agent.logs.log import Log
 from agent.logs.numbers import decimal_mark
 from agent.logs.sheet import Sheet
-from agent.logs.snapshots import read_snapshots
+from agent.logs.snapshots import CHIP, read_snapshots
 from agent.logs.times import Times, read_times, time_order
 from agent.sources.values import printable
 from model.arrays import Floats, Indices
@@ -28,7 +28,6 @@ from model.files.text import read_text
 
 _MOST_BYTES = 512 << 20
 _NONE: Mapping[str, str] = MappingProxyType({})
-_SNAPSHOT_POINTS = 4
 
 
 def read_log(
@@ -57,8 +56,9 @@ class _Reader:
         sheet = self._sheet
         points = [name for name in sheet.points if name in sheet.columns]
         timed = "time" in sheet.columns
-        if not timed and len(points) < _SNAPSHOT_POINTS and sheet.mapping.get("time") != "":
+        if not timed and not any(map(CHIP.fullmatch, points)) and sheet.mapping.get("time") != "":
             raise InputError(f"no time column was found. Name it with --map time=COLUMN. {sheet.choices()}")
+        self._notes += [] if timed else ["there is no time, so each row is taken as a steady state by itself"]
         times = self._times() if timed else Times(np.arange(1.0, len(sheet) + 1), [])
         values = {"power": self._figures("power", figures.watts)}
         readings = {name: self._figures(name, partial(figures.celsius, air=False)) for name in points}

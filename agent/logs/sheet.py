@@ -6,7 +6,8 @@ import numpy as np
 
 from agent.logs.columns import Columns
 from agent.logs.devices import label_columns, listed, matching
-from agent.logs.headings import place_of
+from agent.logs.headings import heading_of, place_of
+from agent.logs.numbers import WATTS
 from agent.logs.table import Header, Section, Table
 from agent.sources.values import printable
 from model.arrays import Indices
@@ -89,7 +90,7 @@ class Sheet:
             if _WHERE + column not in found:
                 raise InputError(f"--where: there is no column {column!r}. {self.choices(column)}")
         if "power" not in found:
-            powers = [name for name in self._header if "power" in name.casefold()]
+            powers = [name for name in self._header if heading_of(name).unit in WATTS]
             choices = f"Choose from: {listed(powers)}" if powers else self.choices()
             raise InputError(f"no power column was found. Name it with --map power=COLUMN. {choices}")
 

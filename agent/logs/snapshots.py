@@ -20,7 +20,7 @@ from model.estimation.recording import Recording
 from model.estimation.sensing import dies_of
 
 _SPACE = re.compile(r"\s*")
-_CHIP = re.compile(r"chip\d+")
+CHIP = re.compile(r"chip\d+")
 _REMEDY = "Save the output of `rigtherm read SOURCE --json` as it is."
 
 
@@ -35,7 +35,7 @@ def read_snapshots(text: str, board: Board, only: str | None) -> Log:
             near = [reading for reading in sample.readings if reading.board in (None, slot.id)]
             heat = [r for r in near if r.kind == "temperature" and celsius(r.value) is not None]
             own = {r.name: r.value for r in heat if r.board == slot.id and r.origin == "measured"}
-            if beyond := [name for name in own if _CHIP.fullmatch(name) and name not in points]:
+            if beyond := [name for name in own if CHIP.fullmatch(name) and name not in points]:
                 raise InputError(f"it has a {beyond[-1]}, which {board.name} lacks. Choose another --board.")
             if not dies & own.keys() or slot.id not in powers:
                 skipped["no power" if dies & own.keys() else "no die temperatures"] += 1

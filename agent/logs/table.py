@@ -41,21 +41,24 @@ class Table:
             (self._opening(separator) for separator in _SEPARATORS), key=lambda opening: opening[0]
         )
 
-    def _opening(self, separator: str) -> tuple[tuple[bool, bool, bool, int], str, int, Header]:
+    def _opening(self, separator: str) -> tuple[tuple[int, ...], str, int, Header]:
         """How well the text reads with this separator, and its header if so."""
         rows = list(islice(self._rows(separator), _HEAD_LINES))
         widths = Counter(len(row) for _, row in rows if _has_value(row))
         width = widths.most_common(1)[0][0] if widths else 0
-        best = (False, False, False, 0), separator, 0, ("",)[:0]
+        best: tuple[tuple[int, ...], str, int, Header] = (0,), separator, 0, ()
         for line, row in rows:
             header = _header(row, separator)
             named = sum(map(bool, header))
             if named > 1 and 2 * sum(bool(_VALUE.fullmatch(cell)) for cell in row) < named:
-                score = separator != " ", self._is_header(header), abs(len(header) - width) <= 1, named
-                score = (score[1] and (score[0] or score[2]), score[0], score[2], named)
+                known, fits = self._is_header(header), abs(len(header) - width) <= 1
+                # Spaces also stand inside names, so they are the last resort.
+                marked = separator != " "
+                score = (marked and known, marked and fits, known and fits, marked, named)
                 if score > best[0]:
                     best = score, separator, line, header
-            elif best[0][0] and len(row) >= width and _has_value(row):
+                    continue
+            if best[0][0] and len(row) >= width and _has_value(row):
                 break
         return best
 
@@ -109,7 +112,7 @@ class Table:
             if len(row) > width and len(row) > widest and "".join(row[width:]).strip():
                 self.skipped["more cells than the header"] += 1
             elif len(row) < width and line == len(self._lines) and _has_value(row):
-                self.skipped["cut short"] += 1
+                self.skipped["the end cut off"] += 1
             else:
                 row += [""] * (width - len(row))
                 section.lines.append(line)

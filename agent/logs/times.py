@@ -11,7 +11,6 @@ import numpy as np
 from agent.logs.numbers import SECONDS, numbers, unit_in
 from model.arrays import Floats, Indices
 from model.errors import InputError
-from model.estimation.memory import NEVER
 from model.estimation.recording import steps_between
 
 _DAY = 86400
@@ -122,20 +121,22 @@ def _days(dates: list[str], clock: Floats) -> tuple[Floats, str]:
     for day_first in (True, False):
         days = {text: _day(text, day_first=day_first) for text in spelt}
         options.append(np.array([days[text] for text in dates]))
-    if np.array_equal(*options, equal_nan=True):
+    if np.array_equal(options[0], options[1], equal_nan=True):
         return options[0], ""
     unread = [int(np.isnan(days).sum()) for days in options]
     if unread[0] != unread[1]:
         return options[int(np.argmin(unread))], ""
     known = np.isfinite(options[0] + options[1] + clock)
-    steps = [steps_between(np.sort((days * _DAY + clock)[known])) for days in options]
-    gaps = [int((each >= NEVER).sum()) for each in steps]
+    moments = [np.sort((days * _DAY + clock)[known]) for days in options]
+    steps = [steps_between(each) for each in moments]
+    # Read the wrong way round, the next day lies a month ahead.
+    gaps = [int((np.diff(each) > 20 * _DAY).sum()) for each in moments]
     example = dates[
         int(np.flatnonzero(np.abs(options[0] - options[1]) > 0).min(initial=len(dates) - 1))
     ].strip(" ,T")
-    if gaps[0] != gaps[1]:
+    if gaps[0] != gaps[1] and not min(gaps):
         return options[int(np.argmin(gaps))], ""
-    if np.allclose(*(np.sort(each) for each in steps), atol=1e-3):
+    if np.allclose(np.sort(steps[0]), np.sort(steps[1]), atol=1e-3):
         month_first = "/" in example
         return options[month_first], f"{example} is read with the {'month' if month_first else 'day'} first"
     raise InputError(f"in {example!r} the day or the month may come first. Write dates as YYYY-MM-DD.")

@@ -1,0 +1,149 @@
+"""`rigtherm calibrate`: a board fitted to logs."""
+
+import tempfile
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import click
+import numpy as np
+
+from agent.cli.logs import read_aloud, say, show_table
+from agent.cli.options import log_options
+from agent.logs import Log
+from agent.sources.values import printable
+from model.board import Board
+from model.calibration.calibrate import Calibration, calibrate
+from model.errors import InputError
+from model.files.board_file import load_board
+from model.files.board_library import find_board
+from model.files.board_writer import board_text
+from model.files.text import write_whole
+
+_FEWEST_READINGS = 10
+_FEWEST_HELD_BACK = 10
+_NARROW_POWER = 0.1
+
+
+@click.command("calibrate")
+@click.argument("paths", metavar="LOG...", nargs=-1, required=True, type=click.Path(path_type=Path))
+@log_options
+@click.option(
+    "--out", required=True, metavar="FILE", type=click.Path(path_type=Path), help="The board to write."
+)
+def command(
+    paths: tuple[Path, ...], board_name: str, mapping: dict[str, str], where: dict[str, str], out: Path
+) -> None:
+    """Fit a board to logs, or to snapshots of every chip, and write it as a board file."""
+    board = load_board(board_name)
+    _check_writable(out, [*paths, find_board(board_name)])
+    logs = [read_aloud(path, board, mapping, where) for path in paths]
+    _check_enough(paths, logs, board)
+    result = calibrate(board, [log.recording for log in logs], lambda step: say(f"{step} ..."))
+    _write(_named(result.board, board, out, paths, logs), out)
+    _report(result)
+    for warning in _warnings(board, logs, result):
+        say(f"Warning: {warning}")
+    say(f"Wrote {out}. Use it as `board:` in the configuration, or with --board.", err=False)
+
+
+def _check_writable(out: Path, inputs: Sequence[Path]) -> None:
+    try:
+        if out.exists() and any(path.exists() and out.samefile(path) for path in inputs):
+            raise InputError(f"--out: {out} is one of the inputs. Choose another name.")
+        if out.exists() and not out.is_file():
+            raise InputError(f"--out: {out} is not a plain file. Give a file name, such as mine.yaml.")
+        tempfile.TemporaryFile(dir=out.resolve().parent).close()
+    except OSError as error:
+        raise _unwritable(out, error) from None
+
+
+def _unwritable(out: Path, error: OSError) -> InputError:
+    return InputError(f"--out: {out} cannot be written ({error.strerror}). Check the folder and its rights.")
+
+
+def _check_enough(paths: Sequence[Path], logs: Sequence[Log], board: Board) -> None:
+    for path, log in zip(paths, logs, strict=True):
+        if not log.recording.readings:
+            raise InputError(
+                f"{path}: no temperature was found to fit to. "
+                f"Name one, as in --map {board.points[0].name}=COLUMN."
+            )
+    files = ", ".join(map(str, paths))
+    rows = sum(len(log.recording) for log in logs)
+    per_row = max(len(log.recording.readings) for log in logs)
+    if max(rows, per_row) < _FEWEST_READINGS:
+        raise InputError(
+            f"{files}: {rows} usable rows are too few to fit to. Log at least {_FEWEST_READINGS}."
+        )
+    if not any(log.recording.conditions.power.any() for log in logs):
+        raise InputError(
+            f"{files}: the power is 0 throughout. Choose another column with --map power=COLUMN."
+        )
+
+
+def _named(fitted: Board, start: Board, out: Path, paths: Sequence[Path], logs: Sequence[Log]) -> Board:
+    accounts = []
+    for path, log in zip(paths, logs, strict=True):
+        points = list(log.recording.readings)
+        what = ", ".join(points) if len(points) <= 8 else f"{len(points)} points"
+        accounts.append(f"{what} in {len(log.recording)} rows of {printable(path.name, 255)}")
+    return replace(
+        fitted,
+        name=printable(out.stem) or start.name,
+        description=f"{start.name}, calibrated",
+        basis={
+            **fitted.basis,
+            "calibration": f"fitted, starting from {start.name}, to {'; '.join(accounts)}",
+        },
+    )
+
+
+def _write(board: Board, out: Path) -> None:
+    data = board_text(board).encode()
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            draft = Path(folder, "fitted.yaml")
+            draft.write_bytes(data)
+            load_board(draft)
+        write_whole(out.resolve(), data)
+    except InputError as error:
+        raise click.ClickException(
+            f"the fit gave no valid board, so {out} was not written ({error}). Check the columns and units."
+        ) from None
+    except OSError as error:
+        raise _unwritable(out, error) from None
+
+
+def _report(result: Calibration) -> None:
+    if result.held_back:
+        click.echo("Error on the rows held back from the fit:")
+        table = [["point", "estimated from", "rows", "RMSE before", "RMSE after", "worst after"]]
+        for score in result.held_back:
+            errors = (f"{kelvin:.2f} K" for kelvin in (score.before, score.after, score.worst))
+            table.append([score.points, score.given or "power alone", str(score.rows), *errors])
+        show_table(table)
+    if result.undetermined:
+        say(f"The data could not determine: {', '.join(result.undetermined)}.", err=False)
+    else:
+        click.echo("The data determined every fitted parameter.")
+
+
+def _warnings(board: Board, logs: Sequence[Log], result: Calibration) -> list[str]:
+    timed = any(log.timed for log in logs)
+    power = np.concatenate([log.recording.conditions.power for log in logs])
+    held = max((score.rows for score in result.held_back), default=0)
+    worse = [score.points for score in result.held_back if score.after > 1.2 * score.before + 0.2]
+    due = {
+        "the log has no memory load, so this board is only good for the workload that was logged.": (
+            board.memory_rail and not any("memory_load" in log.columns for log in logs)
+        ),
+        "there are too few rows to hold enough back, so the error on other data is not known.": (
+            held < (_FEWEST_HELD_BACK if timed else 1)
+        ),
+        "the power hardly changes, so other powers are not tested. Log a change of load too.": (
+            timed and np.ptp(power) < _NARROW_POWER * power.max()
+        ),
+        f"on the held-back rows the fit is worse than the board as given, for {', '.join(worse)}.": worse,
+    }
+    return [warning for warning, applies in due.items() if applies]

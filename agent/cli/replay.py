@@ -1,0 +1,122 @@
+"""`rigtherm replay`: what the daemon would have made of a log."""
+
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+
+import click
+import numpy as np
+
+from agent.cli.logs import read_aloud, say, show_table
+from agent.cli.options import log_options
+from agent.logs.replay import Replayed, readings_by_point, replay
+from agent.logs.spreadsheet import header_line
+from model.arrays import Floats
+from model.errors import InputError
+from model.files.board_file import load_board
+from model.files.units import DURATION
+
+_HOTTEST_SHOWN = 20
+_FURTHEST = 86400
+
+_Rows = Iterable[tuple[Replayed, Floats]]
+
+
+@click.command("replay")
+@click.argument("path", metavar="LOG", type=click.Path(path_type=Path))
+@log_options
+@click.option("--forecast", metavar="SECONDS", help="Also give each temperature this far ahead.")
+@click.option("--csv", "as_csv", is_flag=True, help="Print every point for every usable row.")
+def command(
+    path: Path,
+    board_name: str,
+    mapping: dict[str, str],
+    where: dict[str, str],
+    forecast: str | None,
+    as_csv: bool,
+) -> None:
+    """Run the daemon's estimator and alert rules over LOG. A point that is not read is estimated."""
+    horizon = None if forecast is None else _horizon(forecast)
+    board = load_board(board_name)
+    log = read_aloud(path, board, mapping, where)
+    if not log.recording.readings:
+        say("  no temperature is read, so every point is estimated from power alone")
+    names = [point.name for point in board.points]
+    replayed = replay(log, board) if horizon is None else replay(log, board, horizon)
+    rows = _by_point(replayed, names, readings_by_point(log, board))
+    if as_csv:
+        _write_csv(rows, names, ("", "_sigma") if horizon is None else ("", "_sigma", "_forecast"))
+    else:
+        _summarise(rows, names, horizon)
+    # Here, and not at exit, click still turns a closed pipe into a quiet end.
+    sys.stdout.flush()
+
+
+def _horizon(text: str) -> float:
+    try:
+        seconds = DURATION.parse(text)
+    except ValueError as error:
+        raise InputError(f"--forecast: {error}") from None
+    if not 0 <= seconds <= _FURTHEST:
+        raise InputError(f"--forecast: {text!r} is outside 0 to {_FURTHEST} s.")
+    return seconds
+
+
+def _by_point(
+    rows: Iterable[Replayed], names: list[str], readings: Mapping[str, Floats]
+) -> Iterator[tuple[Replayed, Floats]]:
+    """With each row, [points, (temperature, sigma, forecast)] in the board's order."""
+    index_of = {name: index for index, name in enumerate(names)}
+    error = ""
+    read = np.array([index_of.get(name, -1) for name in readings], dtype=np.intp)
+    table = np.array(list(readings.values())).T
+    for number, row in enumerate(rows):
+        state = row.state
+        if row.model_error and row.model_error != error:
+            say(f"Warning: no estimates at {row.stamp}: {row.model_error}")
+        error = row.model_error
+        # A reading that is no point goes to a spare last row.
+        places = [index_of.get(name, -1) for name in state.names]
+        figures = np.full((len(names) + 1, 3), np.nan)
+        figures[places, 0], figures[places, 1] = state.temperatures, state.sigmas
+        if state.forecasts is not None:
+            figures[places, 2] = state.forecasts
+        if len(read):
+            # The daemon replaces a sensor that it distrusts. Here that is an alert, and the reading stands.
+            known = np.isfinite(table[number])
+            figures[read[known], 0], figures[read[known], 1] = table[number, known], 0
+        yield row, figures[:-1]
+
+
+def _write_csv(rows: _Rows, names: list[str], suffixes: tuple[str, ...]) -> None:
+    out = sys.stdout.buffer
+    out.write(header_line(["time", *(name + suffix for name in names for suffix in suffixes)]).encode())
+    pattern = ",%.3f" * (len(names) * len(suffixes))
+    for row, figures in rows:
+        cells = pattern % tuple(figures[:, : len(suffixes)].ravel().tolist())
+        out.write(f"{row.stamp}{cells.replace('nan', '')}\n".encode())
+
+
+def _summarise(rows: _Rows, names: list[str], horizon: float | None) -> None:
+    peaks, sigmas, ahead = np.full((3, len(names)), -np.inf)
+    stamps = np.full(len(names), "", dtype=object)
+    alerts = []
+    for row, figures in rows:
+        higher = figures[:, 0] > peaks
+        peaks[higher], sigmas[higher], stamps[higher] = figures[higher, 0], figures[higher, 1], row.stamp
+        np.fmax(ahead, figures[:, 2], out=ahead)
+        for event in row.events:
+            label = event.alert.severity if event.state == "firing" else event.state
+            alerts.append(f"{row.stamp}  [{label}] {event.alert.message}")
+    table = [["point", "peak °C", "origin", "at", "" if horizon is None else f"peak {horizon:g} s forecast"]]
+    for place in np.argsort(-peaks, kind="stable")[:_HOTTEST_SHOWN]:
+        origin = f"estimated, sigma {sigmas[place]:.1f} K" if sigmas[place] else "measured"
+        forecast = "" if horizon is None else f"{ahead[place]:.1f}"
+        if np.isfinite(peaks[place]):
+            table.append([names[place], f"{peaks[place]:.1f}", origin, stamps[place], forecast])
+    show_table(table)
+    if len(names) > _HOTTEST_SHOWN:
+        say(f"{len(names) - _HOTTEST_SHOWN} cooler points are left out. --csv gives all.", err=False)
+    click.echo("\nAlerts that would have fired:" if alerts else "\nNo alert would have fired.")
+    for line in alerts:
+        say(line, err=False)

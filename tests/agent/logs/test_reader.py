@@ -1,0 +1,212 @@
+import json
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from agent.logs import read_log
+from model.errors import InputError
+from model.estimation.memory import NEVER
+from model.files.board_file import load_board
+from tests.support.needs import shared
+
+GPU, AVALON = load_board("gpu"), load_board("avalon-1246")
+
+
+@pytest.fixture(scope="module")
+def read(tmp_path_factory):
+    path = tmp_path_factory.mktemp("logs") / "log.csv"
+
+    def read_text(text, board=GPU, encoding="utf-8", **options):
+        path.write_bytes(text.encode(encoding))
+        return read_log(path, board, **options)
+
+    return read_text
+
+
+def same(values, expected):
+    np.testing.assert_allclose(values, expected, atol=1e-6)
+
+
+def timed(*times, heading="time"):
+    return f"{heading};power\n" + "".join(f"{time};{100 + row}\n" for row, time in enumerate(times))
+
+
+LOGGERS = {
+    "gpu-z": "   Date   , GPU Temperature [°C] , Board Power Draw [W] ,\r\n"
+    "2024-05-20 10:00:00 ,   50.0  ,  100.5  ,\r\n2024-05-20 10:00:02 ,   59.0  ,  1200.0  ,\r\n",
+    "hwinfo": 'Date,Time,"GPU Temperature [°C]","GPU Power [W]",\n20.5.2024,9:9:59.000,50.0,100.5,\n'
+    '20.5.2024,9:10:1.000,59.0,1200,7,\nDate,Time,"GPU Temperature [°C]","GPU Power [W]","New [W]",\n'
+    ",,GPU [#0],GPU [#0],\n",
+    "nvidia-smi": "timestamp, temperature.gpu, power.limit [W], power.draw [W]\n"
+    "2024/05/20 10:00:00.100, 50, 300 W, 100.50 W\n2024/05/20 10:00:02.100, 59, 300 W, 1200.00 W\n",
+    "adrenalin": "TIME STAMP,GPU BRD PWR,GPU TEMP,CPU POWER\nN/A,650.25,54.5,9\n"
+    "2024-05-20 10:00:00.000,100.5,50,9\n2024-05-20 10:00:02.000,1200,59,9\n",
+    "spreadsheet": "sep=;\nMy rig\nStarted;20.05.2024\n\nZeit;Power;Core\ns;W;°C\n0;100,5;50\n;;\n"
+    "2;1.200;59,0\nMean;650,25;54,5\n",
+    "units": "t [ms]\tpower_mW\tcore (°F)\n0\t100500\t122\n2000\t1200000\t138.2\n",
+    "units in cells": 'time,power,core\n0 s,100.5W,122 °F\n2 s,"1,200 W",59°C\n',
+    "aligned": "# time  power  core\n  0   100.5  50\n  2  1200    59\n",
+    "new header": "time,power,core\n0,100.5,50\ncore [°F],extra,time,power [kW]\n138.2,1,2,1.2\n",
+    "stray quote": 'time,power,core,note\n0,100.5,50,"fan\n2,1200,59,ok\n',
+    "cut off": "time,power,core,fan\n0,100.5,50,900\n2,1200,59,900\n4,1200,6",
+}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "cp1252", "utf-16", "cp932"])
+@pytest.mark.parametrize("logger", LOGGERS)
+def test_usual_logs_are_read_unasked(read, logger, encoding):
+    log = read(LOGGERS[logger], encoding=encoding)
+    same(log.recording.steps, [NEVER, 2])
+    same(log.recording.conditions.power, [100.5, 1200])
+    same(log.recording.readings["core"], [50, 59])
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "stamp"),
+    [
+        ("0.5", "10.5", "0.5"),
+        ("1700000000", "1700000010", "1700000000"),
+        ("1700000000000", "1700000010000", "1700000000000"),
+        ("23:59:55", "00:00:05", "23:59:55"),
+        ("3/4/2025 11:59:55 PM", "3/5/2025 12:00:05 AM", "2025-03-04T23:59:55"),
+        ("3/4/2025 23:59:55", "4/4/2025 00:00:05", "2025-04-03T23:59:55"),
+        ("13/4/25 1:00:00", "13/4/25 1:00:10", "2025-04-13T01:00:00"),
+        ("Tue Mar  4 10:00:00 2025", "Tue Mar  4 10:00:10 2025", "2025-03-04T10:00:00"),
+        ("2025-03-30T01:59:55+01:00", "2025-03-30T03:00:05+0200", "2025-03-30T01:59:55+01:00"),
+        ("20250304T100000Z", "20250304T100010Z", "2025-03-04T10:00:00Z"),
+        ("45720.5", "45720.50011574", "2025-03-04T12:00:00"),
+    ],
+)
+def test_times(read, first, second, stamp):
+    log = read(timed(first, second))
+    same(np.diff(log.times), [10])
+    assert log.stamps[0] == stamp
+
+
+@pytest.mark.parametrize("column", ["Date+Time", "date", "Time"])
+def test_a_date_and_a_time_are_joined(read, column):
+    assert read(LOGGERS["hwinfo"], mapping={"time": column}).stamps[1] == "2024-05-20T09:10:01"
+
+
+@pytest.mark.parametrize(
+    ("times", "rows"),
+    [
+        ((0, 2, 1, 3), [0, 2, 1, 3]),
+        ((3, 2, 1, 0), [3, 2, 1, 0]),
+        (("00:00:05", "00:00:00", "23:59:55"), [2, 1, 0]),
+        ((*range(6), *range(6)), list(range(12))),
+    ],
+)
+def test_rows_are_sorted_unless_the_clock_began_again(read, times, rows):
+    same(read(timed(*times)).recording.conditions.power, 100 + np.array(rows))
+
+
+def test_sentinels_are_no_readings(read):
+    log = read("time,power,core,vrm,memory\n0,9,50,-1,0\n1,9,255,60,0\n2,0,0,0,0\n3,,50,60,0\n4,9,511,,0\n")
+    same(log.recording.table(["core", "vrm"]), [[50, np.nan], [np.nan, 60]])
+    assert log.skipped == {"no power": 1, "no temperature": 2}
+    assert "memory" not in log.columns
+
+
+def test_frost_is_real(read):
+    log = read("time,power,core,ambient\n0,0,-1,-1\n1,9,0,0\n2,9,3,-2\n")
+    same(log.recording.readings["core"], [-1, 0, 3])
+    same(log.recording.conditions.inlet, [-1, 0, -2])
+
+
+@pytest.mark.parametrize(("cells", "rpm"), [("50,0", 900), ("0,0", 0), ("50,1234", 1234)])
+def test_a_fan_without_a_tachometer_is_read_in_per_cent(read, cells, rpm):
+    log = read(f"time,power,Fan Speed (%) [%],Fan Speed (RPM) [RPM]\n0,9,{cells}\n")
+    same(log.recording.conditions.fan, [rpm])
+    assert any("per cent" in note for note in log.notes) == (rpm == 900)
+
+
+def test_mapping_one_point_hides_the_others(read):
+    text = "time,power,GPU [°C],GPU [°C],memory,fan,memory_power\n0,9,40,50,70,900,3\n"
+    assert set(read(text).columns) == {"time", "power", "memory", "fan"}
+    log = read(text, mapping={"core": ' "gpu [Â°C]"', "fan": ""})
+    assert (set(log.columns), log.recording.readings["core"][0]) == ({"time", "power", "core"}, 40)
+    assert read(text, mapping={"core": "GPU [°C] #2"}).recording.readings["core"][0] == 50
+
+
+@pytest.mark.parametrize(("column", "one", "other"), [("index", "0", "1"), ("which", "left", "right")])
+def test_interleaved_devices_must_be_chosen(read, column, one, other):
+    text = f"time,{column},power\n" + "".join(f"{t},{one},10\n{t}.01,{other},20\n" for t in range(4))
+    with pytest.raises(InputError, match=f"--where {column}={one}.*{one}, {other}"):
+        read(text)
+    same(read(text, where={column: other}).recording.conditions.power, [20] * 4)
+
+
+def test_a_status_that_alternates_is_no_device(read):
+    assert len(read("time,power,state\n0,9,on\n1,9,off\n2,9,on\n3,9,off\n").recording) == 4
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "cause"),
+    [
+        ("", {}, "no header"),
+        ("time,power\n", {}, "no rows"),
+        ("time,draw [W]\n0,1\n", {}, r"--map power=COLUMN.*draw \[W\]"),
+        (timed("1/2/2025 0:00", "3/6/2025 0:00"), {}, "day or the month"),
+        ("when,power\n0,1\n", {}, "--map time=COLUMN"),
+        ("time,power\n0,1,5\n", {}, "more cells"),
+        ("time;power\n0;1,200\n", {}, "decimals or thousands"),
+        ("time,power,core\n0,1,45000\n", {"mapping": {"core": "core"}}, "line 2.*45000"),
+        ("time,power\n0,1\n", {"mapping": {"core": "powr"}}, "Did you mean 'power'"),
+        ("time,power\n0,1\n", {"mapping": {"cor": "power"}}, "Did you mean 'core'"),
+        ("time,power,x [W]\n0,1,1\n", {"mapping": {"core": "x"}}, "not a temperature"),
+        ("time,power,card\n0,1,a\n", {"where": {"card": "b"}}, "Choose from: a"),
+        ('{"readings": [1]}', {}, "not a list of readings"),
+    ],
+)
+def test_refusals_name_the_file_and_the_cause(read, text, options, cause):
+    with pytest.raises(InputError, match=f"log.csv: .*{cause}"):
+        read(text, **options)
+
+
+def test_chips_without_a_time_are_snapshots(read):
+    log = read("power,chip1,chip2,chip_max\n1000,70,71,72\n900,60,,62\n", AVALON)
+    same(log.recording.steps, [NEVER, NEVER])
+    same(log.recording.table(["chip2", "chip_max"]), [[71, 72], [np.nan, 62]])
+
+
+def test_read_json_gives_a_row_for_each_board(read):
+    readings = [
+        {"name": "power", "kind": "power", "value": 2000, "board": None, "part": "input"},
+        *({"name": "chip1", "kind": "temperature", "value": 70 + n, "board": str(n)} for n in range(2)),
+    ]
+    log = read(2 * (json.dumps({"readings": readings}) + "\n"), AVALON)
+    same(log.recording.conditions.power, [910] * 4)
+    same(log.recording.readings["chip1"], [70, 71, 70, 71])
+
+
+@given(
+    st.sampled_from(sorted(LOGGERS)),
+    st.integers(0, 200),
+    st.integers(0, 9),
+    st.text(',;"\n:.-/e9 °[', max_size=6),
+)
+def test_damage_never_crashes(read, logger, place, length, junk):
+    text = LOGGERS[logger]
+    try:
+        log = read(text[:place] + junk + text[place + length :])
+    except InputError:
+        return
+    assert np.isfinite(log.times).all()
+    assert np.isfinite(log.recording.conditions.power).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "where", "rows", "points"),
+    [
+        ("rtx3080fe-hwinfo-2-game.csv", {}, 180, "core hotspot memory"),
+        ("rx5700xt-gpuz.txt", {}, 1673, "core hotspot memory vrm"),
+        ("h800-nvidiasmi.csv", {}, 1785, "core memory"),
+        ("rx7900xtx-pair-rocmsmi.csv", {"card": "card1"}, 6227, "core hotspot memory"),
+    ],
+)
+def test_real_logs(name, where, rows, points):
+    log = read_log(shared("captures", "logs", name), GPU, where=where)
+    assert (len(log.recording), list(log.recording.readings)) == (rows, points.split())
