@@ -30,7 +30,7 @@ class Approach:
     seconds: float
     """Until any point reaches its first limit, at the present power and cooling."""
     settles: float
-    """Where that point would end up with every working fan at full speed."""
+    """Where that point would end up with the fans at full speed, or as they are if one has failed."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,15 +1,15 @@
 """The temperatures of a simulated S19 Pro. Its boards differ from the built-in one, as real boards would."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
-from model.arrays import Floats
 from model.compile import compile_board
+from model.estimation import plant
+from model.estimation.conditions import Conditions
+from model.estimation.memory import NEVER, State
 from model.files.board_file import load_board
 
-_LAG_SECONDS = 8.0
 _FAN_SPEED = 5400.0
 _INLET = 26.0
 _LOADS = (1.0, 0.93, 0.96)
@@ -18,10 +18,16 @@ _LOADS = (1.0, 0.93, 0.96)
 class Plant:
     def __init__(self) -> None:
         board = load_board("antminer-s19-pro")
-        self._model = compile_board(replace(board, bottom=replace(board.bottom, h=board.bottom.h * 0.9)))
-        self._powers = np.outer(_LOADS, [source.power for source in board.sources])
+        # With a fraction of the mass, the story fits into half a minute.
+        layers = tuple(
+            replace(layer, heat_capacity=0.3 * (layer.heat_capacity or 0)) for layer in board.layers
+        )
+        bottom = replace(board.bottom, h=board.bottom.h * 0.9, capacity=0)
+        self._model = compile_board(replace(board, layers=layers, bottom=bottom))
+        self._physics, self._state = plant.Plant(self._model), State()
+        self._powers = np.multiply(_LOADS, board.power)
         self.fans = [_FAN_SPEED] * 4
-        self._temperatures = self._settled()
+        self.advance(NEVER)
 
     @property
     def hashrates(self) -> list[float]:
@@ -39,9 +45,8 @@ class Plant:
         self.fans[0] = _FAN_SPEED
 
     def advance(self, seconds: float) -> None:
-        self._temperatures += (self._settled() - self._temperatures) * -math.expm1(-seconds / _LAG_SECONDS)
-
-    def _settled(self) -> Floats:
         # Air leaks back through a dead fan, so the flow falls by more than that fan's share.
-        leak = 0.72 if min(self.fans) == 0 else 1.0
-        return self._model.temperatures(self._powers, _INLET, leak * sum(self.fans) / len(self.fans))
+        leak = 0.6 if min(self.fans) == 0 else 1.0
+        conditions = Conditions.of(self._powers, inlet=_INLET, fan=leak * sum(self.fans) / len(self.fans))
+        course = self._physics.advance(self._state, np.full(len(_LOADS), seconds), conditions)
+        self._temperatures = course.base + course.plate + course.mount

@@ -54,6 +54,7 @@ async def play(listen: str | None, *, keep_running: bool) -> None:
         await daemon.start()
         click.echo(f"  metrics  {daemon.http.url}/metrics")
         click.echo(f"  alerts   mosquitto_sub -h 127.0.0.1 -p {broker} -t 'rigtherm/#' -v")
+        click.echo("Its boards are lighter than real ones, so that this takes seconds and not minutes.")
         click.echo(
             "An Antminer S19 Pro has 342 chips and no sensor on any. Chip limits here: 82 and 88 °C.\n"
         )

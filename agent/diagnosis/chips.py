@@ -32,7 +32,7 @@ class ChipCheck:
         columns, near = _neighbours(estimator)
         residuals, readings = tracked.estimate.residuals[0, columns], tracked.readings[columns]
         read = np.isfinite(residuals)
-        if read.sum() < _FEWEST:
+        if read.sum() < _FEWEST or (np.ptp(residuals[read]) < _LEAST_EXCESS and not self.standing.active):
             return
         filled = np.where(read, residuals, np.median(residuals[read]))
         # A chip's place is often assumed, so it must stand out in the chain as well as on the board.

@@ -57,14 +57,14 @@ class FanCheck:
                 suspects[name] = _stopped(name, fan.board, fan.value, alone=False), _ON_A_HOT_PART
         self.standing.update(now, suspects, turning | (self.standing.findings.keys() - known.keys()))
 
-    def at_full_speed(self, board: str, *, own_only: bool) -> tuple[float, float]:
-        """The highest rpm seen of a board's fans, and the share of them that still work."""
+    def top_speed(self, board: str, *, own_only: bool) -> float | None:
+        """The highest rpm seen of a board's fans. None once one has failed, as air then leaks back."""
+        if any(finding.board in (None, board) for finding in self.standing.findings.values()):
+            return None
         known, owners = self._learnt.fans, (board,) if own_only else (None, board)
-        names = [name for name, fan in self._speeds.items() if fan.board in owners and name in known]
-        if not names:
-            return 0.0, 1.0
-        working = sum(name not in self.standing.findings for name in names)
-        return max(known[name] for name in names), working / len(names)
+        return max(
+            (known.get(name, 0) for name, fan in self._speeds.items() if fan.board in owners), default=0
+        )
 
 
 def _too_hot_to_idle(readings: Sequence[Reading], board: str) -> bool:

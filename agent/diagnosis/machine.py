@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
+from functools import lru_cache
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from agent.diagnosis.missing import MissingCheck
 from agent.diagnosis.siblings import SiblingCheck
 from agent.snapshot import Finding, Power
 from agent.watch.tracker import Tracked
-from model.board import Board
+from model.compiled import CompiledModel
 
 _EVERY = 30.0
 _WARM_UP = 300.0
@@ -24,8 +25,13 @@ _REAL_LOAD = 0.35
 _SETTLED_WITHIN = 2.0
 
 
-def at_real_load(board: Board, power: Power) -> bool:
-    return power.watts > _REAL_LOAD * board.power
+def at_real_load(tracked: Tracked, power: Power) -> bool:
+    return power.watts > _real_load(tracked.estimator.model)
+
+
+@lru_cache(maxsize=128)
+def _real_load(model: CompiledModel) -> float:
+    return _REAL_LOAD * model.board.power
 
 
 class Diagnosis:
@@ -48,7 +54,7 @@ class Diagnosis:
         self._loaded_since = {
             board: self._loaded_since.get(board, now)
             for board, (power, tracked) in boards.items()
-            if at_real_load(tracked.estimator.model.board, power)
+            if at_real_load(tracked, power)
         }
         settled = []
         for board, since in self._loaded_since.items():

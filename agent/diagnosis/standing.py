@@ -13,6 +13,10 @@ class Standing(Generic[_Key]):
         self.findings: dict[_Key, Finding] = {}
         self._since: dict[_Key, float] = {}
 
+    @property
+    def active(self) -> bool:
+        return bool(self.findings or self._since)
+
     def update(
         self, now: float, suspects: Mapping[_Key, tuple[Finding, float]], sound: Iterable[_Key]
     ) -> None:

@@ -72,7 +72,7 @@ class Assessor:
             on_board[reading.board or ""].append(reading)
 
         powers = board_powers(sample)
-        states, errors, tracks, loaded, board = [], [], {}, [], None
+        states, errors, tracks, board = [], [], {}, None
         for slot in sample.slots:
             follower, power = self._followers[slot.id], powers.get(slot.id)
             board = self._device.board or self._choice.board(sample, slot, power)
@@ -82,8 +82,6 @@ class Assessor:
                 errors += [missing.get("power", error)] if error else []
                 if power and tracked:
                     tracks[slot.id] = power, tracked
-                if power and not board.memory_rail and at_real_load(board, power):
-                    loaded.append(slot.id)
             else:
                 follower.rest(now.monotonic)
             states.append(state)
@@ -94,7 +92,7 @@ class Assessor:
         self._log_once({*errors, *missing.values()})
         # An input whose loss has ended the estimates has its alert already.
         unreported = {role: why for role, why in missing.items() if why not in errors}
-        self._diagnose(sample, now.monotonic, tracks, loaded, unreported)
+        self._diagnose(sample, now.monotonic, tracks, unreported)
         of_sensors = (each for f in self._followers.values() for each in f.check.standing.findings.values())
         return DeviceState(
             name=self._device.name,
@@ -124,8 +122,8 @@ class Assessor:
             if model is None:
                 return replace(read, conditions=conditions), None, ""
             state, layout, tracked = follower.estimate(read, model, conditions, now)
-            full_fan = self._diagnosis.fans.at_full_speed(slot.id, own_only=board.memory_rail is not None)
-            return with_forecast(state, layout, tracked, self._horizon, full_fan), tracked, ""
+            top_speed = self._diagnosis.fans.top_speed(slot.id, own_only=board.memory_rail is not None)
+            return with_forecast(state, layout, tracked, self._horizon, top_speed), tracked, ""
         except Exception as failure:
             # Whatever goes wrong in the model, the real readings go on.
             error = str(failure) if isinstance(failure, ModelError) else f"the model failed ({failure!r})"
@@ -137,10 +135,14 @@ class Assessor:
         sample: Sample,
         now: float,
         tracks: Mapping[str, tuple[Power, Tracked]],
-        loaded: Collection[str],
         missing: Mapping[str, str],
     ) -> None:
         device, diagnosis = self._device, self._diagnosis
+        loaded = [
+            board
+            for board, (power, tracked) in tracks.items()
+            if not tracked.estimator.model.board.memory_rail and at_real_load(tracked, power)
+        ]
         try:
             diagnosis.fans.judge(
                 sample, now, loaded, mapped="fan" in device.inputs or "fan" in device.second_inputs

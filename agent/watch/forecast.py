@@ -15,13 +15,11 @@ _SETTLED = 3600.0
 _CARD_RESERVE = 1.5
 """A card's nominal fan speed is a quiet one. A miner's is near its top."""
 
-FullFan = tuple[float, float]
-"""The highest rpm seen of a board's fans, and the share of them that still work."""
-
 
 def with_forecast(
-    state: BoardState, layout: Layout, tracked: Tracked, horizon: float, full_fan: FullFan
+    state: BoardState, layout: Layout, tracked: Tracked, horizon: float, top_speed: float | None
 ) -> BoardState:
+    """`top_speed` is the highest rpm seen of its fans, or None if they cannot be counted on."""
     estimator, estimate = tracked.estimator, tracked.estimate
     places, points = layout.modelled, tracked.points_of(layout.modelled_as)
     values = state.temperatures[places]
@@ -45,19 +43,25 @@ def with_forecast(
         forecasts=forecasts,
         seconds_to_warning=to_warning,
         seconds_to_critical=to_critical,
-        approach=_approach(state, places, points, tracked, seconds, full_fan) if seconds < math.inf else None,
+        approach=_approach(state, places, points, tracked, seconds, top_speed)
+        if seconds < math.inf
+        else None,
     )
 
 
 def _approach(
-    state: BoardState, places: Indices, points: Indices, tracked: Tracked, seconds: float, full_fan: FullFan
+    state: BoardState,
+    places: Indices,
+    points: Indices,
+    tracked: Tracked,
+    seconds: float,
+    top_speed: float | None,
 ) -> Approach | None:
     """Fans follow the temperature, so what counts is where it would settle once they had done their best."""
     estimate, conditions, board = tracked.estimate, tracked.conditions, tracked.estimator.model.board
-    if board.airflow and board.airflow.fan_speed:
-        highest, working = full_fan
+    if top_speed is not None and board.airflow and board.airflow.fan_speed:
         nominal = board.airflow.fan_speed * (_CARD_RESERVE if board.memory_rail else 1)
-        conditions = replace(conditions, fan=np.fmax(conditions.fan, max(highest, nominal) * working))
+        conditions = replace(conditions, fan=np.fmax(conditions.fan, max(top_speed, nominal)))
     best = tracked.estimator.plant.advance(State(), np.array([NEVER]), conditions)
     rise = (best.plate - estimate.course.plate) * estimate.plate_scale + best.mount - estimate.course.mount
     settles = state.temperatures[places] + rise[0, points]

@@ -232,3 +232,21 @@ def test_topics_as_devices_beside_a_live_check(tmp_path, bench, broker, seen):
         daemon.reload()
         eventually(lambda: daemon.values("alert_active", device="dead", kind="source_down") == [1])
         assert daemon.values("alert_active", device="rare", kind="source_down") == [0]
+
+
+def test_a_fan_is_remembered_across_a_restart_until_it_is_declared_gone(tmp_path, bench):
+    bench.device["inputs"]["fan"] = "lm75/fan1"
+    bench.sensor.write(fan1_input=3000)
+    with Daemon(tmp_path, [bench.device]) as daemon:
+        eventually(lambda: daemon.values("forecast_celsius", part="die"))
+        assert daemon.values("time_to_limit_seconds") == []
+        assert daemon.stop() == 0
+    bench.sensor.write(fan1_input=0)
+    with Daemon(tmp_path, [bench.device]) as daemon:
+        eventually(lambda: 1 in daemon.values("alert_active", kind="fan_stopped"), 60)
+        daemon.config["alerts"] = {"removed_fans": {"bensch": ["fan"]}}
+        daemon.reload()
+        eventually(lambda: "Did you mean 'bench'?" in daemon.log())
+        daemon.config["alerts"] = {"removed_fans": {"bench": ["fan"]}}
+        daemon.reload()
+        eventually(lambda: 1 not in daemon.values("alert_active", kind="fan_stopped"))

@@ -7,10 +7,11 @@ def test_the_demo_tells_its_whole_story():
     story = [
         "SIMULATED",
         "A fan fails",
-        "MQTT firing warning",
+        "fan1 has stopped",
+        "over its warning limit",
         "MQTT firing critical",
         "replaced",
-        "MQTT resolved",
+        "is back within its limits",
     ]
     places = [result.stdout.index(words) for words in story]
     assert places == sorted(places)
