@@ -2,6 +2,7 @@
 
 import sys
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from model import cache
 from model.arrays import Floats
 from model.board import Airflow, Board, Face, Layer, Source
 from model.compile import compile_board
+from model.files.board_file import load_board
 from model.solvers.base import Cooling, Patches
 from model.solvers.fourier import FourierSolver
 
@@ -18,10 +20,10 @@ HASHBOARD = Board(
     "hashboard",
     (0.3, 0.15),
     (
-        Layer("copper", 70e-6, 390, 390),
-        Layer("dielectric", 100e-6, 2, 2),
-        Layer("core", 1.6e-3, 140, 140),
-        Layer("sink base", 3e-3, 200, 200),
+        Layer("copper", 70e-6, 390, 390, 3.45e6),
+        Layer("dielectric", 100e-6, 2, 2, 2e6),
+        Layer("core", 1.6e-3, 140, 140, 2.4e6),
+        Layer("sink base", 3e-3, 200, 200, 2.43e6),
     ),
     tuple(
         Source(
@@ -88,6 +90,9 @@ def time_evaluation() -> bool:
     print(f"With airflow, {len(model.fan_levels)} fan levels, {len(data) / 2**20:.1f} MiB")
     print(f"  compiling: {compiling * 1e3:.0f} ms; from cached bytes: {loading * 1e3:.1f} ms")
     print(f"  a new fan speed: {two_speeds / 2 * 1e3:.2f} ms")
+    for name in ("hashboard", "gpu"):
+        (seconds,) = best_seconds(partial(compile_board, load_board(name)), rounds=3)
+        print(f"Compiling {name}: {seconds * 1e3:.0f} ms")
     return met
 
 

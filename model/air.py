@@ -1,6 +1,7 @@
 """Air that warms along the board. It is mixed across the flow and shared by the convecting faces."""
 
 import numpy as np
+from scipy.linalg import toeplitz
 
 from model.arrays import Floats
 from model.board import Airflow, Board
@@ -28,20 +29,27 @@ class AirPath:
         self.strips = Patches(np.tile(at, each_face), np.tile(size, each_face), np.repeat(depths, strips))
         """Face by face, from the inlet."""
 
-    def feedback(self, among_strips: Floats, cooling: Cooling, capacity_rate: float) -> Floats:
-        """[strips, strips] in W/K: the heat that warmed air gives back to each strip.
+    def warming(
+        self, from_strips: Floats, unwarmed: Floats, cooling: Cooling, capacity_rate: float
+    ) -> Floats:
+        """[points, cases] in K: what the warmed air adds to each point.
 
-        It multiplies the rises that the strips would have if the air stayed at the inlet temperature.
-        `among_strips` is the solver's response of strip to strip.
+        `from_strips` is the solver's response to the strips, of the points and then of the strips themselves.
+        `unwarmed` [strips, cases] is their rise if the air stayed at the inlet temperature.
         """
         films = np.array([cooling.top, cooling.bottom])[self._convects] * self._strip_area
+        points, faces = len(from_strips) - len(self.strips), (len(films), self._count)
         # Air that is warmer by θ acts on a strip as a source of h A θ.
-        heat_from_air = np.kron(films[:, None], np.eye(self._count))
-        wall_from_strips = heat_from_air.T / films.sum()
-        air_from_strips = _air_from_wall(films.sum() / capacity_rate, self._count) @ wall_from_strips
-        loop = air_from_strips @ among_strips @ heat_from_air
-        heat: Floats = heat_from_air @ np.linalg.solve(np.eye(self._count) - loop, air_from_strips)
-        return heat
+        from_air = films @ from_strips.reshape(-1, *faces)
+        air_from_wall = _air_from_wall(films.sum() / capacity_rate, self._count)
+
+        def air(rises: Floats) -> Floats:
+            wall: Floats = (films / films.sum()) @ rises.reshape(len(films), -1)
+            return air_from_wall @ wall.reshape(self._count, -1)
+
+        loop = np.eye(self._count) - air(from_air[points:])
+        added: Floats = from_air[:points] @ np.linalg.solve(loop, air(unwarmed))
+        return added
 
 
 def _air_from_wall(ntu: float, strips: int) -> Floats:
@@ -51,8 +59,7 @@ def _air_from_wall(ntu: float, strips: int) -> Floats:
     what the wall loses the air gains exactly.
     """
     effectiveness = -np.expm1(-ntu)
-    strips_between = np.subtract.outer(np.arange(strips), np.arange(strips)) - 1
-    entering = np.tril(effectiveness * np.exp(-np.clip(ntu * strips_between, 0, 200)), -1)
+    entering = effectiveness * np.exp(-np.minimum(ntu * np.arange(strips - 1), 200))
     entering_share = effectiveness / ntu
-    mean: Floats = entering_share * entering + (1 - entering_share) * np.eye(strips)
+    mean: Floats = toeplitz(np.append(1 - entering_share, entering_share * entering), np.zeros(strips))
     return mean

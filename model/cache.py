@@ -17,7 +17,7 @@ from model.compiled import CompiledModel, Lags, Steady, fan_levels
 from model.poles import COARSE_POLES
 from model.sharing import PowerSharing
 
-VERSION = 2
+VERSION = 3
 """Raise it with any change to the file's layout or to the numbers that compiling yields."""
 
 _MAGIC = b"rigtherm"

@@ -4,15 +4,13 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from model.air import STRIPS, AirPath
 from model.arrays import Floats
 from model.board import Board
 from model.compiled import Steady
 from model.errors import InputError
-from model.poles import (
-    slowest_time_constant,
-)
 from model.solvers.base import Cooling, Patches, Response, Solver
 
 _MOST_NUMBERS = 20_000_000
@@ -50,26 +48,41 @@ class Problem:
         exponent = self.board.airflow.exponent if self.board.airflow else 0.0
         return Cooling.of(self.board, share**exponent * nudge, s)
 
-    def in_laplace(self, solver: Solver, share: float, rates: Floats, drives: Floats) -> Floats:
-        """[rates, points, drives]: the plate's response at each s, for drives [drives, sources]."""
-        at_once = max(1, _MOST_NUMBERS // (len(self.targets) * len(self.heaters)))
-        results = []
-        for start in range(0, len(rates), at_once):
-            coolings = [self.cooling(share, s=s) for s in rates[start : start + at_once].tolist()]
-            responses = solver.respond(self.board, self.targets, self.heaters, coolings)
-            for cooling, response in zip(coolings, responses, strict=True):
-                results.append(self._columns(cooling, response, self.capacity_rate * share)[:, 2:] @ drives.T)
-        return np.array(results)
+    def in_laplace(
+        self, solver: Solver, shares: Sequence[float], rates: Floats, drives: Floats | None = None
+    ) -> Floats:
+        """[shares, rates, points, 2 + drives]: the plate's response at each s, as `_columns` orders it.
 
-    def slowest(self, solver: Solver, share: float, plate: Floats) -> float:
-        """The time constant of the board as a whole. `plate` is the steady influence without the mounts."""
-        even = np.ones((1, plate.shape[1])) / plate.shape[1]
-        guess = float(plate.mean()) * (self.board.heat_capacity or 0.0)
-        if guess <= 1e-12:  # every source lies on a held face
-            return 1.0
-        return slowest_time_constant(
-            lambda rates: self.in_laplace(solver, share, rates, even).sum(axis=(1, 2)), guess
-        )
+        `rates` is [shares, rates], and `drives` [drives, sources] in watts. None is a watt in each source.
+        """
+        strips = len(self.heaters) - len(self.board.sources)
+        loads = None if drives is None else block_diag(drives.T, np.eye(strips))
+        count = len(self.board.sources if drives is None else drives)
+        cases = [(share, s) for share, row in zip(shares, rates.tolist(), strict=True) for s in row]
+        results = np.empty((len(cases), len(self.board.points), 2 + count))
+        at_once = max(1, _MOST_NUMBERS // (len(self.targets) * (count + strips)))
+        for start in range(0, len(cases), at_once):
+            coolings = [self.cooling(share, s=s) for share, s in cases[start : start + at_once]]
+            responses = solver.respond(self.board, self.targets, self.heaters, coolings, loads)
+            for case, (cooling, response) in enumerate(zip(coolings, responses, strict=True), start):
+                results[case] = self._columns(cooling, response, self.capacity_rate * cases[case][0])
+        return results.reshape(*rates.shape, *results.shape[1:])
+
+    def longest_lag(self, share: float) -> float:
+        """Seconds that no time constant exceeds: their sum, of each capacity times its own resistance."""
+        board, cooling = self.board, self.cooling(share)
+        area = board.size[0] * board.size[1]
+        resistances, capacities = [0.0], [board.top.capacity / area]
+        for index, layer in enumerate(board.layers):
+            contact = layer.contact_resistance if index else 0.0
+            half = layer.thickness / layer.k_through / 2
+            resistances += [contact + half, half]
+            capacities += [layer.thickness * (layer.heat_capacity or 0.0), 0.0]
+        capacities[-1] = board.bottom.capacity / area
+        from_top = np.cumsum(resistances)
+        up = cooling.top / (1 + cooling.top * from_top)
+        down = cooling.bottom / (1 + cooling.bottom * (from_top[-1] - from_top))
+        return float(np.dot(capacities, 1 / (up + down) + area / (self.capacity_rate * share)))
 
     def steady_levels(self, solver: Solver, shares: Sequence[float]) -> list[Steady]:
         coolings = [self.cooling(share, nudge) for share in shares for nudge in _NUDGES]
@@ -99,16 +112,16 @@ class Problem:
     def _columns(self, cooling: Cooling, response: Response, capacity_rate: float) -> Floats:
         """Each point's excess over the inlet: from the held faces, per K of inlet, then per W of a source."""
         board = self.board
-        points, sources = len(board.points), len(board.sources)
+        points = len(board.points)
+        sources = response.rise.shape[1] - (len(self.heaters) - len(board.sources))
         held, inlet = np.zeros((2, len(self.targets)))
-        for face, share in ((board.top, response.top_share), (board.bottom, 1 - response.top_share)):
+        for face, share in zip((board.top, board.bottom), response.shares, strict=True):
             if face.temperature is not None:
                 held += share * face.temperature
                 inlet -= share
         excess = np.column_stack([held, inlet, response.rise[:, :sources]])
         if self.air:
             from_strips = response.rise[:, sources:]
-            feedback = self.air.feedback(from_strips[points:], cooling, capacity_rate)
-            excess[:points] += from_strips[:points] @ feedback @ excess[points:]
+            excess[:points] += self.air.warming(from_strips, excess[points:], cooling, capacity_rate)
         excess[:points, 2:] *= np.array([[point.coupling] for point in board.points])
         return excess[:points]

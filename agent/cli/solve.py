@@ -1,17 +1,16 @@
-"""`rigtherm solve`: the steady temperatures of a board."""
+"""`rigtherm solve`: the temperatures of a board, settled or some time after a cold start."""
 
 import json
-from dataclasses import dataclass, replace
+import math
+from dataclasses import replace
 
 import click
 import numpy as np
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
 
+from agent.cli.solve_table import Result, print_table
 from model.board import Board, Probe, Source
-from model.compile import compile_board
+from model.compile import after_step, compile_steady
+from model.compiled import fan_levels
 from model.errors import InputError
 from model.files import units
 from model.files.board_file import load_board
@@ -20,24 +19,7 @@ from model.solvers.base import Solver, plane_depths
 from model.solvers.fourier import FourierSolver
 
 _MOST_TERMS = 10_000
-_HOTTEST_SHOWN = 20
-
-
-@dataclass(frozen=True)
-class _Result:
-    point: Source | Probe
-    temperature: float
-    centre: float
-    limits: Limits
-
-    @property
-    def limit(self) -> float | None:
-        """The first that a rising temperature meets."""
-        return self.limits.critical if self.limits.warning is None else self.limits.warning
-
-    @property
-    def over(self) -> bool:
-        return self.limit is not None and self.temperature > self.limit
+_LONGEST = 1e100
 
 
 @click.command("solve")
@@ -58,6 +40,11 @@ class _Result:
 @click.option("--ambient", metavar="C", help="The inlet temperature, in place of the board's.")
 @click.option("--fan", metavar="RPM", help="The fan speed, in place of the nominal one. 0 is stopped.")
 @click.option(
+    "--time",
+    metavar="SECONDS",
+    help="So long after switching on at ambient, such as 30 or 5min. Without this it is settled.",
+)
+@click.option(
     "--at",
     "places",
     metavar="X,Y[,DEPTH]",
@@ -73,24 +60,29 @@ def command(
     power: str | None,
     ambient: str | None,
     fan: str | None,
+    time: str | None,
     places: tuple[str, ...],
     show_all: bool,
     as_json: bool,
 ) -> None:
-    """Work out the steady temperatures of BOARD, a built-in name or a file."""
+    """Work out the temperatures of BOARD, a built-in name or a file."""
     board = load_board(board_name)
     if power is not None:
         board = _with_power(board, _number("--power", power, units.POWER, 0, 1e9))
     if ambient is not None:
         board = replace(board, ambient=_number("--ambient", ambient, units.TEMPERATURE, -273.15, 2000))
     rpm = _fan_speed(board, fan)
+    seconds = None if time is None else _number("--time", time, units.DURATION, 0, _LONGEST)
     asked = tuple(_probe(board, place) for place in dict.fromkeys(places))
-    results = _solve(replace(board, probes=board.probes + asked), FourierSolver(terms), rpm)
+    results = _solve(replace(board, probes=board.probes + asked), FourierSolver(terms), rpm, seconds)
     if as_json:
         points = {r.point.name: {"temperature": r.temperature, "centre": r.centre} for r in results}
         click.echo(json.dumps({"points": points}, indent=2))
     else:
-        _print_table(board, rpm, results, show_all)
+        fans = "" if rpm is None else f", fans {rpm:g} rpm"
+        when = "" if seconds is None else f", after {seconds:g} s"
+        title = f"{board.name}: {board.power:.5g} W, ambient {board.ambient:g} °C{fans}{when}"
+        print_table(title, results, show_all)
 
 
 def _number(option: str, text: str, quantity: units.Quantity, least: float, most: float) -> float:
@@ -137,24 +129,30 @@ def _probe(board: Board, place: str) -> Probe:
     return Probe(place, (x, y), depth[0] if depth else 0.0, part="other")
 
 
-def _solve(board: Board, solver: Solver, rpm: float | None) -> list[_Result]:
+def _solve(board: Board, solver: Solver, rpm: float | None, seconds: float | None) -> list[Result]:
     planes = plane_depths(board)
-    centre_probes = tuple(
+    centres = tuple(
         Probe(s.name, s.at, planes[s.plane], offset=s.offset, lag=s.lag, coupling=s.coupling)
         for s in board.sources
     )
-    model = compile_board(replace(board, probes=board.probes + centre_probes), solver)
     nominal = board.airflow.fan_speed if board.airflow else None
-    if rpm and nominal and rpm > (fastest := nominal * model.fan_levels[-1]):
+    if rpm and nominal and rpm > (fastest := nominal * fan_levels(board)[-1]):
         click.echo(f"The model ends at {fastest:.0f} rpm: these temperatures are for that speed.", err=True)
 
-    solved = model.temperatures([source.power for source in board.sources], fan=rpm)
+    probed = replace(board, probes=board.probes + centres)
+    mounts = np.array([source.power * source.mount for source in board.sources])
+    if seconds is None:
+        steady = compile_steady(probed, solver, rpm)
+        solved = steady.influence @ [source.power for source in board.sources]
+        solved += steady.held + steady.inlet_weight * board.ambient
+    else:
+        solved = after_step(probed, seconds, solver, rpm)
+        mounts *= [-math.expm1(-seconds / s.lag) if s.lag else seconds > 0 for s in board.sources]
     means, under_centres = np.split(solved, [len(board.points)])
-    centres = means.copy()
-    centres[: len(board.sources)] = under_centres + np.array([s.power * s.mount for s in board.sources])
+    middles = np.append(under_centres + mounts, means[len(board.sources) :])
     return [
-        _Result(point, float(mean), float(centre), _limits(board, point))
-        for point, mean, centre in zip(board.points, means, centres, strict=True)
+        Result(point, float(mean), float(centre), _limits(board, point))
+        for point, mean, centre in zip(board.points, means, middles, strict=True)
     ]
 
 
@@ -162,42 +160,3 @@ def _limits(board: Board, point: Source | Probe) -> Limits:
     return settle(
         rule for table in (board.limits, DEFAULT_LIMITS) for rule in table.rules(point.name, point.part)
     )
-
-
-def _print_table(board: Board, rpm: float | None, results: list[_Result], show_all: bool) -> None:
-    ranked = sorted(results, key=lambda result: -result.temperature)
-    sources = [result for result in ranked if isinstance(result.point, Source)]
-    left_out = [] if show_all else [result for result in sources[_HOTTEST_SHOWN:] if not result.over]
-    hidden = {result.point.name for result in left_out}
-
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
-    table.add_column("point", overflow="fold")
-    table.add_column("part")
-    for heading in ("W", "°C", "centre °C", "limit °C", "headroom K"):
-        table.add_column(heading, justify="right", no_wrap=True)
-    for result in ranked:
-        if result.point.name not in hidden:
-            table.add_row(*map(Text, _cells(result)), style="bold red" if result.over else None)
-
-    console = Console(markup=False, highlight=False, emoji=False)
-    fans = "" if rpm is None else f", fans {rpm:g} rpm"
-    console.print(f"{board.name}: {board.power:.5g} W, ambient {board.ambient:g} °C{fans}. Hottest first.")
-    console.print(table)
-    if left_out:
-        span = f"{left_out[-1].temperature:.1f} to {left_out[0].temperature:.1f} °C"
-        console.print(f"{len(left_out)} more at {span}, within their limits. --all lists them.")
-    if over := sum(result.over for result in results):
-        console.print(f"Over the limit: {over} of {len(results)} points.", style="bold red")
-
-
-def _cells(result: _Result) -> list[str]:
-    point, limit = result.point, result.limit
-    return [
-        point.name,
-        point.part,
-        f"{point.power:.4g}" if isinstance(point, Source) else "",
-        f"{result.temperature:.1f}",
-        f"{result.centre:.1f}" if isinstance(point, Source) else "",
-        "" if limit is None else f"{limit:g}",
-        "" if limit is None else f"{limit - result.temperature:.1f}",
-    ]

@@ -70,15 +70,23 @@ class Cooling:
 class Response:
     rise: Floats
     """[targets, heaters] in K/W: a target's mean rise for a watt spread evenly over a heater."""
-    top_share: Floats
-    """[targets]: the rise when the top face's surroundings warm by 1 K. The rest is the bottom's."""
+    shares: Floats
+    """[2, targets]: the rise when the top face's surroundings warm by 1 K, and when the bottom's do."""
 
 
 class Solver(Protocol):
     def respond(
-        self, board: Board, targets: Patches, heaters: Patches, coolings: Sequence[Cooling]
+        self,
+        board: Board,
+        targets: Patches,
+        heaters: Patches,
+        coolings: Sequence[Cooling],
+        loads: Floats | None = None,
     ) -> list[Response]:
-        """One response for each cooling. They come together so that work on geometry is done once."""
+        """One response for each cooling. They come together so that work on geometry is done once.
+
+        With `loads` [heaters, loads] in watts, a rise has a column for each load, not for each heater.
+        """
 
 
 def plane_depths(board: Board) -> list[float]:

@@ -8,6 +8,8 @@ from model.arrays import Floats
 _STEP = 0.5
 """Between the t, in ln t. The error of the fit falls as exp(−π² / step)."""
 _SAMPLES_PER_TERM = 2
+_ALIKE = 10.0
+"""Functions whose scales lie within this factor share one factorisation, which is most of a fit's cost."""
 _SHARPNESS = 1e6
 """The highest wavenumber fitted, times the shortest side of a source."""
 
@@ -22,10 +24,18 @@ class ExponentialBasis:
         # The floor keeps subnormal numbers, which are slow, out of the fit.
         self._terms = np.exp(-np.minimum(np.outer(self.g2, self.spreads), 200))
 
-    def fit(self, values: Floats, scale: Floats) -> Floats:
-        """The weights w that make the error least in proportion to `scale`."""
-        terms = self._terms / scale[:, None]
-        norms = terms.max(axis=0)
-        scaled = lstsq(terms / norms, values / scale, lapack_driver="gelsy", check_finite=False)[0]
-        weights: Floats = scaled / norms
+    def fit(self, values: Floats, scales: Floats) -> Floats:
+        """For each row of values, the weights w that make the error least in proportion to its scale."""
+        weights = np.empty((len(values), len(self.spreads)))
+        logs = np.log(scales)
+        groups = (logs.max(axis=0) - logs).max(axis=1) // np.log(_ALIKE)
+        for group in np.unique(groups):
+            rows = groups == group
+            scale = np.exp(logs[rows].mean(axis=0))
+            terms = self._terms / scale[:, None]
+            norms = terms.max(axis=0)
+            wanted = (values[rows] / scale).T
+            weights[rows] = (
+                lstsq(terms / norms, wanted, lapack_driver="gelsy", check_finite=False)[0].T / norms
+            )
         return weights

@@ -13,6 +13,8 @@ _NARROW = 1 / 12
 _COSINES = 24
 _REACH = 11.0
 """In units of √t. Beyond it a kernel is under 1e-13 of its peak."""
+_SAME = 1e-11
+"""In widths of a heater. Distances that differ by less are one."""
 
 
 @dataclass(frozen=True)
@@ -65,16 +67,22 @@ class Side:
 
     def _images(self, root_t: Floats) -> Floats:
         targets, heaters = self._targets, self._heaters
-        target_width = np.repeat(targets.width, len(heaters.width))
-        heater_width = np.tile(heaters.width, len(targets.width))
         mean = _interval_mean if targets.width.any() else _point_value
-        kernels = np.zeros((len(target_width), len(root_t)))
+        widths = np.add.outer(targets.width, 1j * heaters.width)
+        kernels = np.zeros((widths.size, len(root_t)))
         for image in (heaters.centre, -heaters.centre, 2 * self._length - heaters.centre):
-            distance = np.abs(np.subtract.outer(targets.centre, image)).ravel()
-            gap = distance - (target_width + heater_width) / 2
-            near = gap[:, None] < _REACH * root_t
+            distances = np.abs(np.subtract.outer(targets.centre, image))
+            distance, width, of_pair = distances.ravel(), widths.ravel(), np.arange(widths.size)
+            if (widths == widths[0, 0]).all():
+                # Evenly spaced strips or chips repeat a few distances, but for rounding.
+                rounded = np.round(distance / (_SAME * heaters.width[0]))
+                _, first, of_pair = np.unique(rounded, return_index=True, return_inverse=True)
+                distance, width = distance[first], width[first]
+            near = (distance - (width.real + width.imag) / 2)[:, None] < _REACH * root_t
             pair, term = np.nonzero(near)
-            kernels[near] += mean(distance[pair], target_width[pair], heater_width[pair], root_t[term])
+            values = np.zeros(near.shape)
+            values[near] = mean(distance[pair], width.real[pair], width.imag[pair], root_t[term])
+            kernels += values[of_pair]
         return kernels
 
 

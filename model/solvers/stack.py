@@ -7,7 +7,10 @@ import numpy as np
 
 from model.arrays import Floats
 from model.board import Board
-from model.solvers.base import Cooling, plane_depths
+from model.solvers.base import plane_depths
+
+Each = Floats | float
+"""One figure, or a column with one for each cooling."""
 
 
 class _TwoPort(NamedTuple):
@@ -21,9 +24,9 @@ class _TwoPort(NamedTuple):
 class Path:
     """The stack as it is seen from two depths. On an interface, a depth lies below the contact."""
 
-    def __init__(self, board: Board, depth: float, other_depth: float, g2: Floats, s: float = 0.0) -> None:
+    def __init__(self, board: Board, depth: float, other_depth: float, g2: Floats, s: Each = 0.0) -> None:
         upper, lower = sorted((depth, other_depth))
-        self._g2 = g2
+        self._zeros = np.zeros_like(g2)
         self._fins = [
             s * face.capacity / (board.size[0] * board.size[1]) for face in (board.top, board.bottom)
         ]
@@ -31,26 +34,26 @@ class Path:
         self._between = list(_two_ports(board, upper, lower, g2, s))
         self._below = list(_two_ports(board, lower, np.inf, g2, s))
 
-    def transfer(self, cooling: Cooling) -> Floats:
+    def transfer(self, top: Each, bottom: Each) -> Floats:
         """Z, in m² K/W: the rise at either depth for unit flux at the other."""
-        up, down = self._outward(cooling)
-        reaching = np.ones_like(self._g2)
+        up, down = self._outward(top, bottom)
+        reaching = np.ones_like(down)
         for port in reversed(self._between):
             reaching *= port.sech / (1 + down * port.resistance)
             down = _through([port], down)
         return reaching / (up + down)
 
-    def bound(self, cooling: Cooling) -> Floats:
+    def bound(self, top: Each, bottom: Each) -> Floats:
         """The lesser of the two depths' rises for unit flux at that same depth. Z never exceeds it."""
-        up, down = self._outward(cooling)
+        up, down = self._outward(top, bottom)
         at_upper = up + _through(reversed(self._between), down)
         at_lower = down + _through(self._between, up)
         return 1 / np.maximum(at_upper, at_lower)
 
-    def _outward(self, cooling: Cooling) -> tuple[Floats, Floats]:
+    def _outward(self, top: Each, bottom: Each) -> tuple[Floats, Floats]:
         """The admittances up from the upper depth and down from the lower."""
-        up = _through(self._above, np.full_like(self._g2, cooling.top + self._fins[0]))
-        down = _through(reversed(self._below), np.full_like(self._g2, cooling.bottom + self._fins[1]))
+        up = _through(self._above, self._zeros + top + self._fins[0])
+        down = _through(reversed(self._below), self._zeros + bottom + self._fins[1])
         return up, down
 
 
@@ -60,7 +63,7 @@ def _through(ports: Iterable[_TwoPort], admittance: Floats) -> Floats:
     return admittance
 
 
-def _two_ports(board: Board, upper: float, lower: float, g2: Floats, s: float) -> Iterator[_TwoPort]:
+def _two_ports(board: Board, upper: float, lower: float, g2: Floats, s: Each) -> Iterator[_TwoPort]:
     planes = plane_depths(board)
     for layer, top, bottom in zip(board.layers, planes, planes[1:], strict=False):
         if layer.contact_resistance and upper < top <= lower:

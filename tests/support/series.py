@@ -1,6 +1,7 @@
 """Reference solutions that share no code and no formulation with the solver.
 
 The stack is a stiffness matrix in coth and csch, solved by elimination, and the modes are simply added up.
+Given the Laplace variable s, which may be complex, they are transfer functions.
 """
 
 from itertools import pairwise
@@ -26,21 +27,24 @@ def _chain(board):
     return links, [nodes[depth] for depth in depths]
 
 
-def _node_rises(board, links, g, loads):
+def _node_rises(board, links, g, loads, s=0.0):
     """Each node's rise, for the fluxes {node: flux} in the modes g."""
-    diagonal, coupling = [np.zeros_like(g) for _ in range(len(links) + 1)], []
+    diagonal, coupling = [0 * g * s for _ in range(len(links) + 1)], []
     for i, (layer, extent) in enumerate(links):
         if layer is None:
             own = across = np.full_like(g, 1 / extent)
         else:
-            x = np.maximum(g * extent * np.sqrt(layer.k_plane / layer.k_through), 1e-12)
+            leak = layer.k_plane * g**2 + s * (layer.heat_capacity or 0)
+            x = np.sqrt(leak * extent**2 / layer.k_through + 1e-24)
+            fading = np.exp(-np.where(x.real < 60, x, 60))
             own = layer.k_through / extent * x / np.tanh(x)
-            across = layer.k_through / extent * x / np.sinh(np.minimum(x, 60))
+            across = own * 2 / (fading + 1 / fading)
         diagonal[i] += own
         diagonal[i + 1] += own
         coupling.append(across)
     for node, face in ((0, board.top), (-1, board.bottom)):
         diagonal[node] += face.h if face.temperature is None else 1e25
+        diagonal[node] += s * face.capacity / np.prod(board.size)
     rises = [loads.get(node, 0.0) for node in range(len(diagonal))]
     for i, across in enumerate(coupling):
         diagonal[i + 1] -= across**2 / diagonal[i]
@@ -64,7 +68,7 @@ def _modes(length, highest):
     return np.pi * orders / length, np.where(orders, 2, 1) / length
 
 
-def plain_sum(board, terms, window=np.ones_like):
+def plain_sum(board, terms, window=np.ones_like, s=0.0):
     """Each point's rise at the nominal powers, over surroundings at 0."""
     links, nodes = _chain(board)
     (kx, norm_x), (ky, norm_y) = (_modes(*side) for side in zip(board.size, terms, strict=True))
@@ -73,16 +77,16 @@ def plain_sum(board, terms, window=np.ones_like):
     loads = {}
     for source, node, (x, y) in zip(board.sources, nodes, shapes, strict=False):
         loads[node] = loads.get(node, 0) + source.power * np.outer(x * norm_x, y * norm_y)
-    rises = _node_rises(board, links, np.hypot(kx[:, None], ky), loads)
+    rises = _node_rises(board, links, np.hypot(kx[:, None], ky), loads, s)
     mounts = [source.power * source.resistance for source in board.sources] + [0] * len(board.probes)
     return np.array([x @ rises[node] @ y for node, (x, y) in zip(nodes, shapes, strict=True)]) + mounts
 
 
-def extrapolated_sum(board, terms):
+def extrapolated_sum(board, terms, s=0.0):
     """A smooth window stops the ringing at points; Richardson's step removes the 1/N² tail of the means."""
 
     def windowed(terms):
-        return plain_sum(board, terms, window=lambda share: np.exp(-30 * share**10))
+        return plain_sum(board, terms, window=lambda share: np.exp(-30 * share**10), s=s)
 
     return (4 * windowed(terms) - windowed([n // 2 for n in terms])) / 3
 
@@ -95,6 +99,10 @@ def converged_sum(board, n=320):
 
 
 def air_cooled_sum(board, terms, air_terms=400):
+    return plain_sum(board, terms) + air_warming(board, air_terms)
+
+
+def air_warming(board, air_terms, s=0.0):
     """With airflow and no held face: the air's equation is integrated mode by mode, with no strips."""
     air = board.airflow
     axis = "xy".index(air.direction[1])
@@ -105,7 +113,7 @@ def air_cooled_sum(board, terms, air_terms=400):
     h = sum(films.values())
 
     def wall(loads):
-        rises = _node_rises(board, links, k, loads)
+        rises = _node_rises(board, links, k, loads, s)
         return sum(film * rises[node] for node, film in films.items()) / h
 
     # Seen from the other end, the odd modes change sign.
@@ -122,5 +130,5 @@ def air_cooled_sum(board, terms, air_terms=400):
     decay = norm * a * (1 - parity * np.exp(-a * length)) / (a**2 + k**2)
     air_from_wall = a * (a * np.eye(len(k)) + k * sines - a * decay[:, None]) / (a**2 + k**2)
     warming = np.linalg.solve(np.eye(len(k)) - air_from_wall * wall(films), air_from_wall @ wall(loads))
-    rises = _node_rises(board, links, k, {node: film * warming for node, film in films.items()})
-    return plain_sum(board, terms) + [shape @ rises[node] for node, shape in zip(nodes, shapes, strict=True)]
+    rises = _node_rises(board, links, k, {node: film * warming for node, film in films.items()}, s)
+    return np.array([shape @ rises[node] for node, shape in zip(nodes, shapes, strict=True)])

@@ -10,7 +10,7 @@ format: 1
 name: plate
 size: [300 mm, 300 mm]
 ambient: 25
-layers: [{name: slab, thickness: 10 mm, conductivity: 10}]
+layers: [{name: slab, thickness: 10 mm, conductivity: 10, heat_capacity: 2e6}]
 bottom: {h: 10}
 sources:
   - {name: U1, at: [90 mm, 90 mm], size: [25 mm, 25 mm], power: 10, resistance: 0.5}
@@ -108,9 +108,38 @@ def test_names_are_text_not_markup(plate):
         (["--fan", "3000"], "no fan cools plate"),
         (["--terms", "-1", "5"], "--terms"),
         (["--solver", "magic"], "fourier"),
+        (["--time", "-1"], "--time"),
+        (["--time", "3 kg"], "not a unit of time"),
     ],
 )
 def test_bad_input_exits_2(plate, arguments, message):
     result = solve(plate, *arguments, "--json")
     assert (result.exit_code, result.stdout) == (2, "")
     assert message in result.stderr
+
+
+def test_time_runs_from_ambient_to_the_steady_state(plate):
+    assert points(plate, "--time", 0)["U1"] == {"temperature": 25, "centre": 25}
+    assert points(plate, "--time", "1e-300")["U1"] == pytest.approx(
+        {"temperature": 30, "centre": 30}, abs=1e-3
+    )
+    # Under the middle of a source, the first seconds are those of a half-space: 2 q √(t / π k c).
+    assert points(plate, "--time", "500 ms")["U2"]["centre"] == pytest.approx(25 + 4.282, abs=0.005)
+    options = ("--terms", 20, 20, "--power", 40, "--at", "1cm,2cm,3mm")
+    late = points(plate, "--time", "1e30", *options)
+    for name, settled in points(plate, *options).items():
+        assert late[name] == pytest.approx(settled, abs=1e-6)
+    assert "after 300 s" in solve(plate, "--time", "5min").stdout
+
+
+def test_time_follows_the_fans_and_a_centre_trails_as_its_part_does():
+    stopped, running = (points("gpu", "--time", 60, "--fan", rpm)["core"]["centre"] for rpm in (0, 1800))
+    assert stopped > running + 3
+    assert points("gpu", "--time", 0.01)["vrm"] == pytest.approx({"temperature": 28, "centre": 28}, abs=0.05)
+
+
+def test_time_needs_heat_capacities(plate):
+    plate.write_text(PLATE.replace(", heat_capacity: 2e6", ""))
+    result = solve(plate, "--time", 1)
+    assert result.exit_code == 2
+    assert "'slab' has no heat_capacity" in result.stderr
