@@ -18,7 +18,7 @@ def test_the_reference_inverts_a_double_lag():
 @pytest.mark.parametrize(("seed", "air"), [(0, False), (1, False), (2, False), (3, False), (5, True)])
 def test_random_stacks_follow_talbot_inversion(seed, air):
     board = steps.random_board_in_time(seed, air)
-    transient, solve, _ = steps.step_errors(board, np.array([1, 20, 300.0]), terms=40)
+    transient, solve, _ = steps.step_errors(board, np.array([1, 20, 300.0]), terms=64 if air else 40)
     assert max(transient, solve) < 0.005
 
 
