@@ -184,7 +184,9 @@ def after_a_load_change(log: Recording) -> tuple[Mask, Floats]:
         zip(np.searchsorted(times, times - 30), np.searchsorted(times, times + HORIZON), strict=True)
     ):
         if last < len(log) and times[last] < times[row] + 1.5 * HORIZON:
-            moved = np.abs(power[max(first - 1, 0) : row + 1] - power[row]).max() > 0.2 * power.max()
+            # Three samples in a row, since one odd spot sample is no change of load.
+            before = power[max(first - 3, 0) : max(first, 1)]
+            moved = np.abs(before - power[row]).min() > 0.2 * power.max()
             chosen[row] = moved and np.abs(power[row : last + 1] - power[row]).max() < 0.1 * power.max()
     return chosen, times
 
@@ -238,7 +240,7 @@ def transfer_report() -> str:
 
 def forecast_report() -> str:
     results = [(case.label, *forecasts(case)) for case in CASES]
-    results = [result for result in results if result[1]]
+    results = [result for result in results if result[1] >= 5]
     rows, ours, stays = np.array([result[1:] for result in results]).T
     results.append(
         ("all", int(rows.sum()), *(float(np.sqrt(rows @ each**2 / rows.sum())) for each in (ours, stays)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 from model.limits import LimitTable, Part
@@ -136,12 +137,12 @@ class Board:
     basis: Mapping[str, str] = field(default_factory=dict)
     """For each figure, whether it is sourced, fitted or assumed, and from what."""
 
-    @property
+    @cached_property
     def points(self) -> tuple[Source | Probe, ...]:
         """Sources first, then probes: the order of every vector of temperatures."""
         return self.sources + self.probes
 
-    @property
+    @cached_property
     def power(self) -> float:
         return sum(source.power for source in self.sources)
 

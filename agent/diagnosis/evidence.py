@@ -9,7 +9,6 @@ import numpy as np
 from agent.snapshot import Power
 from agent.watch.tracker import Tracked
 from model.arrays import Floats
-from model.cache import cache_key
 from model.compiled import CompiledModel
 
 
@@ -47,4 +46,15 @@ class Evidence:
 
 @lru_cache(maxsize=128)
 def _key_of(model: CompiledModel) -> str:
-    return cache_key(model.board)[:10]
+    """Stored baselines hang on this, so it must not change from release to release, as the cache's key may."""
+    board = model.board
+    figures = [
+        board.top.h,
+        board.bottom.h,
+        board.airflow.capacity_rate if board.airflow else 0,
+        len(board.points),
+    ]
+    figures += [sum(source.resistance for source in board.sources), board.thickness]
+    return hashlib.sha256(
+        " ".join([board.name, *(f"{figure:.4g}" for figure in figures)]).encode()
+    ).hexdigest()[:10]

@@ -18,6 +18,8 @@ _MOVED_BY_MODEL = 8.0
 """K by which a reading should have moved: by the other sensors' word, and by the model's alone."""
 _JOLT = 0.25
 """A change of power, within minutes, that no fan controller hides."""
+_LASTING = 240.0
+"""A card reports spot samples of its power, which jump about without warming anything."""
 _UNDER_INLET, _UNDER_OTHERS, _UNDER_IMPLIED = 10.0, 15.0, 25.0
 _BELIEVABLE_INLET = 45.0
 _COLD_FOR_A_CARD = 15.0
@@ -43,6 +45,9 @@ class _Constant:
     implied: float
     alone: float
     readings: Mapping[str, Heard]
+    power: float
+    """The usual one, before then."""
+    last_at_that_power: float
 
 
 class SensorCheck:
@@ -61,14 +66,18 @@ class SensorCheck:
     def judge(
         self, board: str, now: float, heard: Mapping[str, Heard], tracked: Tracked, metered: bool
     ) -> None:
-        self._note_power(now, float(tracked.conditions.power[0]), metered)
+        watts = float(tracked.conditions.power[0])
+        self._note_power(now, watts, metered)
+        usual = self._usual_power
         by_dies = int(np.isfinite(tracked.readings).sum()) > len(heard)
         suspects, sound = {}, []
         for name, sensor in heard.items():
             implied, sigma, alone = expected = _expected(tracked, sensor.point)
             was = self._constant.get(name)
             if was is None or was.value != sensor.value:
-                was = self._constant[name] = _Constant(sensor.value, now, implied, alone, heard)
+                was = self._constant[name] = _Constant(sensor.value, now, implied, alone, heard, usual, now)
+            if abs(watts - was.power) <= _JOLT * max(watts, was.power):
+                was.last_at_that_power = now
             if self._is_cold(name, heard, implied, sigma, tracked):
                 self._cold[name] = sensor.value
                 fact = f"{name} reads {sensor.value:.1f} °C where about {implied:.0f} is expected"
@@ -128,7 +137,8 @@ class SensorCheck:
             for other, sensor in heard.items()
             if other != name and other in was.readings
         }
-        if self._jolted > was.since and abs(alone - was.alone) >= _MOVED_BY_MODEL and not any(moves.values()):
+        jolted = self._jolted > was.since and self._time - was.last_at_that_power >= _LASTING
+        if jolted and abs(alone - was.alone) >= _MOVED_BY_MODEL and self._all_still(heard):
             return True
         shift = implied - was.implied
         if abs(shift) < max(_MOVED, 2 * sigma):
@@ -138,6 +148,13 @@ class SensorCheck:
         # A controller may hold one end of a board still, so it is the sensor most like this one that counts.
         twin = min(moves, key=lambda other: abs(was.readings[other].value - was.value))
         return moves[twin] * math.copysign(1, shift) >= _MOVED
+
+    def _all_still(self, heard: Mapping[str, Heard]) -> bool:
+        kept = ((self._constant.get(name), sensor) for name, sensor in heard.items())
+        return all(
+            was and was.value == sensor.value and self._time - was.since >= _STUCK_AFTER
+            for was, sensor in kept
+        )
 
 
 def _expected(tracked: Tracked, point: int) -> tuple[float, float, float]:

@@ -60,15 +60,15 @@ def calibrate(
 
     parts = [source.name for source in board.sources if source.name in log.readings]
     method = _Pattern(board, log, parts) if len(parts) >= _PATTERN_FROM else _Points(board, log)
-    given = compile_aloud(method.board)
-    trial = Fit(given, np.zeros(len(method.parameters)), ())
+    trial = Fit(compile_aloud(method.board), np.zeros(len(method.parameters)), ())
     scores: tuple[Score, ...] = ()
     unseen = None
     if held.any() and not held.all():
         progress(f"fitting to {(~held).sum()} rows, with {held.sum()} held back")
         trial = method.fit(log[np.flatnonzero(~held)], compile_aloud, trial)
         before, unseen = (
-            method.errors(model, log) for model in (given, method.finish(trial, log[np.flatnonzero(~held)]))
+            method.errors(model, log)
+            for model in (compile_board(board), method.finish(trial, log[np.flatnonzero(~held)]))
         )
         scores = method.scores(before[held], unseen[held])
     progress(f"fitting to all {len(log)} rows")

@@ -14,6 +14,7 @@ from model.estimation.sensing import sensing_of, sensing_rows
 _DRIFT_SECONDS = 150.0
 """What changes more slowly than this may be the room, and is left to the sensors."""
 _INDEPENDENT_SECONDS = 10.0
+_WORKLOAD_KELVIN = 1.5
 _START_SECONDS = 20.0
 _MOST_WORTH = 40.0
 
@@ -39,7 +40,17 @@ def log_errors(
             "start", decay(log.steps, np.array(_START_SECONDS)), (log.steps >= NEVER).astype(float)
         )[:, None]
     )
-    errors = [Errors(column[np.isfinite(column)], worth) for column in hidden.T]
+    errors = []
+    stretch = np.cumsum(log.steps >= NEVER) - 1
+    for column in hidden.T:
+        known = np.isfinite(column)
+        # Each stretch may be another workload. How they differ is one fact each, not one for every row.
+        means = np.bincount(stretch[known], column[known]) / np.maximum(np.bincount(stretch[known]), 1)
+        between = means[stretch[known]] - column[known].sum() / max(known.sum(), 1)
+        errors += [
+            Errors(column[known] - between, worth),
+            Errors(between, min(len(means), worth), _WORKLOAD_KELVIN),
+        ]
     for column in alone.T:
         known = np.isfinite(column)
         settled = _without_start(

@@ -14,8 +14,6 @@ from model.compiled import CompiledModel
 Compile = Callable[[Board], CompiledModel]
 _MOST_ROUNDS = 4
 _SETTLED = 0.08
-_LEAST_ERROR = 0.25
-"""K. Sensors read in steps, so no fit is believed to be closer than this."""
 _UNDETERMINED = 0.7
 """The share of its prior sigma that a parameter keeps if the data hardly speaks of it."""
 
@@ -25,6 +23,8 @@ class Errors:
     kelvin: Floats
     worth: float
     """How many independent samples they amount to. Neighbours in a log say nearly the same thing."""
+    least: float = 0.25
+    """K. Sensors read in steps, so no fit is believed to be closer than this."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,5 +85,5 @@ def fit(
 def _weight(errors: Errors) -> float:
     count = max(len(errors.kelvin), 1)
     return float(
-        np.sqrt(errors.worth / count / max(float(errors.kelvin @ errors.kelvin) / count, _LEAST_ERROR**2))
+        np.sqrt(errors.worth / count / max(float(errors.kelvin @ errors.kelvin) / count, errors.least**2))
     )

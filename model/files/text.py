@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import tempfile
 from pathlib import Path
 
@@ -33,6 +34,8 @@ def read_text(path: Path, most_bytes: int) -> str:
         raise InputError(
             f"{path}: damaged {error.encoding} at byte {error.start}. Save it as UTF-8."
         ) from None
+    # A power cut leaves a run of NULs in a file that was being appended to.
+    text = re.sub("\x00{4,}", "\n", text)
     if "\x00" in text:
         raise InputError(f"{path}: not a text file. Save it as plain text, in UTF-8.")
     return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
