@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import signal
+import time
 from collections.abc import Iterator, Sequence
 
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
@@ -15,14 +16,16 @@ from agent.config.devices import DeviceConfig
 from agent.config.file import Config, load_config
 from agent.diagnosis.store import LearntStore
 from agent.logs.recorder import Recorder
-from agent.outputs.http import HttpServer, ListenError
 from agent.outputs.mqtt import MqttOutput
-from agent.outputs.prometheus import Metrics, Report
-from agent.snapshot import DeviceState
+from agent.outputs.prometheus import Metrics
+from agent.snapshot import DeviceState, Report
 from agent.sources import without_login
+from agent.watch.assess import HORIZON
 from agent.watch.device import DeviceWatch
 from agent.watch.feeds import Feeds
 from agent.watch.models import ModelStore
+from agent.web.history import History
+from agent.web.server import HttpServer, ListenError
 from model.errors import InputError
 
 log = logging.getLogger(__name__)
@@ -35,7 +38,8 @@ class Daemon:
     def __init__(self, config: Config) -> None:
         self.config = config
         self.watches: dict[str, DeviceWatch] = {}
-        self.http = HttpServer(Metrics(self._reports, self._health))
+        self.http = HttpServer(self, Metrics(self.reports, self._health))
+        self.history = History()
         self._models = ModelStore(config.state_dir / "models")
         self._learnt = LearntStore(config.state_dir / "learnt.json")
         self._saving: asyncio.Task[None] | None = None
@@ -64,7 +68,7 @@ class Daemon:
     async def _next_signal(self, signals: asyncio.Queue[int]) -> int:
         """Meanwhile feed the watchdog, for as long as every sampling loop lives."""
         while True:
-            if not any(watch.crashed for watch in self.watches.values()):
+            if self.healthy():
                 systemd.notify("WATCHDOG=1")
             try:
                 async with asyncio.timeout(systemd.watchdog_period()):
@@ -75,7 +79,7 @@ class Daemon:
     async def start(self) -> None:
         await self._apply(self.config)
         self._saving = asyncio.create_task(self._learnt.keep_saving())
-        log.info("Watching %d device(s); metrics at %s/metrics", len(self.watches), self.http.url)
+        log.info("Watching %d device(s); page and /metrics at %s", len(self.watches), self.http.url)
 
     async def reload(self) -> None:
         try:
@@ -172,6 +176,7 @@ class Daemon:
         await watch.stop()
         if watch.state:
             self._publish(watch.state, (), watch.alerts.close(Moment.now()))
+        self.history.forget(name)
         if self._mqtt:
             self._mqtt.forget(name)
 
@@ -180,14 +185,23 @@ class Daemon:
             firing = event.state == "firing"
             label = event.alert.severity if firing else event.state
             log.log(logging.WARNING if firing else logging.INFO, "[%s] %s", label, event.alert.message)
+        self.history.add(state, events, time.time())
         if self._mqtt:
             self._mqtt.update(state, alerts, events)
         if self._recorder:
             self._recorder.write(state)
 
-    def _reports(self) -> Iterator[Report]:
-        for name, watch in self.watches.items():
-            yield watch.state or DeviceState(name, up=False, error="not read yet"), watch.alerts.active
+    def about(self) -> dict[str, object]:
+        return {"name": self.config.name, "interval": self.config.interval, "horizon": HORIZON}
+
+    def healthy(self) -> bool:
+        return not any(watch.crashed for watch in self.watches.values())
+
+    def reports(self) -> Iterator[Report]:
+        return (watch.report() for watch in self.watches.values())
+
+    def report(self, name: str) -> Report | None:
+        return self.watches[name].report() if name in self.watches else None
 
     def _health(self) -> Iterator[Metric]:
         yield GaugeMetricFamily(

@@ -1,14 +1,16 @@
 """What is known of each device at one moment. Alerts and outputs read these, and nothing else."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
-from agent.alerts.alert import AlertKind, Severity
+from agent.alerts.alert import Alert, AlertKind, Severity
 from agent.readings import Origin, Supply
-from model.arrays import Floats
+from model.arrays import Floats, Mask
+from model.board import Board
 from model.estimation.conditions import Conditions
 from model.limits import Part
 
@@ -51,8 +53,8 @@ class BoardState:
     warning: Floats
     critical: Floats
     low: Floats
-    model: str | None = None
-    """The name of the board model behind the estimates."""
+    board: Board | None = None
+    """The board behind the estimates."""
     power: Power | None = None
     conditions: Conditions | None = None
     """What drives the model, as a batch of one."""
@@ -62,6 +64,14 @@ class BoardState:
     """Until the first point reaches that limit: 0 once past it, and inf where none is known to lie ahead."""
     seconds_to_critical: float = math.inf
     approach: Approach | None = None
+
+    @property
+    def model(self) -> str | None:
+        return self.board.name if self.board else None
+
+    @property
+    def measured(self) -> Mask:
+        return _measured(self.origins)
 
     def __post_init__(self) -> None:
         if len(self.forecasts) != len(self.names):
@@ -130,3 +140,11 @@ class DeviceState:
                 index = int((score == top).argmax())
                 best = Spot(board.id, board.names[index], board.origins[index], sign * top)
         return best
+
+
+Report = tuple[DeviceState, Sequence[Alert]]
+
+
+@lru_cache(maxsize=256)
+def _measured(origins: tuple[Origin, ...]) -> Mask:
+    return np.array([origin == "measured" for origin in origins], dtype=bool)

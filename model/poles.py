@@ -60,7 +60,8 @@ def fine_fit(longest: float, earliest: float) -> Fit:
 
 
 def moment_rates(longest: float) -> Floats:
-    return np.array([0, 0.03, 0.06]) / longest
+    result: Floats = np.array([0, 0.03, 0.06]) / longest
+    return result
 
 
 def slowest_time_constant(responses: Floats, longest: float) -> float:

@@ -20,7 +20,7 @@ def command(keep_running: bool, listen: str | None) -> None:
     """
     require_extra("amqtt", "demo")
     from agent.demo.story import play
-    from agent.outputs.http import ListenError
+    from agent.web.server import ListenError
 
     logging.basicConfig(level=logging.ERROR, format="%(levelname)s %(message)s")
     logging.getLogger("amqtt").setLevel(logging.CRITICAL)

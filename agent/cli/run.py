@@ -12,7 +12,7 @@ import click
 from agent.cli.options import config_option
 from agent.config.file import load_config
 from agent.daemon import Daemon
-from agent.outputs.http import ListenError
+from agent.web.server import ListenError
 
 
 @click.command()

@@ -52,6 +52,7 @@ async def play(listen: str | None, *, keep_running: bool) -> None:
         daemon = Daemon(load_config(path))
         stack.push_async_callback(daemon.stop)
         await daemon.start()
+        click.echo(f"  page     {daemon.http.url}/")
         click.echo(f"  metrics  {daemon.http.url}/metrics")
         click.echo(f"  alerts   mosquitto_sub -h 127.0.0.1 -p {broker} -t 'rigtherm/#' -v")
         click.echo("Its boards are lighter than real ones, so that this takes seconds and not minutes.")

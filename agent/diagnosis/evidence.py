@@ -46,7 +46,9 @@ class Evidence:
 
 @lru_cache(maxsize=128)
 def _key_of(model: CompiledModel) -> str:
-    """Stored baselines hang on this, so it must not change from release to release, as the cache's key may."""
+    """Stored baselines hang on this, so it must not change from release to release, as the cache's
+    key may.
+    """
     board = model.board
     figures = [
         board.top.h,

@@ -9,9 +9,8 @@ from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 from agent.alerts.alert import SEVERITIES, Alert
-from agent.snapshot import DeviceState
+from agent.snapshot import DeviceState, Report
 
-Report = tuple[DeviceState, Sequence[Alert]]
 _Samples = Iterator[tuple[tuple[str, ...], float]]
 
 

@@ -26,6 +26,8 @@ from model.board import Board
 
 log = logging.getLogger(__name__)
 
+HORIZON = 60.0
+"""Seconds ahead, of the published forecasts."""
 _MACHINE = Slot("", running=False)
 
 
@@ -35,7 +37,7 @@ class Assessor:
         device: DeviceConfig,
         models: Models,
         *,
-        horizon: float = 60,
+        horizon: float = HORIZON,
         known_fans: Iterable[str] = (),
         learnt: Learnt | None = None,
     ) -> None:

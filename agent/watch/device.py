@@ -11,7 +11,7 @@ from agent.clock import Moment
 from agent.config.devices import DeviceConfig
 from agent.config.inputs import scheme_of
 from agent.diagnosis.learnt import Learnt
-from agent.snapshot import DeviceState
+from agent.snapshot import DeviceState, Report
 from agent.sources.base import SourceError
 from agent.sources.mqtt.source import MqttSource
 from agent.watch.assess import Assessor
@@ -54,6 +54,9 @@ class DeviceWatch:
     @property
     def crashed(self) -> bool:
         return self._faulty or (self._task is not None and self._task.done())
+
+    def report(self) -> Report:
+        return self.state or DeviceState(self.config.name, up=False, error="not read yet"), self.alerts.active
 
     async def reconfigure(self, config: DeviceConfig) -> None:
         """New settings for the same machine. If it had to be opened anew, it is left paused."""

@@ -102,6 +102,6 @@ def _state(
         warning=layout.warning[known],
         critical=layout.critical[known],
         low=layout.low[known],
-        model=board.name if board else None,
+        board=board,
         power=power,
     )

@@ -91,7 +91,8 @@ def _converged_sum(
         else:
             loaded = loads.T @ (along_x[x.pair] * along_y[y.pair])
             rises = np.tensordot(weights, loaded, (1, 2)) + uniform * loads.sum(axis=0)
-        return rises
+        result: Floats = rises
+        return result
 
     return block_sum
 

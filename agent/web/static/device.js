@@ -1,0 +1,57 @@
+import { chart } from "./chart.js";
+import { scaleOf } from "./colours.js";
+import { html, quiet } from "./dom.js";
+import { badge, clock, figure, marked, place, staleness, timeToLimit } from "./format.js";
+import { boardCard, legend } from "./heatmap.js";
+
+const tile = (title, value, note) => html("div", { class: "card" }, quiet(title), html("b", {}, value), quiet(note));
+
+function tiles(device) {
+  const fans = Object.values(device.fans);
+  return html("div", { class: "tiles" },
+    tile("Hottest", marked(device.hottest.temperature, "°C", device.hottest.origin, 1), place(device.hottest)),
+    tile("Headroom", figure(device.headroom, "K", 1), "to the nearest limit"),
+    tile("Time to limit", ...timeToLimit(device)),
+    tile("Power", marked(device.power, "W", device.power_origin), device.power_origin ?? ""),
+    fans.length > 0 && tile("Slowest fan", figure(Math.min(...fans), "rpm"), fans.map((rpm) => rpm.toFixed(0)).join(" · ")));
+}
+
+function alertLog(events) {
+  const rows = events.map((event) => html("div", { class: "event" },
+    html("span", { class: "quiet", title: event.time }, clock(event.time)),
+    event.state === "resolved" ? badge("ok", "✓ Resolved") : badge(event.severity),
+    html("span", {}, event.message)));
+  return html("section", { class: "card stack log" }, html("h2", {}, "Alert log"),
+    rows.length ? rows : quiet("No alert since the daemon started."));
+}
+
+export function deviceView(name) {
+  return {
+    path: `api/devices/${encodeURIComponent(name)}`,
+    missing: (main) => main.replaceChildren(html("p", { class: "card" }, `No device is named ${name}.`)),
+    draw(main, reply) {
+      const { device, boards, horizon } = reply;
+      const drawn = boards.filter((board) => board.layout).flatMap((board) => board.points);
+      const points = drawn.length ? drawn : boards.flatMap((board) => board.points);
+      const scale = points.length ? scaleOf(points) : null;
+      const age = staleness(device, reply);
+      const [plates, others] = [true, false].map((wanted) => boards.filter((board) => Boolean(board.layout) === wanted));
+      const cards = (some) => some.length > 0 && html("div", { class: "boards" }, some.map((board) => boardCard(board, scale, horizon)));
+      const parts = [
+        html("div", { class: "line" }, html("h1", {}, device.name), badge(device.status),
+          quiet([device.model, device.firmware, age].filter(Boolean).join(" · "))),
+        device.error && html("p", { class: "card alert down" }, device.error),
+        html("div", { class: `stack ${age ? "old" : ""}` }, tiles(device), cards(plates), drawn.length > 0 && legend(scale), cards(others)),
+        ...device.alerts.map((alert) => html("p", { class: `card alert ${alert.severity}` }, alert.message)),
+        html("section", { class: "card stack" },
+          html("div", { class: "line" }, html("h2", {}, "Recent history, °C"),
+            html("span", { class: "quiet legend-hottest" }, "━ hottest point ± sigma, ╍ forecast"),
+            html("span", { class: "quiet legend-sensor" }, "━ hottest sensor")),
+          chart(reply, scale?.hottest ?? {}, main.clientWidth - 62)),
+        alertLog(reply.events),
+      ];
+      main.replaceChildren(...parts.filter(Boolean));
+      return [device];
+    },
+  };
+}

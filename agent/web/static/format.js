@@ -1,0 +1,38 @@
+import { html } from "./dom.js";
+
+// Each status has a shape and a word, so that none rests on colour alone.
+const STATUS = { ok: "● OK", warning: "▲ Warning", critical: "■ Critical", down: "✕ Down" };
+
+export const badge = (status, text = STATUS[status]) => html("span", { class: `badge ${status}` }, text);
+
+export const figure = (value, unit, digits = 0) =>
+  value === null ? "–" : `${value.toFixed(digits).replace("-", "−")} ${unit}`;
+
+export const marked = (value, unit, origin, digits) =>
+  (origin === "estimated" && value !== null ? "≈ " : "") + figure(value, unit, digits);
+
+export function duration(seconds) {
+  if (seconds < 90) return `${Math.round(seconds)} s`;
+  if (seconds < 5400) return `${Math.round(seconds / 60)} min`;
+  return seconds < 172800 ? `${Math.round(seconds / 3600)} h` : `${Math.round(seconds / 86400)} d`;
+}
+
+export function timeToLimit(device) {
+  if (device.time_to_critical === 0) return ["now", "past critical"];
+  const toCritical = device.time_to_critical === null ? null : duration(device.time_to_critical);
+  if (device.time_to_warning === 0) return ["now", toCritical ? `critical in ${toCritical}` : "past warning"];
+  if (device.time_to_warning !== null) return [duration(device.time_to_warning), "to warning"];
+  if (toCritical) return [toCritical, "to critical"];
+  return ["–", device.forecast === null ? "" : "none ahead"];
+}
+
+export const place = ({ board, point, origin }) => (point ? `${point}${board ? `, board ${board}` : ""}, ${origin}` : "");
+
+export const clock = (time) => new Date(time).toLocaleTimeString([], { hourCycle: "h23" });
+
+/** Words for data that is older than it should be, else "". */
+export function staleness(device, { now, interval }) {
+  if (device.last_read === null) return "never read";
+  const age = now - device.last_read;
+  return !device.up || age > 3 * interval + 5 ? `last read ${duration(age)} ago` : "";
+}
