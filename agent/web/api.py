@@ -55,6 +55,7 @@ def device(daemon: Watched, report: Report) -> Json:
 def _summary(state: DeviceState, alerts: Sequence[Alert]) -> Json:
     levels = {"down" if alert.kind == "source_down" else alert.severity for alert in alerts}
     levels.add("ok" if state.up else "down")
+    tightest = state.headroom()
     return {
         "name": state.name,
         "status": min(levels, key=_URGENCY.index),
@@ -62,6 +63,7 @@ def _summary(state: DeviceState, alerts: Sequence[Alert]) -> Json:
         "error": state.error or None,
         "last_read": state.last_read,
         **state_fields(state),
+        "tightest": tightest and {"board": tightest.board or None, "point": tightest.point},
         "alerts": [alert_fields(alert) for alert in alerts],
     }
 
@@ -95,6 +97,7 @@ def _board(state: BoardState) -> Json:
         "model": state.model if state.id else None,
         "power": rounded(state.power.watts if state.power else None, 1),
         "power_origin": state.power.origin if state.power else None,
+        "hottest": state.names[int(state.temperatures.argmax())],
         "points": [
             {"name": name, "part": part, "origin": origin}
             | {figure: rounded(value, 1) for figure, value in zip(figures, values, strict=True)}

@@ -18,7 +18,7 @@ export function chart({ history, device, now, horizon }, limits, width) {
   const values = [...edges, ...sensor, limits.warning, limits.critical, device.forecast].filter((value) => value != null);
   if (!values.length) return null;
   const step = Math.max(10, 10 * Math.ceil((Math.max(...values) - Math.min(...values)) / 70));
-  const [low, high] = [step * Math.floor(Math.min(...values) / step), step * Math.ceil((Math.max(...values) + 2) / step)];
+  const [low, high] = [step * Math.floor((Math.min(...values) - 2) / step), step * Math.ceil((Math.max(...values) + 2) / step)];
   const [first, last] = [Math.min(time[0] ?? now, now - horizon), now + horizon];
   const x = (moment) => MARGIN.left + ((moment - first) / (last - first)) * (width - MARGIN.left - MARGIN.right);
   const y = (value) => MARGIN.top + ((high - value) / (high - low)) * (HEIGHT - MARGIN.top - MARGIN.bottom);

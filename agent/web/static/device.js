@@ -1,16 +1,18 @@
 import { chart } from "./chart.js";
 import { scaleOf } from "./colours.js";
 import { html, quiet } from "./dom.js";
-import { badge, clock, figure, marked, place, staleness, timeToLimit } from "./format.js";
+import { badge, byUrgency, clock, figure, marked, place, staleness, timeToLimit } from "./format.js";
 import { boardCard, legend } from "./heatmap.js";
 
 const tile = (title, value, note) => html("div", { class: "card" }, quiet(title), html("b", {}, value), quiet(note));
+
+const notice = (alert) => html("p", { class: `card alert ${alert.severity}` }, alert.message);
 
 function tiles(device) {
   const fans = Object.values(device.fans);
   return html("div", { class: "tiles" },
     tile("Hottest", marked(device.hottest.temperature, "°C", device.hottest.origin, 1), place(device.hottest)),
-    tile("Headroom", figure(device.headroom, "K", 1), "to the nearest limit"),
+    tile("Headroom", figure(device.headroom, "K", 1), place(device.tightest)),
     tile("Time to limit", ...timeToLimit(device)),
     tile("Power", marked(device.power, "W", device.power_origin), device.power_origin ?? ""),
     fans.length > 0 && tile("Slowest fan", figure(Math.min(...fans), "rpm"), fans.map((rpm) => rpm.toFixed(0)).join(" · ")));
@@ -37,12 +39,14 @@ export function deviceView(name) {
       const age = staleness(device, reply);
       const [plates, others] = [true, false].map((wanted) => boards.filter((board) => Boolean(board.layout) === wanted));
       const cards = (some) => some.length > 0 && html("div", { class: "boards" }, some.map((board) => boardCard(board, scale, horizon)));
+      const [worst, ...further] = byUrgency(device.alerts);
       const parts = [
         html("div", { class: "line" }, html("h1", {}, device.name), badge(device.status),
           quiet([device.model, device.firmware, age].filter(Boolean).join(" · "))),
-        device.error && html("p", { class: "card alert down" }, device.error),
+        device.error && !worst && html("p", { class: "card alert down" }, device.error),
+        worst && notice(worst),
         html("div", { class: `stack ${age ? "old" : ""}` }, tiles(device), cards(plates), drawn.length > 0 && legend(scale), cards(others)),
-        ...device.alerts.map((alert) => html("p", { class: `card alert ${alert.severity}` }, alert.message)),
+        ...further.map(notice),
         html("section", { class: "card stack" },
           html("div", { class: "line" }, html("h2", {}, "Recent history, °C"),
             html("span", { class: "quiet legend-hottest" }, "━ hottest point ± sigma, ╍ forecast"),

@@ -1,5 +1,5 @@
 import { html, quiet } from "./dom.js";
-import { badge, figure, marked, place, staleness, timeToLimit } from "./format.js";
+import { badge, byUrgency, figure, marked, place, staleness, timeToLimit } from "./format.js";
 
 const AT_ONCE = 100;
 const FULL_BAR_KELVIN = 40;
@@ -10,13 +10,13 @@ function row(device, reply) {
   const cell = (column, ...content) => html("span", { "data-label": COLUMNS[column], class: age ? "old" : "" }, ...content);
   const share = Math.min(Math.max(device.headroom / FULL_BAR_KELVIN, 0), 1);
   const [time, timeNote] = timeToLimit(device);
-  const worst = device.alerts.find((alert) => alert.severity === "critical") ?? device.alerts[0];
+  const [worst] = byUrgency(device.alerts);
   const note = worst ? worst.message + (device.alerts.length > 1 ? ` (+${device.alerts.length - 1} more)` : "") : device.error;
   return html("a", { class: `row ${device.status}`, href: `#/device/${encodeURIComponent(device.name)}` },
     badge(device.status),
     html("span", {}, html("b", {}, device.name), quiet([device.model, age].filter(Boolean).join(" · "))),
     cell(2, marked(device.hottest.temperature, "°C", device.hottest.origin, 1), quiet(place(device.hottest))),
-    cell(3, figure(device.headroom, "K", 1), html("span", { class: "bar" }, html("i", { style: { width: `${100 * share}%` } }))),
+    cell(3, figure(device.headroom, "K", 1), quiet(place(device.tightest)), html("span", { class: "bar" }, html("i", { style: { width: `${100 * share}%` } }))),
     cell(4, time, quiet(timeNote)),
     cell(5, marked(device.power, "W", device.power_origin), quiet(device.power_origin ?? "")),
     note && html("span", { class: "note" }, note));

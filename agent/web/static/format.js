@@ -26,7 +26,7 @@ export function timeToLimit(device) {
   return ["–", device.forecast === null ? "" : "none ahead"];
 }
 
-export const place = ({ board, point, origin }) => (point ? `${point}${board ? `, board ${board}` : ""}, ${origin}` : "");
+export const place = (spot) => (spot?.point ? [spot.point, spot.board && `board ${spot.board}`, spot.origin].filter(Boolean).join(", ") : "");
 
 export const clock = (time) => new Date(time).toLocaleTimeString([], { hourCycle: "h23" });
 
@@ -36,3 +36,5 @@ export function staleness(device, { now, interval }) {
   const age = now - device.last_read;
   return !device.up || age > 3 * interval + 5 ? `last read ${duration(age)} ago` : "";
 }
+
+export const byUrgency = (alerts) => [...alerts].sort((a, b) => (b.severity === "critical") - (a.severity === "critical"));

@@ -49,8 +49,8 @@ function plate(board, scale, horizon) {
     });
   if (!placed.length) return null;
   const unit = Math.max(...size) / 100;
-  const hottest = placed.reduce((a, b) => (b.point.temperature > a.point.temperature ? b : a));
-  const ring = Math.max(Math.min(hottest.width, hottest.height) * 0.95, 3.4 * unit);
+  const hottest = placed.find((each) => each.point.name === board.hottest) ?? placed.reduce((a, b) => (b.point.temperature > a.point.temperature ? b : a));
+  const ring = 3.4 * unit;
   // Small parts come last, so that a hot spot lies on its die.
   placed.sort((a, b) => b.width * b.height - a.width * a.height);
   const shape = { aspectRatio: `${size[0]} / ${size[1]}`, maxWidth: `${(TALLEST * size[0]) / size[1]}px` };
@@ -63,7 +63,7 @@ function plate(board, scale, horizon) {
 
 export function boardCard(board, scale, horizon) {
   const { layout, points } = board;
-  const hottest = points.reduce((a, b) => (b.temperature > a.temperature ? b : a));
+  const hottest = points.find((point) => point.name === board.hottest);
   const listed = points.filter((point) => points.length <= FEW || point === hottest || !layout?.places[point.name]);
   const facts = [board.model + (layout?.generic ? " (generic)" : ""), marked(board.power, "W", board.power_origin)];
   return html("section", { class: "card stack board" },
