@@ -11,6 +11,7 @@ import numpy as np
 from agent.cli.logs import read_aloud, say, show_table
 from agent.cli.options import log_options
 from agent.logs import Log
+from agent.plots.target import check_target, plot_option
 from agent.sources.values import printable
 from model.board import Board
 from model.calibration.calibrate import Calibration, calibrate
@@ -31,12 +32,20 @@ _NARROW_POWER = 0.1
 @click.option(
     "--out", required=True, metavar="FILE", type=click.Path(path_type=Path), help="The board to write."
 )
+@plot_option
 def command(
-    paths: tuple[Path, ...], board_name: str, mapping: dict[str, str], where: dict[str, str], out: Path
+    paths: tuple[Path, ...],
+    board_name: str,
+    mapping: dict[str, str],
+    where: dict[str, str],
+    out: Path,
+    plot: Path | None,
 ) -> None:
     """Fit a board to logs, or to snapshots of every chip, and write it as a board file."""
     board = load_board(board_name)
     _check_writable(out, [*paths, find_board(board_name)])
+    if plot:
+        check_target(plot, [*paths, find_board(board_name), out])
     logs = [read_aloud(path, board, mapping, where) for path in paths]
     _check_enough(paths, logs, board)
     result = calibrate(board, [log.recording for log in logs], lambda step: say(f"{step} ..."))
@@ -45,6 +54,11 @@ def command(
     for warning in _warnings(board, logs, result):
         say(f"Warning: {warning}")
     say(f"Wrote {out}. Use it as `board:` in the configuration, or with --board.", err=False)
+    if plot:
+        from agent.plots.calibration import draw_calibration
+
+        fitted_to = paths[0].name if len(paths) == 1 else f"{len(paths)} logs"
+        draw_calibration(plot, f"{board.name}, calibrated on {fitted_to}", result, logs)
 
 
 def _check_writable(out: Path, inputs: Sequence[Path]) -> None:

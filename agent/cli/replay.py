@@ -1,19 +1,22 @@
 """`rigtherm replay`: what the daemon would have made of a log."""
 
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 import click
 import numpy as np
 
+from agent.cli.compare import compared_columns, hiding, read_comparisons
 from agent.cli.logs import read_aloud, say, show_table
-from agent.cli.options import log_options
+from agent.cli.options import _pairs, log_options
 from agent.logs.replay import Replayed, readings_by_point, replay
 from agent.logs.spreadsheet import header_line
+from agent.plots.target import check_target, plot_option
 from model.arrays import Floats
 from model.errors import InputError
 from model.files.board_file import load_board
+from model.files.board_library import find_board
 from model.files.units import DURATION
 
 _HOTTEST_SHOWN = 20
@@ -27,6 +30,14 @@ _Rows = Iterable[tuple[Replayed, Floats]]
 @log_options
 @click.option("--forecast", metavar="SECONDS", help="Also give each temperature this far ahead.")
 @click.option("--csv", "as_csv", is_flag=True, help="Print every point for every usable row.")
+@click.option(
+    "--compare",
+    metavar="POINT=COLUMN",
+    multiple=True,
+    callback=_pairs,
+    help="Score a point's estimate against a column that the estimator does not see. May be repeated.",
+)
+@plot_option
 def command(
     path: Path,
     board_name: str,
@@ -34,20 +45,36 @@ def command(
     where: dict[str, str],
     forecast: str | None,
     as_csv: bool,
+    compare: dict[str, str],
+    plot: Path | None,
 ) -> None:
     """Run the daemon's estimator and alert rules over LOG. A point that is not read is estimated."""
     horizon = None if forecast is None else _horizon(forecast)
     board = load_board(board_name)
-    log = read_aloud(path, board, mapping, where)
+    if plot:
+        check_target(plot, [path, find_board(board_name)])
+    compared = compared_columns(board, compare)
+    log = read_aloud(path, board, hiding(board, mapping, compared), where)
+    comparisons = read_comparisons(path, board, log, mapping, where, compared)
+    gatherers = [comparison.add for comparison in comparisons]
+    if plot:
+        from agent.plots.replay import ReplayPicture
+
+        picture = ReplayPicture(board, log, comparisons)
+        gatherers.append(picture.add)
     if not log.recording.readings:
         say("  no temperature is read, so every point is estimated from power alone")
     names = [point.name for point in board.points]
     replayed = replay(log, board) if horizon is None else replay(log, board, horizon)
-    rows = _by_point(replayed, names, readings_by_point(log, board))
+    rows = _shown_to(gatherers, _by_point(replayed, names, readings_by_point(log, board)))
     if as_csv:
         _write_csv(rows, names, ("", "_sigma") if horizon is None else ("", "_sigma", "_forecast"))
     else:
         _summarise(rows, names, horizon)
+    for comparison in comparisons:
+        say(comparison.account(), err=as_csv)
+    if plot:
+        picture.draw(plot, f"{path.name}, replayed on {board.name}")
     # Here, and not at exit, click still turns a closed pipe into a quiet end.
     sys.stdout.flush()
 
@@ -86,6 +113,13 @@ def _by_point(
             known = np.isfinite(table[number])
             figures[read[known], 0], figures[read[known], 1] = table[number, known], 0
         yield row, figures[:-1]
+
+
+def _shown_to(gatherers: Sequence[Callable[[int, Floats], None]], rows: _Rows) -> _Rows:
+    for number, (row, figures) in enumerate(rows):
+        for gather in gatherers:
+            gather(number, figures[:, :2])
+        yield row, figures
 
 
 def _write_csv(rows: _Rows, names: list[str], suffixes: tuple[str, ...]) -> None:

@@ -3,17 +3,21 @@
 import json
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import click
 import numpy as np
 
 from agent.cli.solve_table import Result, print_table
+from agent.plots.target import check_target, plot_option
 from model.board import Board, Probe, Source
 from model.compile import after_step, compile_steady
 from model.compiled import fan_levels
-from model.errors import InputError
+from model.errors import InputError, suggest
+from model.field import solve_field
 from model.files import units
 from model.files.board_file import load_board
+from model.files.board_library import find_board
 from model.limits import DEFAULT_LIMITS, Limits, settle
 from model.solvers.base import Solver, plane_depths
 from model.solvers.fourier import FourierSolver
@@ -53,6 +57,13 @@ _LONGEST = 1e100
 )
 @click.option("--all", "show_all", is_flag=True, help="List every point, also on a large board.")
 @click.option("--json", "as_json", is_flag=True, help="Print every point as JSON.")
+@plot_option
+@click.option(
+    "--plane",
+    "plane_name",
+    metavar="top|bottom|LAYER",
+    help="What --plot shows: a face, or a layer's upper face. Default: where most heat is made.",
+)
 def command(
     board_name: str,
     solver: str,
@@ -64,9 +75,16 @@ def command(
     places: tuple[str, ...],
     show_all: bool,
     as_json: bool,
+    plot: Path | None,
+    plane_name: str | None,
 ) -> None:
     """Work out the temperatures of BOARD, a built-in name or a file."""
     board = load_board(board_name)
+    if plot:
+        check_target(plot, [find_board(board_name)])
+    elif plane_name is not None:
+        raise InputError("--plane only chooses what --plot shows. Add --plot FILE.")
+    plane = _plane(board, plane_name)
     if power is not None:
         board = _with_power(board, _number("--power", power, units.POWER, 0, 1e9))
     if ambient is not None:
@@ -74,15 +92,33 @@ def command(
     rpm = _fan_speed(board, fan)
     seconds = None if time is None else _number("--time", time, units.DURATION, 0, _LONGEST)
     asked = tuple(_probe(board, place) for place in dict.fromkeys(places))
-    results = _solve(replace(board, probes=board.probes + asked), FourierSolver(terms), rpm, seconds)
+    board, method = replace(board, probes=board.probes + asked), FourierSolver(terms)
+    results = _solve(board, method, rpm, seconds)
+    fans = "" if rpm is None else f", fans {rpm:g} rpm"
+    when = "" if seconds is None else f", after {seconds:g} s"
+    cut = "" if terms is None else f", {terms[0]} × {terms[1]} terms"
+    title = f"{board.name}: {board.power:.5g} W, ambient {board.ambient:g} °C{fans}{when}{cut}"
     if as_json:
         points = {r.point.name: {"temperature": r.temperature, "centre": r.centre} for r in results}
         click.echo(json.dumps({"points": points}, indent=2))
     else:
-        fans = "" if rpm is None else f", fans {rpm:g} rpm"
-        when = "" if seconds is None else f", after {seconds:g} s"
-        title = f"{board.name}: {board.power:.5g} W, ambient {board.ambient:g} °C{fans}{when}"
         print_table(title, results, show_all)
+    if plot:
+        from agent.plots.field import draw_field
+
+        field = solve_field(board, plane, method, rpm, seconds)
+        draw_field(plot, title, board, field, {result.point.name: result.temperature for result in results})
+
+
+def _plane(board: Board, name: str | None) -> int:
+    if name is None:
+        watts = np.bincount([s.plane for s in board.sources], [s.power for s in board.sources], minlength=1)
+        return int(watts.argmax())
+    planes = {layer.name: index for index, layer in enumerate(board.layers)}
+    planes |= {"top": 0, "bottom": len(board.layers)}
+    if name not in planes:
+        raise InputError(f"--plane: {board.name} has no face or layer {name!r}. {suggest(name, planes)}")
+    return planes[name]
 
 
 def _number(option: str, text: str, quantity: units.Quantity, least: float, most: float) -> float:

@@ -1,0 +1,118 @@
+"""`replay --compare`: an estimated point against a column that the estimator does not see."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+import numpy as np
+
+from agent.logs import Log, read_log
+from model.arrays import Floats
+from model.board import Board
+from model.errors import InputError, suggest
+from model.estimation.sensing import HOTTEST, MEAN, dies_of, sensing_of
+
+
+class Comparison:
+    def __init__(self, board: Board, name: str, column: str, measured: Floats) -> None:
+        self.name, self.column, self.measured = name, column, measured
+        self.sensed, self._dies = sensing_of(board)[name], dies_of(board)
+        self.estimate, self.sigma = np.full((2, len(measured)), np.nan)
+
+    def add(self, row: int, figures: Floats) -> None:
+        """`figures` is [points, (temperature, sigma)]."""
+        if self.sensed >= 0:
+            own = figures[self.sensed]
+        else:
+            dies = figures[self._dies]
+            extreme = np.argmax if self.sensed == HOTTEST else np.argmin
+            own = dies.mean(axis=0) if self.sensed == MEAN else dies[extreme(dies[:, 0])]
+        self.estimate[row], self.sigma[row] = own
+
+    def headline(self) -> str:
+        errors = self._errors()
+        score = f"RMSE {np.sqrt(np.mean(errors**2)):.2f} K" if len(errors) else "no row has both"
+        return f"{self.name} against {self.column!r}: {score}"
+
+    def account(self) -> str:
+        errors = self._errors()
+        if not len(errors):
+            return f"{self.headline()}."
+        within = (abs(self.estimate - self.measured) <= 2 * self.sigma).sum() / len(errors)
+        return (
+            f"{self.headline()}, mean error {errors.mean():+.2f} K, worst {abs(errors).max():.2f} K; "
+            f"{100 * within:.0f} % of {len(errors)} rows within 2 sigma."
+        )
+
+    def _errors(self) -> Floats:
+        errors: Floats = self.estimate - self.measured
+        return errors[np.isfinite(errors)]
+
+
+def compared_columns(board: Board, typed: Mapping[str, str]) -> dict[str, str]:
+    """By the board's own spelling of each point."""
+    known = sensing_of(board)
+    folded, columns = {name.casefold(): name for name in known}, {}
+    for point, column in typed.items():
+        name = point if point in known else folded.get(point.casefold())
+        if name is None:
+            raise InputError(f"--compare: {point!r} is no point of {board.name}. {suggest(point, known)}")
+        if not column:
+            raise InputError(f"--compare: {point} has no column. Write {point}=COLUMN.")
+        columns[name] = column
+    return columns
+
+
+def hiding(board: Board, mapping: Mapping[str, str], compared: Mapping[str, str]) -> dict[str, str]:
+    """The mapping, with no reading of a compared point under any of its names."""
+    sensing = sensing_of(board)
+    sensed = {sensing[name] for name in compared}
+    hidden = {name: "" for name, index in sensing.items() if index in sensed}
+    for name, column in mapping.items():
+        if column and name.casefold() in map(str.casefold, hidden):
+            raise InputError(f"--compare: --map reads {name}, so it is not estimated. Keep one of the two.")
+    return {**mapping, **hidden}
+
+
+def read_comparisons(
+    path: Path,
+    board: Board,
+    log: Log,
+    mapping: Mapping[str, str],
+    where: Mapping[str, str],
+    compared: Mapping[str, str],
+) -> list[Comparison]:
+    """The file is read again, so that the compared columns have no say in which rows `log` holds."""
+    if not compared:
+        return []
+    seen = {name: log.columns[name] for name in log.recording.readings}
+    try:
+        wider = read_log(path, board, mapping={**mapping, **seen, **compared}, where=where)
+    except InputError as error:
+        raise InputError(str(error).replace("--map", "--compare")) from None
+    row_of = {key: row for row, key in enumerate(_keys(wider, list(seen)))}
+    rows = np.array([row_of.get(key, -1) for key in _keys(log, list(seen))])
+    readers = {column: name for name, column in log.columns.items()}
+    comparisons = []
+    for name, typed in compared.items():
+        if name not in wider.recording.readings:
+            raise InputError(f"--compare {name}: {typed!r} in {path} holds no temperature. Choose another.")
+        if (column := wider.columns[name]) in readers:
+            raise InputError(
+                f"--compare {name}: the estimator reads {column!r} as {readers[column]}. "
+                f"Hide it with --map {readers[column]}=, or choose another column."
+            )
+        measured = np.append(wider.recording.readings[name], np.nan)[rows]
+        comparisons.append(Comparison(board, name, column, measured))
+    return comparisons
+
+
+def _keys(log: Log, names: list[str]) -> Iterator[tuple[bytes, int]]:
+    """A row is known by its time, power and readings, and by how many rows had the same before it."""
+    recording, earlier = log.recording, Counter[bytes]()
+    columns = [log.times * log.timed, recording.conditions.power]
+    columns += [recording.readings.get(name, np.full(len(recording), np.nan)) for name in names]
+    for row in np.nan_to_num(np.column_stack(columns), nan=np.inf):
+        key = row.tobytes()
+        earlier[key] += 1
+        yield key, earlier[key]

@@ -1,0 +1,1 @@
+"""Pictures. Only `target` may be imported before matplotlib is known to be there."""

@@ -1,0 +1,97 @@
+"""A board to scale, coloured by the temperature of one plane."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, Rectangle
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import Bbox
+
+from agent.plots.canvas import BLUE, INK, picture
+from agent.plots.labels import place_labels
+from agent.sources.values import printable
+from model.board import Airflow, Board, Probe, Source
+from model.field import Field
+
+_MM = 1000
+_MOST_LABELS = 24
+_MOST_PROBES = 8
+_NOTE = (
+    "Colours are the plate's, from the model, seen from above. A part runs hotter than its footprint by its "
+    "mount (power × resistance). A label gives the part's own mean temperature in °C."
+)
+
+
+def draw_field(path: Path, title: str, board: Board, field: Field, points: Mapping[str, float]) -> None:
+    """`points` holds the temperature of each of the board's."""
+    width, height = (_MM * side for side in board.size)
+    with picture(path, title, _NOTE, float(np.clip(7.3 * height / width, 1.2, 6)) + 1.25) as figure:
+        axes = figure.add_subplot(aspect="equal", xlabel="x, mm", ylabel="y, mm")
+        low, high = field.temperatures.min(), field.temperatures.max()
+        spare = max(0.1 - (high - low), 0) / 2
+        levels = MaxNLocator(48, steps=[1, 2, 5, 10]).tick_values(low - spare, high + spare)
+        bands = axes.contourf(_MM * field.x, _MM * field.y, field.temperatures, levels, cmap="inferno")
+        bands.set_edgecolor("face")  # Otherwise a viewer of SVG or PDF shows seams.
+        ticks = MaxNLocator(7, steps=[1, 2, 5, 10])
+        figure.colorbar(bands, ticks=ticks, pad=0.02, label=f"°C on {_plane_name(board, field.plane)}")
+        axes.set(xlim=(0, width), ylim=(0, height))
+        key = _draw_points(axes, board, field.plane)
+        figure.legend(handles=key, loc="outside lower center", ncols=len(key))
+        if board.airflow:
+            _draw_air(axes, board.airflow)
+        figure.draw_without_rendering()
+        figure.set_layout_engine("none")
+        place_labels(axes, _labels(board, points), [_box(point) for point in board.points])
+
+
+def _plane_name(board: Board, plane: int) -> str:
+    if plane in (0, len(board.layers)):
+        return "the bottom face" if plane else "the top face"
+    return f"the upper face of {printable(board.layers[plane].name, 24)}"
+
+
+def _box(point: Source | Probe) -> Bbox:
+    size = np.array(point.size if isinstance(point, Source) else (0.0, 0.0))
+    return Bbox(_MM * np.array([point.at - size / 2, point.at + size / 2]))
+
+
+def _draw_points(axes: Axes, board: Board, plane: int) -> list[Patch | Line2D]:
+    """Returns the key."""
+    rim = [withStroke(linewidth=1.7, foreground=INK, alpha=0.55)]
+    key: dict[str, Patch | Line2D] = {}
+    for source in board.sources:
+        name, line = ("part on this plane", "-") if source.plane == plane else ("part on another plane", "--")
+        box = _box(source)
+        outline = Rectangle((box.x0, box.y0), box.width, box.height, fill=False, ec="white", lw=0.7, ls=line)
+        outline.set_path_effects([*rim])
+        axes.add_artist(outline).set_in_layout(False)
+        key[name] = Patch(fill=False, ec=INK, ls=line, label=name)
+    if board.probes:
+        x, y = _MM * np.array([probe.at for probe in board.probes]).T
+        (key["probe"],) = axes.plot(x, y, "o", ms=6, mfc="#56b4e9", mec=INK, label="probe", clip_on=False)
+    return list(key.values())
+
+
+def _draw_air(axes: Axes, air: Airflow) -> None:
+    arrow = {"+x": "→", "-x": "←", "+y": "↑", "-y": "↓"}[air.direction]
+    row = "   ".join(arrow * 3)
+    axes.set_title(f"{row}    {air.fluid}    {row}", loc="center", color=BLUE, size=11, weight="bold")
+
+
+def _labels(board: Board, points: Mapping[str, float]) -> list[tuple[str, Bbox]]:
+    parts = sorted(board.sources, key=lambda source: -points[source.name])
+    remarks = {}
+    if len(parts) > _MOST_LABELS:
+        remarks = {parts[-1].name: ", coolest", parts[0].name: ", hottest"}
+        parts = [parts[0], parts[-1], board.sources[0], board.sources[-1]]
+    # The last probes are those that the user asked for.
+    named: dict[str, Source | Probe] = {each.name: each for each in parts}
+    named |= {each.name: each for each in board.probes[-_MOST_PROBES:]}
+    return [
+        (f"{printable(name, 24)}: {points[name]:.1f}°{remarks.get(name, '')}", _box(point))
+        for name, point in named.items()
+    ]
