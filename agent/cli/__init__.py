@@ -6,7 +6,7 @@ import sys
 
 import click
 
-_COMMANDS = ("demo", "init", "run", "check", "read", "boards", "solve", "calibrate", "replay")
+_COMMANDS = ("demo", "init", "run", "status", "check", "read", "boards", "solve", "calibrate", "replay")
 
 
 class _LazyGroup(click.Group):

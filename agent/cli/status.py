@@ -1,0 +1,53 @@
+"""`rigtherm status`: what a running daemon sees."""
+
+import json
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import click
+
+from agent.cli.status_client import Client
+from agent.cli.status_table import device_view, fleet_view, show
+from agent.config.http import HttpSettings
+from agent.sources.values import printable
+from model.errors import InputError, suggest
+
+
+@click.command("status")
+@click.argument("device", required=False)
+@click.option(
+    "-c",
+    "--config",
+    "config_path",
+    type=click.Path(path_type=Path),
+    help="The daemon's configuration, for its address, password and certificate.",
+)
+@click.option("--url", metavar="URL", help=f"The daemon's address. Default: http://{HttpSettings().address}.")
+@click.option("--json", "as_json", is_flag=True, help="Print the answer of the JSON API.")
+def command(device: str | None, config_path: Path | None, url: str | None, as_json: bool) -> None:
+    """Show the devices of a running daemon, worst first, or one DEVICE in detail."""
+    if config_path and url is not None:
+        raise InputError("-c and --url both give the daemon's address. Keep one.")
+    address = HttpSettings().address if url is None else url
+    client = Client.from_config(config_path) if config_path else Client.from_url(address)
+    try:
+        answer = client.get("/api/devices") if device is None else _device(client, device)
+        # Also for --json, so that another program's answer is not passed on as the daemon's.
+        view = fleet_view(answer) if device is None else device_view(answer)
+    except InputError:
+        raise
+    except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
+        raise client.stranger() from None
+    if as_json:
+        click.echo(json.dumps(answer, indent=2))
+    else:
+        show(view)
+
+
+def _device(client: Client, name: str) -> Any:
+    answer = client.get(f"/api/devices/{quote(name, safe='', errors='replace')}")
+    if answer is None:
+        known = [printable(each["name"]) for each in client.get("/api/devices")["devices"]]
+        raise InputError(f"{client.url} has no device {name!r}. {suggest(name, known)}")
+    return answer

@@ -1,0 +1,134 @@
+"""Asking a running daemon: directly, with no proxy and no redirect."""
+
+import base64
+import http.client
+import json
+import re
+import ssl
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, cast
+from urllib.parse import quote, unquote, urlsplit
+
+import click
+
+from agent.config.file import CONFIG_FORMAT
+from agent.config.http import HttpSettings, read_http_settings
+from agent.config.secrets import Secret, credential_path
+from agent.sources.values import printable
+from model.errors import InputError
+from model.files.document import read_document
+from model.files.text import read_text
+
+_SECONDS = 10
+_MOST_BYTES = 64 << 20
+_ANY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+_CERTIFICATE = re.compile(r"-----BEGIN CERTIFICATE-----.*?-----END CERTIFICATE-----", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Client:
+    host: str
+    port: int
+    secure: bool = False
+    password: Secret | None = None
+    pinned: bytes | None = None
+    """The only certificate to accept. Without it, the system's authorities decide."""
+    prefix: str = ""
+
+    @classmethod
+    def from_config(cls, path: Path) -> "Client":
+        """Only `http:` is read, so that a fault elsewhere in the file does not hide the daemon."""
+        root = read_document(path)
+        root.require_format(CONFIG_FORMAT)
+        section, pinned = root["http"], None
+        settings = read_http_settings(section)
+        if not settings.port:
+            raise section["listen"].error("port 0 is another at each start. Give the address with --url.")
+        if settings.tls:
+            entry = section["tls"]["certificate_file"]
+            if not (first := _CERTIFICATE.search(read_text(credential_path(entry), _MOST_BYTES))):
+                raise entry.error("holds no plain PEM certificate. Give a file that does.")
+            pinned = ssl.PEM_cert_to_DER_cert(first[0])
+        host = _ANY_ADDRESS.get(settings.host, settings.host)
+        return cls(host, settings.port, bool(pinned), settings.password, pinned)
+
+    @classmethod
+    def from_url(cls, url: str) -> "Client":
+        # The text stays out of the message, since it may hold a password.
+        wrong = InputError("--url: that is no address of a daemon. Write it like http://127.0.0.1:9958.")
+        try:
+            parts = urlsplit(url if "://" in url else f"http://{url}")
+            host, port = (parts.hostname or "").encode("idna").decode(), parts.port
+        except ValueError:
+            raise wrong from None
+        plain = url.isprintable() and re.fullmatch(r"[\w.:%-]+", host) and "@" not in parts.path + parts.query
+        if parts.scheme not in ("http", "https") or not plain or port == 0 or "@" in parts.fragment:
+            raise wrong
+        secure, password = parts.scheme == "https", unquote(parts.password or "")
+        prefix = quote(parts.path.rstrip("/"), safe="/%")
+        secret = Secret(password) if password else None
+        return cls(host, port or (443 if secure else 80), secure, secret, prefix=prefix)
+
+    @property
+    def url(self) -> str:
+        scheme = "https" if self.secure else "http"
+        return f"{scheme}://{HttpSettings(self.host, self.port).address}{self.prefix}"
+
+    def failure(self, problem: str) -> click.ClickException:
+        return click.ClickException(printable(f"{self.url} {problem}", 500))
+
+    def stranger(self) -> click.ClickException:
+        return self.failure("answers, but not as rigtherm does. Check the address, and http or https.")
+
+    def get(self, route: str) -> Any:
+        """None where there is no such route."""
+        try:
+            status, body = self._ask(route)
+        except ssl.SSLCertVerificationError as error:
+            raise self.failure(
+                f"has a certificate that is not trusted ({error.verify_message}). -c CONFIG accepts its own."
+            ) from None
+        except ssl.SSLError:
+            raise self.stranger() from None
+        except OSError as error:
+            cause = error.strerror or str(error)
+            raise self.failure(
+                f"does not answer ({cause}). Is the daemon running? -c CONFIG or --url gives its address."
+            ) from None
+        except http.client.HTTPException:
+            raise self.stranger() from None
+        if status == 401:
+            verdict = "refuses the password" if self.password else "needs a password"
+            raise self.failure(f"{verdict}. Give the configuration that it runs on, with -c CONFIG.")
+        if status not in (200, 404):
+            raise self.failure(f"answers with HTTP status {status}. Check the address.")
+        try:
+            return json.loads(body) if status == 200 else None
+        except (ValueError, RecursionError):
+            raise self.stranger() from None
+
+    def _ask(self, route: str) -> tuple[int, bytes]:
+        with closing(self._connection()) as connection:
+            connection.connect()
+            # Before the password is sent.
+            if self.pinned and cast(ssl.SSLSocket, connection.sock).getpeercert(True) != self.pinned:
+                raise self.failure(
+                    "shows another certificate than the configured one. Reload after a renewal."
+                )
+            connection.putrequest("GET", self.prefix + route)
+            if self.password:
+                login = base64.b64encode(f":{self.password.reveal()}".encode()).decode()
+                connection.putheader("Authorization", f"Basic {login}")
+            connection.endheaders()
+            reply = connection.getresponse()
+            return reply.status, reply.read(_MOST_BYTES)
+
+    def _connection(self) -> http.client.HTTPConnection:
+        if not self.secure:
+            return http.client.HTTPConnection(self.host, self.port, timeout=_SECONDS)
+        context = ssl.create_default_context()
+        if self.pinned:
+            context.check_hostname, context.verify_mode = False, ssl.CERT_NONE
+        return http.client.HTTPSConnection(self.host, self.port, timeout=_SECONDS, context=context)
