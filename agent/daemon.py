@@ -1,4 +1,4 @@
-"""The running daemon: its devices, its outputs, and what it does on a signal."""
+"""The running daemon: its devices, and what it does on a signal."""
 
 import asyncio
 import logging
@@ -6,7 +6,7 @@ import signal
 import time
 from collections.abc import Iterator, Sequence
 
-from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.core import GaugeMetricFamily, Metric
 
 from agent import systemd
 from agent.alerts.alert import Alert, Event
@@ -15,8 +15,7 @@ from agent.clock import Moment
 from agent.config.devices import DeviceConfig
 from agent.config.file import Config, load_config
 from agent.diagnosis.store import LearntStore
-from agent.logs.recorder import Recorder
-from agent.outputs.mqtt import MqttOutput
+from agent.outputs.fanout import Outputs
 from agent.outputs.prometheus import Metrics
 from agent.snapshot import DeviceState, Report
 from agent.sources import without_login
@@ -44,8 +43,7 @@ class Daemon:
         self._learnt = LearntStore(config.state_dir / "learnt.json")
         self._saving: asyncio.Task[None] | None = None
         self._feeds = Feeds(self._interval)
-        self._mqtt: MqttOutput | None = None
-        self._recorder: Recorder | None = None
+        self._outputs = Outputs()
         self._reload_ok = True
 
     async def serve(self) -> None:
@@ -102,10 +100,7 @@ class Daemon:
         await self._feeds.keep_only(())
         await self._models.close()
         await self.http.close()
-        if self._mqtt:
-            await asyncio.to_thread(self._mqtt.stop)
-        if self._recorder:
-            await asyncio.to_thread(self._recorder.close)
+        await self._outputs.stop()
 
     async def _apply(self, config: Config) -> None:
         await self.http.listen(config.http)  # first, as the only step that can fail
@@ -113,8 +108,7 @@ class Daemon:
         self.config = config
         self._learnt.move(config.state_dir / "learnt.json")
         self._models.folder = config.state_dir / "models"
-        await self._apply_mqtt()
-        await self._apply_recorder()
+        await self._outputs.apply(config)
         try:
             if sooner:
                 await asyncio.gather(*(watch.pause() for watch in self.watches.values()))
@@ -125,25 +119,6 @@ class Daemon:
 
     def _interval(self) -> float:
         return self.config.interval
-
-    async def _apply_mqtt(self) -> None:
-        name, settings = self.config.name, self.config.mqtt
-        if self._mqtt and settings:
-            self._mqtt.reconfigure(name, settings)
-        elif self._mqtt:
-            retired, self._mqtt = self._mqtt, None
-            await asyncio.to_thread(retired.stop)
-        elif settings:
-            self._mqtt = MqttOutput(name, settings)
-            self._mqtt.start()
-
-    async def _apply_recorder(self) -> None:
-        """Always a new one, so that a reload also writes out what is buffered."""
-        retired, self._recorder = self._recorder, None
-        if retired:
-            await asyncio.to_thread(retired.close)
-        if self.config.record:
-            self._recorder = Recorder(self.config.state_dir / "logs", self.config.record)
 
     async def _apply_devices(self) -> None:
         wanted = {device.name: device for device in self.config.devices}
@@ -161,6 +136,9 @@ class Daemon:
         watch = self.watches[name]
         if device is None or without_login(device.source) != without_login(watch.config.source):
             await self._retire(name)
+            # With only its source changed, it keeps its topics and its place in Home Assistant.
+            if device is None:
+                self._outputs.forget(name)
         else:
             watch.alerts.settings = self.config.alerts
             await watch.reconfigure(device)
@@ -177,19 +155,10 @@ class Daemon:
         if watch.state:
             self._publish(watch.state, (), watch.alerts.close(Moment.now()))
         self.history.forget(name)
-        if self._mqtt:
-            self._mqtt.forget(name)
 
     def _publish(self, state: DeviceState, alerts: Sequence[Alert], events: Sequence[Event]) -> None:
-        for event in events:
-            firing = event.state == "firing"
-            label = event.alert.severity if firing else event.state
-            log.log(logging.WARNING if firing else logging.INFO, "[%s] %s", label, event.alert.message)
+        self._outputs.publish(state, alerts, events)
         self.history.add(state, events, time.time())
-        if self._mqtt:
-            self._mqtt.update(state, alerts, events)
-        if self._recorder:
-            self._recorder.write(state)
 
     def about(self) -> dict[str, object]:
         return {"name": self.config.name, "interval": self.config.interval, "horizon": HORIZON}
@@ -207,12 +176,4 @@ class Daemon:
         yield GaugeMetricFamily(
             "rigtherm_config_reload_ok", "0 if the last reload was refused.", self._reload_ok
         )
-        if self._mqtt:
-            yield GaugeMetricFamily(
-                "rigtherm_mqtt_connected", "1 while connected to the broker.", self._mqtt.connected
-            )
-            yield CounterMetricFamily(
-                "rigtherm_mqtt_events_dropped",
-                "Alert events lost to a full outbox.",
-                self._mqtt.dropped_events,
-            )
+        yield from self._outputs.metrics()

@@ -5,12 +5,13 @@ import socket
 from dataclasses import dataclass
 from pathlib import Path
 
+from agent.acting.settings import CommandSettings, read_command_settings
 from agent.alerts.settings import AlertSettings, read_alert_settings
 from agent.config.devices import DeviceConfig, read_devices
 from agent.config.http import HttpSettings, read_http_settings
 from agent.config.names import read_name, safe_name
 from agent.logs.settings import RecordSettings, read_record_settings
-from agent.mqtt.settings import MqttSettings, read_mqtt_settings
+from agent.mqtt.settings import MqttSettings, read_discovery_prefix, read_mqtt_settings
 from model.files.document import read_document
 from model.files.limit_table import read_limit_table
 from model.files.units import DURATION
@@ -29,13 +30,26 @@ class Config:
     alerts: AlertSettings
     devices: tuple[DeviceConfig, ...]
     record: RecordSettings | None = None
+    discovery: str | None = None
+    """Home Assistant's prefix. Not part of `mqtt`, where a change makes every connection anew."""
+    on_alert: CommandSettings | None = None
 
 
 def load_config(path: Path) -> Config:
     root = read_document(path)
     root.require_format(CONFIG_FORMAT)
     root.only(
-        "format", "name", "interval", "state_dir", "http", "mqtt", "alerts", "limits", "record", "devices"
+        "format",
+        "name",
+        "interval",
+        "state_dir",
+        "http",
+        "mqtt",
+        "alerts",
+        "on_alert",
+        "limits",
+        "record",
+        "devices",
     )
     interval = root["interval"].number(DURATION, 5, least=0.01, most=3600)
     mqtt = read_mqtt_settings(root["mqtt"]) if root["mqtt"].given else None
@@ -50,4 +64,6 @@ def load_config(path: Path) -> Config:
         alerts=read_alert_settings(root["alerts"], interval, {device.name for device in devices}),
         devices=devices,
         record=read_record_settings(root["record"]),
+        discovery=read_discovery_prefix(root["mqtt"]["discovery"]) if mqtt else None,
+        on_alert=read_command_settings(root["on_alert"]),
     )

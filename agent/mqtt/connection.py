@@ -6,6 +6,7 @@ import math
 import socket
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from agent.mqtt.causes import LinkError
@@ -35,8 +36,11 @@ class Target:
 class Connection:
     """Any thread may call the public methods. Only `stop` waits."""
 
-    def __init__(self, target: Target, events: EventQueue) -> None:
+    def __init__(
+        self, target: Target, events: EventQueue, on_connect: Callable[[], None] = lambda: None
+    ) -> None:
         self.connected = False
+        self._on_connect = on_connect
         self._target = target
         self._events = events
         self._retained = RetainedTopics()
@@ -112,6 +116,7 @@ class Connection:
             with open_link(target.settings, target.client_id, target.status(b"offline")) as link:
                 health.connected()
                 self.connected = True
+                self._on_connect()
                 bell, alarm = socket.socketpair()
                 with bell, alarm:
                     bell.setblocking(False)

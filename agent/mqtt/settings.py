@@ -1,5 +1,6 @@
 """The `mqtt:` section of the configuration."""
 
+import contextlib
 import ipaddress
 import re
 import ssl
@@ -7,9 +8,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from agent.config.secrets import Secret, credential_path, read_secret
+from model.errors import InputError
 from model.files.entry import Entry
 
 _HOST_NAME = re.compile(r"([\w-]{1,63}\.)*[\w-]{1,63}\.?")
+_PREFIX = re.compile(r"[A-Za-z0-9_.-]{1,64}(/[A-Za-z0-9_.-]{1,64}){0,7}")
 _MOST_FIELD_BYTES = 65_535
 
 
@@ -45,7 +48,7 @@ class MqttSettings:
 
 
 def read_mqtt_settings(section: Entry) -> MqttSettings:
-    section.only("host", "port", "username", "password", "password_file", "tls", "client_id")
+    section.only("host", "port", "username", "password", "password_file", "tls", "client_id", "discovery")
     tls = _read_tls(section["tls"])
     username = _read_identifier(section["username"])
     password = read_secret(section, "password")
@@ -61,6 +64,18 @@ def read_mqtt_settings(section: Entry) -> MqttSettings:
         tls=tls,
         client_id=_read_identifier(section["client_id"]),
     )
+
+
+def read_discovery_prefix(entry: Entry) -> str | None:
+    """None where Home Assistant is not to be told."""
+    with contextlib.suppress(InputError):
+        return "homeassistant" if entry.flag(True) else None
+    if not isinstance(entry.value, str) or not _PREFIX.fullmatch(entry.value):
+        raise entry.error(
+            "expected true, false or Home Assistant's discovery prefix, such as homeassistant. "
+            "Use letters, digits, `.`, `_` and `-`, with `/` only between levels."
+        )
+    return entry.value
 
 
 def _read_host(entry: Entry) -> str:

@@ -9,16 +9,27 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from agent.alerts.alert import Alert, Event
+from agent.mqtt.census import Census, Question
 from agent.mqtt.connection import Connection, Target
 from agent.mqtt.identity import default_client_id
 from agent.mqtt.outbox import EventQueue
 from agent.mqtt.settings import MqttSettings
+from agent.outputs.homeassistant import Discovery, discovery_payload
 from agent.outputs.payloads import alerts_payload, event_payload, state_payload
 from agent.snapshot import DeviceState
 
 log = logging.getLogger(__name__)
 
 REFRESH_ALERTS_AFTER = 30.0
+LEAST_LISTENING = 2.0
+_LEAVES = ("alerts", "state")
+
+
+class Fleet(NamedTuple):
+    devices: frozenset[str]
+    """All that are configured under this name, whichever process watches them. Others' topics are erased."""
+    interval: float
+    discovery_prefix: str | None
 
 
 class _Listed(NamedTuple):
@@ -31,14 +42,24 @@ class MqttOutput:
     """Any thread may call it. Only `stop` waits for the network."""
 
     def __init__(
-        self, name: str, settings: MqttSettings, clock: Callable[[], float] = time.monotonic
+        self,
+        name: str,
+        settings: MqttSettings,
+        fleet: Fleet | None = None,
+        clock: Callable[[], float] = time.monotonic,
     ) -> None:
         self._clock = clock
         # A rename in the middle of an update would orphan a topic, or put an old value over the new.
         self._naming = threading.Lock()
         self._target = _target(name, settings)
         self._events = EventQueue()
-        self._connection = Connection(self._target, self._events)
+        self._connection = Connection(self._target, self._events, self._look_for_orphans)
+        self._fleet = fleet
+        self._discovery = _discovery(name, fleet)
+        self._announced: dict[str, tuple[str, str]] = {}
+        """The model and firmware of each device that has been published."""
+        self._census = Census(self._erase_orphans)
+        self._question: Question | None = None
         self._listed: dict[str, _Listed] = {}
         self._logged_faults: set[str] = set()
 
@@ -62,24 +83,81 @@ class MqttOutput:
             self._list_alerts(device.name, alerts, changed=bool(events))
         with self._naming, self._surviving("the state", device):
             self._connection.retain(self._topic(device.name, "state"), state_payload(device, time.time()))
+        with self._naming, self._surviving("the discovery message", device):
+            if self._announced.get(device.name) != (device.model, device.firmware):
+                self._announced[device.name] = device.model, device.firmware
+                self._announce(device.name)
 
     def forget(self, device_name: str) -> None:
         """Erase the device's retained topics, also those left by an earlier run."""
         with self._naming:
             self._listed.pop(device_name, None)
-            for leaf in ("alerts", "state"):
+            self._announced.pop(device_name, None)
+            self._withdraw(device_name)
+            for leaf in _LEAVES:
                 self._connection.retain(self._topic(device_name, leaf), b"")
 
-    def reconfigure(self, name: str, settings: MqttSettings) -> None:
-        """Reconnect if anything differs. Waiting events go to the new broker, under the new name."""
-        target = _target(name, settings)
+    def reconfigure(self, name: str, settings: MqttSettings, fleet: Fleet | None = None) -> None:
+        """Reconnect if the broker or name differs. Waiting events go to the new one."""
+        target, discovery = _target(name, settings), _discovery(name, fleet)
         with self._naming:
-            self._target = target
+            moved = list(self._announced) if discovery != self._discovery else []
+            for device_name in moved:
+                self._withdraw(device_name)
+            stays = target == self._target
+            self._target, self._fleet, self._discovery, self._question = target, fleet, discovery, None
             self._connection.retarget(target)
+            for device_name in moved:
+                self._announce(device_name)
+        if stays and self.connected:
+            self._look_for_orphans()
 
     def stop(self) -> None:
         """Deliver what is waiting, say `offline` and disconnect, within about 3 s."""
+        self._census.stop()
         self._connection.stop()
+
+    def _announce(self, device_name: str) -> None:
+        if self._discovery:
+            level = _level(device_name)
+            payload = discovery_payload(self._target.prefix, level, *self._announced[device_name])
+            self._connection.retain(self._discovery.topic(level), payload)
+
+    def _withdraw(self, device_name: str) -> None:
+        if self._discovery:
+            self._connection.retain(self._discovery.topic(_level(device_name)), b"")
+
+    def _look_for_orphans(self) -> None:
+        with self._naming:
+            if self._fleet:
+                filters = [self._discovery.topic_filter] if self._discovery else []
+                filters += [f"{self._target.prefix}+/{leaf}" for leaf in _LEAVES]
+                # Long enough to hear from a device that a namesake watches.
+                seconds = min(max(3 * self._fleet.interval, LEAST_LISTENING), 60)
+                self._question = Question(self._target.settings, tuple(filters), seconds)
+                self._census.ask(self._question)
+
+    def _erase_orphans(self, question: Question, found: dict[str, bool]) -> None:
+        with self._naming:
+            if question is not self._question or not self._fleet:
+                return
+            owners = {topic: self._device_of(topic) for topic in found}
+            strays = {
+                topic: name for topic, name in owners.items() if name and name not in self._fleet.devices
+            }
+            alive = {name for topic, name in strays.items() if found[topic]}
+            for topic, name in strays.items():
+                if name not in alive:
+                    self._connection.retain(topic, b"")
+        if gone := set(strays.values()) - alive:
+            log.info("MQTT: erasing the topics of %d device(s) that are no longer configured.", len(gone))
+        if alive:
+            log.warning("MQTT: another daemon publishes %r under this `name`. Give each its own.", min(alive))
+
+    def _device_of(self, topic: str) -> str | None:
+        if self._discovery and topic.endswith("/config"):
+            return self._discovery.device_of(topic)
+        return topic.removeprefix(self._target.prefix).partition("/")[0]
 
     def _list_alerts(self, device_name: str, alerts: Sequence[Alert], changed: bool) -> None:
         # The value, the worst point and the count change with nearly every reading.
@@ -107,6 +185,10 @@ class MqttOutput:
 
 def _target(name: str, settings: MqttSettings) -> Target:
     return Target(settings, settings.client_id or default_client_id(name), f"rigtherm/{_level(name)}/")
+
+
+def _discovery(name: str, fleet: Fleet | None) -> Discovery | None:
+    return Discovery(fleet.discovery_prefix, _level(name)) if fleet and fleet.discovery_prefix else None
 
 
 def _level(name: str) -> str:

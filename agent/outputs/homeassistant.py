@@ -1,0 +1,106 @@
+"""Home Assistant's MQTT discovery: one retained message a device, which points at the usual topics."""
+
+from dataclasses import dataclass
+
+from agent.outputs.payloads import encode
+
+_SENSORS: dict[str, dict[str, object]] = {
+    "hottest": {
+        "name": "Hottest point",
+        "device_class": "temperature",
+        "unit_of_measurement": "°C",
+        "suggested_display_precision": 1,
+    },
+    # As a temperature, a margin of 10 K would be shown as 50 °F or -263 °C.
+    "headroom": {
+        "name": "Headroom",
+        "unit_of_measurement": "K",
+        "icon": "mdi:thermometer-chevron-up",
+        "suggested_display_precision": 1,
+    },
+    "power": {"name": "Power", "device_class": "power", "unit_of_measurement": "W"},
+    "time_to_limit": {"name": "Time to limit", "device_class": "duration", "unit_of_measurement": "s"},
+}
+_VALUES = {
+    "hottest": "value_json.hottest.temperature",
+    "headroom": "value_json.headroom",
+    "power": "value_json.power",
+    "time_to_limit": (
+        "[value_json.time_to_warning, value_json.time_to_critical] | reject('none') | min | default(none)"
+    ),
+    "problem": "'ON' if value_json else 'OFF'",
+}
+_ATTRIBUTES = {
+    "hottest": "dict(board=value_json.hottest.board, point=value_json.hottest.point, "
+    "origin=value_json.hottest.origin)",
+    "power": "dict(origin=value_json.power_origin)",
+    "problem": "dict(messages=value_json | map(attribute='message') | list, "
+    "critical='critical' in value_json | map(attribute='severity') | list)",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Discovery:
+    prefix: str
+    daemon: str
+
+    def topic(self, device: str) -> str:
+        return f"{self._stem}{device}/config"
+
+    @property
+    def topic_filter(self) -> str:
+        return f"{self.prefix}/device/+/config"
+
+    def device_of(self, topic: str) -> str | None:
+        """None for a topic that is not this daemon's."""
+        ours = topic.startswith(self._stem)
+        return topic.removeprefix(self._stem).removesuffix("/config") if ours else None
+
+    @property
+    def _stem(self) -> str:
+        # Names may hold every character that an id may, so only the length tells a_b + c from a + b_c.
+        return f"{self.prefix}/device/rigtherm_{len(self.daemon)}_{self.daemon}_"
+
+
+def discovery_payload(own_prefix: str, device: str, model: str, firmware: str) -> bytes:
+    """`own_prefix` is what the daemon's topics begin with. It holds a `/`, which no name does."""
+    base = f"{own_prefix}{device}"
+    daemon_up = {"topic": f"{own_prefix}status"}
+    source_up = {
+        "topic": f"{base}/state",
+        "value_template": _template("'online' if value_json.up else 'offline'", "'offline'"),
+    }
+    components = {
+        key: {
+            "platform": "sensor",
+            **sensor,
+            **_reading(base, key, "state"),
+            "state_class": "measurement",
+            "availability": [daemon_up, source_up],
+            "availability_mode": "all",
+        }
+        for key, sensor in _SENSORS.items()
+    }
+    components["problem"] = {
+        "platform": "binary_sensor",
+        "name": "Problem",
+        "device_class": "problem",
+        **_reading(base, "problem", "alerts"),
+        "availability": [daemon_up],
+    }
+    known = {key: text for key, text in (("model", model), ("sw_version", firmware)) if text}
+    about = {"identifiers": [base], "name": device, **known}
+    return encode({"device": about, "origin": {"name": "rigtherm"}, "components": components})
+
+
+def _reading(base: str, key: str, leaf: str) -> dict[str, str]:
+    topic = f"{base}/{leaf}"
+    keys = {"unique_id": f"{base}/{key}", "state_topic": topic, "value_template": _template(_VALUES[key])}
+    if key in _ATTRIBUTES:
+        keys["json_attributes_topic"] = topic
+        keys["json_attributes_template"] = _template(f"{_ATTRIBUTES[key]} | tojson", "'{}'")
+    return keys
+
+
+def _template(expression: str, when_erased: str = "none") -> str:
+    return "{{ (" + expression + ") if value else " + when_erased + " }}"

@@ -1,0 +1,65 @@
+"""Every example of docs/acting.md, as printed but for the broker's port."""
+
+import contextlib
+import json
+import re
+import shlex
+import subprocess
+import sys
+
+import yaml
+
+from tests.support.bench import Bench
+from tests.support.daemon import Daemon, promtool_complaints
+from tests.support.mosquitto import Mosquitto, Subscriber
+from tests.support.needs import ROOT, eventually, program
+
+PLUG = "cmnd/plug-a/POWER"
+
+
+@contextlib.contextmanager
+def printing(command, path):
+    with path.open("wb") as out, subprocess.Popen(command, stdout=out) as process:
+        try:
+            yield path.read_text
+        finally:
+            process.kill()
+
+
+def test_the_plug_is_cut_and_the_subscribers_are_told(tmp_path):
+    for needed in ("mosquitto_pub", "mosquitto_sub", "python3"):
+        program(needed)
+    bench = Bench(tmp_path)
+    with Mosquitto(tmp_path) as broker, Subscriber(broker) as seen:
+        page = (ROOT / "docs/acting.md").read_text().replace("1883", str(broker.port))
+        config, script, by_hand, shell, python = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)
+        (tmp_path / "cut-plug.py").write_text(script)
+        device = bench.device | {"name": "s19-a"}
+        with (
+            printing(shlex.split(shell), tmp_path / "shell") as from_shell,
+            printing([sys.executable, "-c", python], tmp_path / "python") as from_python,
+            Daemon(tmp_path, [device], broker=broker, **yaml.safe_load(config)) as daemon,
+        ):
+            eventually(lambda: broker.log().count("New client connected") >= 5)  # two are the daemon
+            bench.sensor.write(temp1_input=99000)
+            eventually(lambda: seen.texts(PLUG))
+            eventually(lambda: '"severity":"critical"' in from_shell())
+            assert "s19-a" in eventually(from_python)
+            assert daemon.values("command_failures_total") == [0]
+            assert promtool_complaints(daemon.scrape()) == ""
+            assert daemon.stop() == 0
+        seen.catch_up()
+        assert seen.texts(PLUG) == ["OFF"]
+
+        event = json.loads(re.search("{.*}", by_hand)[0])
+        for other in (
+            {"severity": "warning"},
+            {"state": "resolved"},
+            {"kind": "source_down"},
+            {"device": "b"},
+        ):
+            command = [sys.executable, "cut-plug.py", "127.0.0.1", str(broker.port)]
+            subprocess.run(command, input=json.dumps(event | other), text=True, cwd=tmp_path, check=True)
+        subprocess.run(["sh", "-c", by_hand], cwd=tmp_path, check=True)
+        seen.catch_up()
+        assert seen.texts(PLUG) == ["OFF", "OFF"]
