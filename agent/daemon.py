@@ -23,21 +23,24 @@ from agent.watch.assess import HORIZON
 from agent.watch.device import DeviceWatch
 from agent.watch.feeds import Feeds
 from agent.watch.models import ModelStore
+from agent.watch.pace import Pace
 from agent.web.history import History
 from agent.web.server import HttpServer, ListenError
 from model.errors import InputError
 
 log = logging.getLogger(__name__)
 
-_POLLS_AT_ONCE = 10
-"""Up to this many devices are first read at once; more are spread over the interval."""
+_CHIP_SERIES_UP_TO = 50
+"""Devices. Each brings some 700 series of chips."""
 
 
 class Daemon:
     def __init__(self, config: Config) -> None:
         self.config = config
         self.watches: dict[str, DeviceWatch] = {}
-        self.http = HttpServer(self, Metrics(self.reports, self._health))
+        self._metrics = Metrics(self._health)
+        self._pace = Pace()
+        self.http = HttpServer(self, self._metrics)
         self.history = History()
         self._models = ModelStore(config.state_dir / "models")
         self._learnt = LearntStore(config.state_dir / "learnt.json")
@@ -106,6 +109,9 @@ class Daemon:
         await self.http.listen(config.http)  # first, as the only step that can fail
         sooner = config.interval < self.config.interval
         self.config = config
+        self._pace.set(config.interval, len(config.devices))
+        few = len(config.devices) <= _CHIP_SERIES_UP_TO
+        self._metrics.chips = few if config.chip_series is None else config.chip_series
         self._learnt.move(config.state_dir / "learnt.json")
         self._models.folder = config.state_dir / "models"
         await self._outputs.apply(config)
@@ -127,8 +133,15 @@ class Daemon:
             if name not in self.watches:
                 alerts = DeviceAlerts(name, self.config.alerts)
                 self.watches[name] = DeviceWatch(
-                    device, alerts, self._models, self._feeds, self._learnt.of(name), self._publish
+                    device,
+                    alerts,
+                    self._models,
+                    self._feeds,
+                    self._learnt.of(name),
+                    self._pace,
+                    self._publish,
                 )
+                self._metrics.update(*self.watches[name].report(), device.labels)
         self._learnt.keep_only(wanted)
         self._models.keep_only([watch.config.board for watch in self.watches.values() if watch.config.board])
 
@@ -145,9 +158,8 @@ class Daemon:
 
     def _start_watches(self) -> None:
         idle = [watch for watch in self.watches.values() if not watch.running]
-        for place, watch in enumerate(idle):
-            delay = self.config.interval * place / len(idle) if len(idle) > _POLLS_AT_ONCE else 0
-            watch.start(self._interval, delay)
+        for watch, delay in zip(idle, self._pace.delays(len(idle)), strict=True):
+            watch.start(delay)
 
     async def _retire(self, name: str) -> None:
         watch = self.watches.pop(name)
@@ -155,10 +167,13 @@ class Daemon:
         if watch.state:
             self._publish(watch.state, (), watch.alerts.close(Moment.now()))
         self.history.forget(name)
+        self._metrics.forget(name)
 
     def _publish(self, state: DeviceState, alerts: Sequence[Alert], events: Sequence[Event]) -> None:
         self._outputs.publish(state, alerts, events)
         self.history.add(state, events, time.time())
+        if watch := self.watches.get(state.name):
+            self._metrics.update(state, alerts, watch.config.labels)
 
     def about(self) -> dict[str, object]:
         return {"name": self.config.name, "interval": self.config.interval, "horizon": HORIZON}

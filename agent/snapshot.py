@@ -1,7 +1,7 @@
 """What is known of each device at one moment. Alerts and outputs read these, and nothing else."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -120,26 +120,30 @@ class DeviceState:
     model_error: str = ""
     """Why estimates that should be there are missing. Real readings are in `boards` all the same."""
     findings: tuple[Finding, ...] = ()
+    _spots: dict[str, Spot | None] = field(default_factory=dict, init=False, repr=False, compare=False)
+    """Every output asks for the same few."""
 
     def hottest(self) -> Spot | None:
-        return self._greatest([board.temperatures for board in self.boards], 1)
+        return self._greatest("hottest", lambda board: board.temperatures, 1)
 
     def hottest_forecast(self) -> Spot | None:
-        return self._greatest([board.forecasts for board in self.boards], 1)
+        return self._greatest("forecast", lambda board: board.forecasts, 1)
 
     def headroom(self) -> Spot | None:
         """The point nearest to its first upper limit, and the kelvin left; negative once over it."""
-        excess = [board.temperatures - np.fmin(board.warning, board.critical) for board in self.boards]
-        return self._greatest(excess, -1)
+        return self._greatest(
+            "headroom", lambda board: board.temperatures - np.fmin(board.warning, board.critical), -1
+        )
 
-    def _greatest(self, scores: list[Floats], sign: int) -> Spot | None:
-        best: Spot | None = None
-        for board, score in zip(self.boards, scores, strict=True):
-            top = float(np.fmax.reduce(score, initial=-np.inf))
-            if top > (sign * best.value if best else -np.inf):
-                index = int((score == top).argmax())
-                best = Spot(board.id, board.names[index], board.origins[index], sign * top)
-        return best
+    def _greatest(self, name: str, score_of: Callable[[BoardState], Floats], sign: int) -> Spot | None:
+        if name not in self._spots:
+            best, top = None, -math.inf
+            for board in self.boards:
+                scores = np.fmax(score_of(board), -np.inf)
+                if len(scores) and (score := float(scores[index := int(scores.argmax())])) > top:
+                    best, top = Spot(board.id, board.names[index], board.origins[index], sign * score), score
+            self._spots[name] = best
+        return self._spots[name]
 
 
 Report = tuple[DeviceState, Sequence[Alert]]

@@ -112,30 +112,22 @@ class CompiledModel:
 
 
 class _Blends:
-    """Lagrange interpolation over the levels nearest to a share."""
+    """Polynomial interpolation over the levels nearest to a share."""
 
     def __init__(self, shares: Sequence[float]) -> None:
         self._shares = np.array(shares)
-        count = min(_LEVELS_BLENDED, len(shares))
-        self._near = np.arange(len(shares) - count + 1)[:, None] + np.arange(count)
-        self._nodes = _coordinate(self._shares)[self._near]
-        self._itself = np.eye(count, dtype=bool)
-        self._scales = self._products(self._nodes[:, :, None] - self._nodes[:, None, :])
+        self._count = count = min(_LEVELS_BLENDED, len(shares))
+        self._polynomials = np.zeros((len(shares) - count + 1, count, len(shares)))
+        for first, polynomial in enumerate(self._polynomials):
+            near = slice(first, first + count)
+            polynomial[:, near] = np.linalg.inv(np.vander(_coordinate(self._shares[near]) - 1))
 
     def weights(self, shares: Floats) -> Floats:
-        window = (np.searchsorted(self._shares, shares, "right") - _LEVELS_BLENDED // 2).clip(
-            0, len(self._near) - 1
-        )
-        gaps = _coordinate(shares)[:, None] - self._nodes[window]
-        weights = np.zeros((len(shares), len(self._shares)))
-        weights[np.arange(len(shares))[:, None], self._near[window]] = (
-            self._products(gaps[:, None, :]) / self._scales[window]
-        )
+        first = np.searchsorted(self._shares, shares, "right") - _LEVELS_BLENDED // 2
+        window = np.minimum(np.maximum(first, 0), len(self._polynomials) - 1)
+        each_window = np.vander(_coordinate(shares) - 1, self._count) @ self._polynomials
+        weights: Floats = each_window[window, np.arange(len(shares))]
         return weights
-
-    def _products(self, gaps: Floats) -> Floats:
-        products: Floats = np.where(self._itself, 1.0, gaps).prod(axis=2)
-        return products
 
 
 def _coordinate(shares: Floats) -> Floats:

@@ -31,6 +31,7 @@ class Threshold:
         self.latch = Latch()
         self.breach: Breach | None = None
         self._direction = direction
+        self._reached = np.greater_equal if direction > 0 else np.less_equal
         self._offenders: set[str] = set()
         self._witnesses: set[str] = set()
         """The readings that showed the breach. Without them nothing shows that it is over."""
@@ -47,6 +48,8 @@ class Threshold:
         return not self.latch.on and self.latch.changing_since is None
 
     def update(self, board: BoardState, limits: Floats, settings: AlertSettings, now: float) -> None:
+        if self.idle and not settings.sigmas and not self._reached(board.temperatures, limits).any():
+            return
         excess = self._direction * (board.temperatures - limits) + settings.sigmas * board.sigmas
         worst = np.fmax.reduce(excess, initial=-np.inf)
         past = bool(worst >= 0)

@@ -4,6 +4,7 @@ import asyncio
 import faulthandler
 import logging
 import os
+import resource
 import signal
 from pathlib import Path
 
@@ -23,6 +24,9 @@ def command(config_path: Path) -> None:
     SIGHUP reloads the configuration, and keeps the old one if the new one is bad.
     """
     signal.signal(signal.SIGHUP, signal.SIG_IGN)  # until the daemon can take it
+    # Each miner that hangs holds a socket, and the usual allowance is 1,024.
+    _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
     faulthandler.enable()  # shows where it hung, should the watchdog abort it
     stamp = "" if "JOURNAL_STREAM" in os.environ else "%(asctime)s "
     logging.basicConfig(level=logging.INFO, format=f"{stamp}%(levelname)s %(message)s", datefmt="%F %T")

@@ -34,6 +34,7 @@ class DeviceConfig:
     """Those that name a reading of `source`."""
     limits: tuple[LimitTable, ...] = ()
     """The device's own, then those for every device."""
+    labels: Mapping[str, str] = field(default_factory=dict)
     login: Login | None = None
     workload: float | None = None
     """The memory controller's load, where the user's word is to replace the driver's."""

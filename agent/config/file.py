@@ -30,6 +30,8 @@ class Config:
     alerts: AlertSettings
     devices: tuple[DeviceConfig, ...]
     record: RecordSettings | None = None
+    chip_series: bool | None = None
+    """Whether each chip has series of its own. None leaves it to the number of devices."""
     discovery: str | None = None
     """Home Assistant's prefix. Not part of `mqtt`, where a change makes every connection anew."""
     on_alert: CommandSettings | None = None
@@ -49,11 +51,13 @@ def load_config(path: Path) -> Config:
         "on_alert",
         "limits",
         "record",
+        "metrics",
         "devices",
     )
     interval = root["interval"].number(DURATION, 5, least=0.01, most=3600)
     mqtt = read_mqtt_settings(root["mqtt"]) if root["mqtt"].given else None
     devices = read_devices(root["devices"], read_limit_table(root["limits"]), mqtt)
+    chips = root["metrics"].only("chips")["chips"]
     return Config(
         path=path,
         name=read_name(root["name"], safe_name(socket.gethostname().partition(".")[0])),
@@ -63,6 +67,7 @@ def load_config(path: Path) -> Config:
         mqtt=mqtt,
         alerts=read_alert_settings(root["alerts"], interval, {device.name for device in devices}),
         devices=devices,
+        chip_series=chips.flag(True) if chips.given else None,
         record=read_record_settings(root["record"]),
         discovery=read_discovery_prefix(root["mqtt"]["discovery"]) if mqtt else None,
         on_alert=read_command_settings(root["on_alert"]),

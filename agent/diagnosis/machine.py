@@ -79,4 +79,4 @@ class Diagnosis:
 
 
 def _is_settled(tracked: Tracked) -> bool:
-    return bool(np.abs(tracked.estimator.change(tracked.estimate, 3600)).max() < _SETTLED_WITHIN)
+    return bool(np.abs(tracked.to_settled).max() < _SETTLED_WITHIN)

@@ -1,7 +1,7 @@
 """Sensors of one board that are stuck or implausibly cold. No reading is doubted for being high."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -69,10 +69,11 @@ class SensorCheck:
         watts = float(tracked.conditions.power[0])
         self._note_power(now, watts, metered)
         usual = self._usual_power
-        by_dies = int(np.isfinite(tracked.readings).sum()) > len(heard)
+        by_dies = len(tracked.readings) > len(heard) and int(np.isfinite(tracked.readings).sum()) > len(heard)
         suspects, sound = {}, []
-        for name, sensor in heard.items():
-            implied, sigma, alone = expected = _expected(tracked, sensor.point)
+        expectations = _expected(tracked, [sensor.point for sensor in heard.values()])
+        for (name, sensor), expected in zip(heard.items(), expectations, strict=True):
+            implied, sigma, alone = expected
             was = self._constant.get(name)
             if was is None or was.value != sensor.value:
                 was = self._constant[name] = _Constant(sensor.value, now, implied, alone, heard, usual, now)
@@ -157,11 +158,18 @@ class SensorCheck:
         )
 
 
-def _expected(tracked: Tracked, point: int) -> tuple[float, float, float]:
-    """What the other sensors imply for a point, the sigma of that, and what the model alone says."""
-    estimate, course, sensed = tracked.estimate, tracked.estimate.course, tracked.estimator.sensed
-    alone = float(course.base[0, point] + course.plate[0, point] + course.mount[0, point])
-    if point in sensed and np.isfinite(estimate.surprises[0, column := sensed.index(point)]):
-        implied = tracked.readings[column] - estimate.surprises[0, column]
-        return float(implied), float(estimate.surprise_sigmas[0, column]), alone
-    return float(estimate.mean[0, point]), float(estimate.sigma[0, point]), alone
+def _expected(tracked: Tracked, points: list[int]) -> Iterator[tuple[float, float, float]]:
+    """What the other sensors imply for each point, the sigma of that, and what the model alone says."""
+    batch, row, sensed = tracked.batch, tracked.row, tracked.estimator.sensed
+    readings, residuals = tracked.readings.tolist(), batch.residuals[row].tolist()
+    surprises, sigmas = batch.surprises[row].tolist(), batch.surprise_sigmas[row].tolist()
+    for point in points:
+        if point in sensed and math.isfinite(surprises[column := sensed.index(point)]):
+            yield readings[column] - surprises[column], sigmas[column], readings[column] - residuals[column]
+        else:
+            alone = (
+                batch.course.base[row, point]
+                + batch.course.plate[row, point]
+                + batch.course.mount[row, point]
+            )
+            yield float(batch.mean[row, point]), float(batch.sigma[row, point]), float(alone)

@@ -3,7 +3,7 @@
 import logging
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field
 
 from agent.clock import Moment
 from agent.config.devices import DeviceConfig
@@ -13,22 +13,33 @@ from agent.diagnosis.machine import Diagnosis, at_real_load
 from agent.diagnosis.missing import MissingCheck
 from agent.diagnosis.sensors import SensorCheck
 from agent.readings import Reading, Sample, Slot
-from agent.snapshot import BoardState, DeviceState, Power
+from agent.snapshot import DeviceState, Power
 from agent.watch.choice import BoardChoice
 from agent.watch.conditions import conditions_of
 from agent.watch.follower import Follower
-from agent.watch.forecast import with_forecast
 from agent.watch.models import ModelError, Models
 from agent.watch.power import board_powers, machine_power
-from agent.watch.tracker import Tracked
+from agent.watch.tracker import Step, Tracked, take_steps
 from agent.watch.wiring import wire
-from model.board import Board
+from model.estimation.conditions import Conditions
 
 log = logging.getLogger(__name__)
 
 HORIZON = 60.0
 """Seconds ahead, of the published forecasts."""
 _MACHINE = Slot("", running=False)
+
+
+@dataclass(slots=True)
+class Assessment:
+    """One that has begun. The mappings are by slot."""
+
+    sample: Sample
+    now: Moment
+    missing: Mapping[str, str]
+    conditions: dict[str, Conditions] = field(default_factory=dict)
+    steps: dict[str, Step] = field(default_factory=dict)
+    errors: list[str] = field(default_factory=list)
 
 
 class Assessor:
@@ -65,6 +76,12 @@ class Assessor:
                 follower.check = SensorCheck()
 
     def assess(self, sample: Sample, now: Moment) -> DeviceState:
+        begun = self.begin(sample, now)
+        take_steps(begun.steps.values())
+        return self.finish(begun)
+
+    def begin(self, sample: Sample, now: Moment) -> Assessment:
+        """All that comes before the model. Its steps may then be taken together with other devices'."""
         sample, missing = wire(sample, self._device)
         if self._miner:
             self._learnt.is_of(sample.model)
@@ -73,22 +90,44 @@ class Assessor:
         for reading in sample.readings:
             on_board[reading.board or ""].append(reading)
 
-        powers = board_powers(sample)
-        states, errors, tracks, board = [], [], {}, None
+        begun, powers, board = Assessment(sample, now, missing), board_powers(sample), None
         for slot in sample.slots:
             follower, power = self._followers[slot.id], powers.get(slot.id)
             board = self._device.board or self._choice.board(sample, slot, power)
-            state = follower.read(slot, on_board[slot.id], board, power)
-            if board and slot.running:
-                state, tracked, error = self._modelled(state, sample, slot, board, now.monotonic)
-                errors += [missing.get("power", error)] if error else []
-                if power and tracked:
-                    tracks[slot.id] = power, tracked
-            else:
+            follower.read(slot, on_board[slot.id], board, power)
+            if not (board and slot.running):
                 follower.rest(now.monotonic)
-            states.append(state)
+                continue
+            try:
+                if power is None:
+                    remedy = "Name one under `inputs:`" if on_board[slot.id] else "Nor has it any other"
+                    raise ModelError(f"board {slot.id} has no power reading. {remedy}")
+                near = on_board[""] + on_board[slot.id]
+                conditions = conditions_of(near, slot, board, power, self._device.workload, self._learnt.fans)
+                begun.conditions[slot.id] = conditions
+                if model := self._models.get(board):
+                    begun.steps[slot.id] = follower.begin(model, conditions, now.monotonic, self._horizon)
+            except Exception as failure:
+                self._note_failure(begun, follower, failure)
         # A figure for the whole machine, such as its hottest die, takes the limits of its boards.
-        states.insert(0, self._followers[""].read(_MACHINE, on_board[""], board, None))
+        self._followers[""].read(_MACHINE, on_board[""], board, None)
+        return begun
+
+    def finish(self, begun: Assessment) -> DeviceState:
+        sample, now, missing, errors = begun.sample, begun.now, begun.missing, begun.errors
+        machine = self._followers[""]
+        states, tracks = [machine.as_read()] if machine.layout.names else [], {}
+        for slot in sample.slots:
+            follower, state = self._followers[slot.id], None
+            if (step := begun.steps.get(slot.id)) and follower.power:
+                own_fans = step.tracker.model.board.memory_rail is not None
+                try:
+                    top_speed = self._diagnosis.fans.top_speed(slot.id, own_only=own_fans)
+                    state, tracked = follower.estimated(step, now.monotonic, top_speed)
+                    tracks[slot.id] = follower.power, tracked
+                except Exception as failure:
+                    self._note_failure(begun, follower, failure)
+            states.append(state or follower.as_read(begun.conditions.get(slot.id)))
         if self._device.board and not sample.slots and self._device.source.startswith(("hwmon:", "host:")):
             errors.append("no power drives the board. Name a reading under `inputs: {power: ...}`")
         self._log_once({*errors, *missing.values()})
@@ -109,28 +148,12 @@ class Assessor:
             findings=(*of_sensors, *self._diagnosis.findings()),
         )
 
-    def _modelled(
-        self, read: BoardState, sample: Sample, slot: Slot, board: Board, now: float
-    ) -> tuple[BoardState, Tracked | None, str]:
-        follower = self._followers[slot.id]
-        try:
-            if read.power is None:
-                remedy = "Name one under `inputs:`" if read.names else "Nor has it any other"
-                raise ModelError(f"board {slot.id} has no power reading. {remedy}")
-            conditions = conditions_of(
-                sample, slot, board, read.power, self._device.workload, self._learnt.fans
-            )
-            model = self._models.get(board)
-            if model is None:
-                return replace(read, conditions=conditions), None, ""
-            state, layout, tracked = follower.estimate(read, model, conditions, now)
-            top_speed = self._diagnosis.fans.top_speed(slot.id, own_only=board.memory_rail is not None)
-            return with_forecast(state, layout, tracked, self._horizon, top_speed), tracked, ""
-        except Exception as failure:
-            # Whatever goes wrong in the model, the real readings go on.
+    @staticmethod
+    def _note_failure(begun: Assessment, follower: Follower, failure: Exception) -> None:
+        """Whatever goes wrong in the model, the real readings go on."""
+        if follower.board and (follower.layout.estimated < len(follower.board.sources)).any():
             error = str(failure) if isinstance(failure, ModelError) else f"the model failed ({failure!r})"
-            unwatched = (follower.layout.estimated < len(board.sources)).any()
-            return read, None, error if unwatched else ""
+            begun.errors.append(begun.missing.get("power", error))
 
     def _diagnose(
         self,

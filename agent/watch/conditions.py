@@ -5,7 +5,7 @@ from statistics import fmean
 
 import numpy as np
 
-from agent.readings import Reading, Sample, Slot
+from agent.readings import Reading, Slot
 from agent.snapshot import Power
 from model.arrays import Floats
 from model.board import Board
@@ -13,21 +13,26 @@ from model.estimation.conditions import POWER_SIGMA, Conditions
 
 
 def conditions_of(
-    sample: Sample, slot: Slot, board: Board, power: Power, workload: float | None, turned: Container[str]
+    near: list[Reading],
+    slot: Slot,
+    board: Board,
+    power: Power,
+    workload: float | None,
+    turned: Container[str],
 ) -> Conditions:
-    near = [reading for reading in sample.readings if reading.board in (None, slot.id)]
+    """`near` is the readings of the slot, and those of the machine as a whole."""
     inlets = [reading.value for reading in near if reading.kind == "temperature" and reading.part == "inlet"]
     # A card's fans are its own; the host's do not cool it. A fan never seen turning may have no tachometer.
     owner = (slot.id,) if board.memory_rail else (None, slot.id)
     fans = [r.value for r in near if r.kind == "fan" and r.board in owner and r.name in turned]
-    load = _named(near, "memory_load")
+    load = _named(near, "memory_load") if board.memory_rail else None
     return Conditions.of(
         power.watts,
         power_sigma=POWER_SIGMA[power.origin],
         inlet=fmean(inlets) if inlets else None,
         fan=fmean(fans) if fans else None,
         memory_load=load / 100 if workload is None and load is not None else workload,
-        memory_power=_named(near, "memory_power"),
+        memory_power=_named(near, "memory_power") if board.memory_rail else None,
         activity=_activity(slot, len(board.sources)),
     )
 
@@ -38,7 +43,8 @@ def _named(readings: list[Reading], name: str) -> float | None:
 
 def _activity(slot: Slot, chips: int) -> Floats | None:
     """A chip's power goes as its frequency and the square of its voltage. A dead one makes no heat."""
-    if slot.chip_frequencies is None and slot.chip_voltages is None and slot.dead_chips is None:
+    all_alive = slot.dead_chips is None or not slot.dead_chips.any()
+    if slot.chip_frequencies is None and slot.chip_voltages is None and all_alive:
         return None
     activity = np.ones(chips)
     for figures, exponent in ((slot.chip_frequencies, 1), (slot.chip_voltages, 2)):

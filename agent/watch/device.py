@@ -17,6 +17,7 @@ from agent.sources.mqtt.source import MqttSource
 from agent.watch.assess import Assessor
 from agent.watch.feeds import Feeds
 from agent.watch.models import ModelStore
+from agent.watch.pace import Pace
 from agent.watch.reading import close_source, open_device, read_device
 from agent.watch.second import SecondInputs
 
@@ -33,6 +34,7 @@ class DeviceWatch:
         models: ModelStore,
         feeds: Feeds,
         learnt: Learnt,
+        pace: Pace,
         publish: Publish,
     ) -> None:
         self.config = config
@@ -40,6 +42,7 @@ class DeviceWatch:
         self.state: DeviceState | None = None
         """None until the first read has ended."""
         self._feeds = feeds
+        self._pace = pace
         self._publish = publish
         self._source = open_device(config)
         self._second = SecondInputs(config, feeds.of(config))
@@ -73,8 +76,8 @@ class DeviceWatch:
         self._second = SecondInputs(config, self._feeds.of(config))
         self._assessor.reconfigure(config, rewired=rewired)
 
-    def start(self, interval: Callable[[], float], delay: float) -> None:
-        self._task = asyncio.create_task(self._run(interval, delay), name=self.config.name)
+    def start(self, delay: float) -> None:
+        self._task = asyncio.create_task(self._run(delay), name=self.config.name)
 
     async def pause(self) -> None:
         task, self._task = self._task, None
@@ -86,7 +89,7 @@ class DeviceWatch:
         await self.pause()
         await close_source(self._source)
 
-    async def _run(self, interval: Callable[[], float], delay: float) -> None:
+    async def _run(self, delay: float) -> None:
         await asyncio.sleep(delay)
         due = time.monotonic()
         while True:
@@ -101,16 +104,23 @@ class DeviceWatch:
                 self.state = self._down(f"unexpected {type(error).__name__} while judging its alerts")
             now = time.monotonic()
             if due <= now:
-                due += interval() * (1 + (now - due) // interval())
+                due += self._pace.interval * (1 + (now - due) // self._pace.interval)
             decision = self.alerts.decision_due()
             await asyncio.sleep((decision if decision and now < decision < due else due) - now)
 
     async def poll(self) -> None:
+        asked = time.monotonic()
         try:
-            sample = await read_device(self._source, self.config)
+            async with self._pace.turn(healthy=self.state is None or self.state.up):
+                asked = time.monotonic()
+                sample = await read_device(self._source, self.config)
             now = Moment.now()
             self._assessor.removed_fans = self.alerts.settings.removed_fans.get(self.config.name, ())
-            state = self._assessor.assess(self._second.merge(sample, now.monotonic), now)
+            begun = self._assessor.begin(self._second.merge(sample, now.monotonic), now)
+            # A read that decides an alert waits for no batch.
+            if self.alerts.decision_due() is None:
+                await self._pace.batcher.take(list(begun.steps.values()))
+            state = self._assessor.finish(begun)
         except SourceError as error:
             state = self._down(str(error))
         except Exception as error:
@@ -122,7 +132,11 @@ class DeviceWatch:
         self.state = state
         # A sensor that reports every few minutes is not down because we have only just begun to listen.
         awaited = state.last_read is None and isinstance(self._source, MqttSource) and self._source.awaited
-        events = [] if awaited else self.alerts.update(state, Moment.now())
+        events = (
+            []
+            if awaited
+            else self.alerts.update(state, Moment(asked if state.up else time.monotonic(), time.time()))
+        )
         self._publish(state, self.alerts.active, events)
 
     def _down(self, cause: str) -> DeviceState:

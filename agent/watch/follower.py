@@ -1,16 +1,17 @@
 """One board from sample to sample: its real readings as they are, and estimates for the rest."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from agent.diagnosis.sensors import Heard, SensorCheck
 from agent.readings import Reading, Slot
 from agent.snapshot import BoardState, Power
-from agent.watch.layout import Layout, Sensor, lay_out
+from agent.watch.forecast import Outlook, outlook_of
+from agent.watch.layout import Layout, Sensor, shared_layout
 from agent.watch.sensors import temperatures_of
-from agent.watch.tracker import Tracked, Tracker
+from agent.watch.tracker import Step, Tracked, Tracker
 from model.arrays import Floats
 from model.board import Board
 from model.compiled import CompiledModel
@@ -26,15 +27,10 @@ class Follower:
         self._tracker: Tracker | None = None
         self._left_out: set[str] = set()
 
-    def read(
-        self, slot: Slot, readings: Sequence[Reading], board: Board | None, power: Power | None
-    ) -> BoardState:
-        """The state without the model. `estimate` goes on from here."""
-        self._board = board
-        self._sensors, self._values = temperatures_of(slot, readings)
-        self._named = sum(reading.kind == "temperature" for reading in readings)
+    def read(self, slot: Slot, readings: Sequence[Reading], board: Board | None, power: Power | None) -> None:
+        self._id, self.board, self.power = slot.id, board, power
+        self._sensors, self._values, self._named = temperatures_of(slot, readings)
         self.layout = self._layout(self._sensors, estimating=slot.running)
-        return _state(slot.id, self.layout, self._values, np.zeros(len(self._values)), board, power)
 
     def rest(self, now: float) -> None:
         """It is not running, so it cools, and will start from there."""
@@ -42,66 +38,78 @@ class Follower:
         if self._tracker:
             self._tracker.rest(now)
 
-    def estimate(
-        self, read: BoardState, model: CompiledModel, conditions: Conditions, now: float
-    ) -> tuple[BoardState, Layout, Tracked]:
+    def begin(self, model: CompiledModel, conditions: Conditions, now: float, horizon: float) -> Step:
         if self._tracker is None or self._tracker.model is not model:
             self._tracker = Tracker(model)
-        layout, values, tracked = self._step(self._tracker, conditions, now)
-        metered = read.power is not None and read.power.origin != "estimated"
-        self.check.judge(read.id, now, self._heard(), tracked, metered)
+        self._used, self._used_values = self.layout, self._values
+        if self._left_out:
+            kept = [place for place, sensor in enumerate(self._sensors) if sensor.name not in self._left_out]
+            self._used = self._layout([self._sensors[place] for place in kept], estimating=True, reduced=True)
+            self._used_values = self._values[kept]
+        return self._tracker.step(now, conditions, self._used, self._used_values, horizon)
+
+    def estimated(self, step: Step, now: float, top_speed: float | None) -> tuple[BoardState, Tracked]:
+        tracked, power = step.result(), self.power
+        self.check.judge(
+            self._id, now, self._heard(), tracked, power is not None and power.origin != "estimated"
+        )
         if self.check.dropped != self._left_out:
             # At once, and without a trace: a faulty sensor's last word is worth nothing.
             self._left_out = self.check.dropped
-            self._tracker.forget_sensors()
-            layout, values, tracked = self._step(self._tracker, conditions, now)
-        temperatures = np.concatenate((values, tracked.estimate.mean[0, layout.estimated]))
-        sigmas = np.concatenate((np.zeros(len(values)), tracked.estimate.sigma[0, layout.estimated]))
-        state = _state(read.id, layout, temperatures, sigmas, self._board, read.power)
-        return replace(state, conditions=conditions), layout, tracked
+            step.tracker.forget_sensors()
+            tracked = self.begin(step.tracker.model, step.conditions, now, step.horizon).result()
+        layout, read = self._used, len(self._used_values)
+        temperatures = np.concatenate((self._used_values, tracked.batch.mean[tracked.row][layout.estimated]))
+        sigmas = np.zeros(len(temperatures))
+        sigmas[read:] = tracked.batch.sigma[tracked.row][layout.estimated]
+        outlook = outlook_of(temperatures, layout, tracked, top_speed)
+        return self._state(layout, temperatures, sigmas, step.conditions, outlook), tracked
 
-    def _step(self, tracker: Tracker, conditions: Conditions, now: float) -> tuple[Layout, Floats, Tracked]:
-        layout, values = self.layout, self._values
-        if self._left_out:
-            kept = [place for place, sensor in enumerate(self._sensors) if sensor.name not in self._left_out]
-            layout = self._layout([self._sensors[place] for place in kept], estimating=True, reduced=True)
-            values = values[kept]
-        return layout, values, tracker.step(now, conditions, layout, values)
+    def as_read(self, conditions: Conditions | None = None) -> BoardState:
+        """The state without the model."""
+        count = len(self._values)
+        outlook = np.full(count, np.nan), math.inf, math.inf, None
+        return self._state(self.layout, self._values, np.zeros(count), conditions, outlook)
 
     def _heard(self) -> dict[str, Heard]:
-        layout, named = self.layout, slice(self._named)
-        limits = np.fmin(layout.warning[named], layout.critical[named]).tolist()
+        values = self._values[: self._named].tolist()
         return {
-            layout.names[place]: Heard(float(self._values[place]), point, limits[place])
-            for place, point in zip(layout.fused[named].tolist(), layout.sensed[named].tolist(), strict=True)
-            if place < self._named and point >= 0
+            name: Heard(values[place], point, limit)
+            for place, name, point, limit in self.layout.heard
+            if place < self._named
         }
 
     def _layout(self, sensors: Sequence[Sensor], *, estimating: bool, reduced: bool = False) -> Layout:
-        key = (sensors, id(self._board), estimating, self.limits)
+        key = (sensors, id(self.board), estimating, self.limits)
         cached = self._layouts.get(reduced)
         if cached is None or cached[0] != key:
             cached = self._layouts[reduced] = (
                 key,
-                lay_out(sensors, self._board, self.limits, estimating=estimating),
+                shared_layout(sensors, self.board, self.limits, estimating=estimating),
             )
         return cached[1]
 
-
-def _state(
-    slot: str, layout: Layout, temperatures: Floats, sigmas: Floats, board: Board | None, power: Power | None
-) -> BoardState:
-    known = slice(len(temperatures))
-    return BoardState(
-        id=slot,
-        names=layout.names[known],
-        parts=layout.parts[known],
-        origins=layout.origins[known],
-        temperatures=temperatures,
-        sigmas=sigmas,
-        warning=layout.warning[known],
-        critical=layout.critical[known],
-        low=layout.low[known],
-        board=board,
-        power=power,
-    )
+    def _state(
+        self,
+        layout: Layout,
+        temperatures: Floats,
+        sigmas: Floats,
+        conditions: Conditions | None,
+        outlook: Outlook,
+    ) -> BoardState:
+        known = slice(len(temperatures))
+        return BoardState(
+            self._id,
+            layout.names[known],
+            layout.parts[known],
+            layout.origins[known],
+            temperatures,
+            sigmas,
+            layout.warning[known],
+            layout.critical[known],
+            layout.low[known],
+            self.board,
+            self.power,
+            conditions,
+            *outlook,
+        )

@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -22,10 +24,12 @@ class Sensor(NamedTuple):
     limits: Limits | None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Layout:
     """The sensors come first, in their order, and then the estimated points."""
 
+    board: Board | None
+    """Held, so that its id stays its own."""
     names: tuple[str, ...]
     parts: tuple[Part, ...]
     origins: tuple[Origin, ...]
@@ -42,8 +46,37 @@ class Layout:
     modelled_as: Indices
     """What each of those is, as `sensing_of` numbers it."""
 
+    @cached_property
+    def first(self) -> Floats:
+        """The limit that a rising temperature meets first."""
+        first: Floats = np.fmin(self.warning, self.critical)
+        return first
 
-def lay_out(
+    @cached_property
+    def heard(self) -> list[tuple[int, str, int, float]]:
+        """The place, name, point and first limit of each sensor that sits on one point."""
+        sensors = zip(self.fused.tolist(), self.sensed.tolist(), strict=True)
+        return [
+            (place, self.names[place], point, float(self.first[place]))
+            for place, point in sensors
+            if point >= 0
+        ]
+
+
+_in_use: WeakValueDictionary[object, Layout] = WeakValueDictionary()
+
+
+def shared_layout(
+    sensors: Sequence[Sensor], board: Board | None, tables: Sequence[LimitTable], *, estimating: bool
+) -> Layout:
+    """One for all the boards of a farm that are alike."""
+    key = (tuple(sensors), id(board), repr(tables), estimating)
+    return _in_use.get(key) or _in_use.setdefault(
+        key, _lay_out(sensors, board, tables, estimating=estimating)
+    )
+
+
+def _lay_out(
     sensors: Sequence[Sensor], board: Board | None, tables: Sequence[LimitTable], *, estimating: bool
 ) -> Layout:
     points = board.points if board else ()
@@ -64,6 +97,7 @@ def lay_out(
     limits = [_limits(sensor, board, tables) for sensor in shown]
     sensed = [sensing[sensors[place].name] for place in fused]
     return Layout(
+        board=board,
         names=tuple(sensor.name for sensor in shown),
         parts=tuple(sensor.part for sensor in shown),
         origins=tuple(sensor.origin for sensor in shown),

@@ -1,7 +1,9 @@
-"""One board followed through time."""
+"""One board followed through time. Its steps are gathered, so that boards of a kind are estimated at once."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -14,26 +16,58 @@ from model.estimation.estimator import Estimate, Estimator
 from model.estimation.memory import NEVER, State
 
 _estimator = lru_cache(maxsize=128)(Estimator)
+_SETTLED = 3600.0
+_AT_ONCE = 128
+"""More boards than this would no longer fit the processor's cache."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Tracked:
+    """One board's row of a batch."""
+
     estimator: Estimator
-    estimate: Estimate
-    """A batch of one."""
+    batch: Estimate
+    row: int
     conditions: Conditions
     readings: Floats
     """One for each of the estimator's `sensed`; NaN where there was none."""
+    to_horizon: Floats
+    to_settled: Floats
+    """How far each point has yet to move."""
+
+    @cached_property
+    def estimate(self) -> Estimate:
+        """A batch of one."""
+        return self.batch[self.row : self.row + 1]
 
     def points_of(self, sensed: Indices) -> Indices:
         """The point that each stands for. A statistic moves as a die that is part of it."""
-        points = sensed.copy()
+        points = sensed
         for column, what in enumerate(self.estimator.sensed):
             if what >= 0:
                 break
             among = np.flatnonzero(self.estimator.rows[column])
-            points[sensed == what] = among[len(among) // 4]
+            points = np.where(sensed == what, among[len(among) // 4], points)
         return points
+
+
+@dataclass(slots=True)
+class Step:
+    tracker: "Tracker"
+    estimator: Estimator
+    seconds: float
+    conditions: Conditions
+    readings: Floats
+    horizon: float
+    outcome: Tracked | Exception | None = None
+
+    def result(self) -> Tracked:
+        if self.outcome is None:
+            take_steps([self])
+        if isinstance(self.outcome, Tracked):
+            return self.outcome
+        self.tracker.restart()
+        raise self.outcome or ModelError("the model gave no result")
 
 
 class Tracker:
@@ -41,33 +75,79 @@ class Tracker:
         self.model = model
         self._sensed: tuple[int, ...] = ()
         """Every sensor seen so far, since one that has gone silent still counts for a while."""
-        self._state = State()
-        self._time = -NEVER
+        self._columns: tuple[Layout | None, Indices] = None, np.empty(0, np.intp)
+        self.restart()
+
+    def restart(self) -> None:
+        self.state, self._time = State(), -NEVER
 
     def forget_sensors(self) -> None:
-        self._sensed = ()
-        self._state.forget_sensors()
+        self._sensed, self._columns = (), (None, self._columns[1])
+        self.state.forget_sensors()
 
     def rest(self, now: float) -> None:
         """A step without power."""
-        _estimator(self.model, self._sensed).plant.advance(self._state, self._since(now), Conditions.of(0.0))
-        self._state.forget_sensors()
+        plant = _estimator(self.model, self._sensed).plant
+        plant.advance(self.state, np.array([self._since(now)]), Conditions.of(0.0))
+        self.state.forget_sensors()
 
-    def _since(self, now: float) -> Floats:
+    def step(
+        self, now: float, conditions: Conditions, layout: Layout, values: Floats, horizon: float
+    ) -> Step:
+        if layout is not self._columns[0]:
+            sensed = layout.sensed.tolist()
+            if not set(sensed) <= set(self._sensed):
+                self._sensed = tuple(sorted({*self._sensed, *sensed}))
+                self.state.forget_sensors()
+            self._columns = layout, np.searchsorted(self._sensed, sensed)
+        readings = np.full(len(self._sensed), np.nan)
+        readings[self._columns[1]] = values[layout.fused]
+        return Step(
+            self, _estimator(self.model, self._sensed), self._since(now), conditions, readings, horizon
+        )
+
+    def _since(self, now: float) -> float:
         # A step of no length would give its readings no weight.
         seconds, self._time = (max(now - self._time, 1e-3) if now >= self._time else NEVER), now
-        return np.array([seconds])
+        return seconds
 
-    def step(self, now: float, conditions: Conditions, layout: Layout, values: Floats) -> Tracked:
-        sensed = layout.sensed.tolist()
-        if not set(sensed) <= set(self._sensed):
-            self._sensed = tuple(sorted({*self._sensed, *sensed}))
-            self._state.forget_sensors()
-        readings = np.full((1, len(self._sensed)), np.nan)
-        readings[0, np.searchsorted(self._sensed, sensed)] = values[layout.fused]
-        estimator = _estimator(self.model, self._sensed)
-        estimate = estimator.step(self._state, self._since(now), conditions, readings)
-        if not np.isfinite(estimate.mean + estimate.sigma).all():
-            self._state, self._time = State(), -NEVER
-            raise ModelError("the model gave no finite result")
-        return Tracked(estimator, estimate, conditions, readings[0])
+
+def take_steps(steps: Iterable[Step]) -> None:
+    alike: dict[object, list[Step]] = defaultdict(list)
+    for step in steps:
+        alike[
+            step.estimator, step.horizon, step.conditions.activity is None, *step.tracker.state.values
+        ].append(step)
+    for group in alike.values():
+        for start in range(0, len(group), _AT_ONCE):
+            _take_or_isolate(group[start : start + _AT_ONCE])
+
+
+def _take_or_isolate(steps: list[Step]) -> None:
+    try:
+        _take(steps)
+    except Exception as error:
+        # One board's nonsense must not cost the others their estimates.
+        if len(steps) == 1:
+            steps[0].outcome = error
+        else:
+            for step in steps:
+                _take_or_isolate([step])
+
+
+def _take(steps: list[Step]) -> None:
+    estimator, state = steps[0].estimator, State.joined([step.tracker.state for step in steps])
+    batch = estimator.step(
+        state,
+        np.array([step.seconds for step in steps]),
+        Conditions.joined([step.conditions for step in steps]),
+        np.array([step.readings for step in steps]),
+    )
+    if not np.isfinite(batch.mean.sum() + batch.sigma.sum()):
+        raise ModelError("the model gave no finite result")
+    to_horizon, to_settled = (estimator.change(batch, seconds) for seconds in (steps[0].horizon, _SETTLED))
+    for row, step in enumerate(steps):
+        step.tracker.state = state[row]
+        step.outcome = Tracked(
+            estimator, batch, row, step.conditions, step.readings, to_horizon[row], to_settled[row]
+        )

@@ -63,7 +63,8 @@ def _summary(state: DeviceState, alerts: Sequence[Alert]) -> Json:
         "error": state.error or None,
         "last_read": state.last_read,
         **state_fields(state),
-        "tightest": tightest and {"board": tightest.board or None, "point": tightest.point},
+        "tightest": tightest
+        and {"board": tightest.board or None, "point": tightest.point, "origin": tightest.origin},
         "alerts": [alert_fields(alert) for alert in alerts],
     }
 

@@ -4,7 +4,7 @@ Each figure is an array over a batch, of boards or of moments, with NaN where un
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,19 +14,23 @@ from model.arrays import Floats, Indices
 POWER_SIGMA = {"measured": 0.03, "derived": 0.06, "estimated": 0.15}
 
 
-@dataclass(frozen=True, eq=False)
+def _column(index: int, meaning: str) -> Floats:
+    return cast(Floats, property(lambda self: self.table[:, index], doc=meaning))
+
+
 class Conditions:
-    power: Floats
-    """Watts into the board. Never unknown."""
-    power_sigma: Floats
-    """As a share of the power."""
-    inlet: Floats
-    fan: Floats
-    memory_load: Floats
-    """From 0 to 1."""
-    memory_power: Floats
-    activity: Floats | None = None
-    """[batch, sources]: how hard each source works beside the others."""
+    __slots__ = ("activity", "table")
+
+    power = _column(0, "Watts into the board. Never unknown.")
+    power_sigma = _column(1, "As a share of the power.")
+    inlet = _column(2, "°C")
+    fan = _column(3, "rpm")
+    memory_load = _column(4, "From 0 to 1.")
+    memory_power = _column(5, "W")
+
+    def __init__(self, table: Floats, activity: Floats | None = None) -> None:
+        """`activity` is [batch, sources]: how hard each source works beside the others."""
+        self.table, self.activity = table, activity
 
     @classmethod
     def of(
@@ -41,30 +45,30 @@ class Conditions:
         activity: Floats | None = None,
     ) -> "Conditions":
         """A single figure holds for the whole batch, and None is unknown."""
-        table = np.empty((6, np.size(power)))
-        for row, figure in zip(
-            table, (power, power_sigma, inlet, fan, memory_load, memory_power), strict=True
-        ):
-            row[:] = np.nan if figure is None else figure
-        return cls(
-            table[0],
-            table[1],
-            table[2],
-            table[3],
-            table[4],
-            table[5],
-            None if activity is None else np.atleast_2d(activity),
-        )
+        figures = (power, power_sigma, inlet, fan, memory_load, memory_power)
+        if isinstance(power, float | int):
+            table = np.array([figures], dtype=float)
+        else:
+            table = np.empty((np.size(power), len(figures)))
+            for column, figure in zip(table.T, figures, strict=True):
+                column[:] = np.nan if figure is None else figure
+        return cls(table, None if activity is None else activity.reshape(len(table), -1))
 
     @classmethod
     def joined(cls, parts: Sequence["Conditions"]) -> "Conditions":
         """Either all have an activity, or none has."""
-        columns = ([getattr(part, field.name) for part in parts] for field in fields(cls))
-        return cls(*(None if column[0] is None else np.concatenate(column) for column in columns))  # type: ignore[arg-type]
+        activities = [part.activity for part in parts if part.activity is not None]
+        return cls(
+            np.concatenate([part.table for part in parts]), np.concatenate(activities) if activities else None
+        )
+
+    def at_fan(self, fan: ArrayLike) -> "Conditions":
+        changed = Conditions(self.table.copy(), self.activity)
+        changed.fan[:] = fan
+        return changed
 
     def __len__(self) -> int:
-        return len(self.power)
+        return len(self.table)
 
     def __getitem__(self, rows: slice | Indices) -> "Conditions":
-        columns = (getattr(self, field.name) for field in fields(self))
-        return Conditions(*(None if column is None else column[rows] for column in columns))  # type: ignore[arg-type]
+        return Conditions(self.table[rows], None if self.activity is None else self.activity[rows])

@@ -26,9 +26,7 @@ _FAR_OUTSIDE = 0.5
 @dataclass(frozen=True, eq=False)
 class Unknowns:
     common: Floats
-    """[batch, 4, points]: inlet, power, film and flow, each one unknown for the whole board."""
-    plate_shares: Floats
-    """[batch, 4, points]: what each of those does to the plate, as a share of its rise."""
+    """[4, batch, points]: inlet, power, film and flow, each one unknown for the whole board."""
     correlated: tuple[Floats, Floats]
     """[batch, points], one for each of `Doubt.kernels`."""
     own_variance: Floats
@@ -75,16 +73,22 @@ class Doubt:
         else:
             by_power = mount
 
-        shares = np.zeros((len(plate), 4, plate.shape[1]))
-        shares[:, 1] = power_sigma
-        shares[:, 2] = course.film_share * _COOLING
-        shares[:, 3] = course.flow_share * _COOLING
-        common = shares * course.plate[:, None]
         inlet_sigma = np.where(np.isnan(conditions.inlet), INLET_SIGMA["unknown"], INLET_SIGMA["measured"])
-        common[:, 0] = course.inlet_weight * inlet_sigma[:, None]
-        common[:, 1] += by_power * power_sigma
-        widening = self._widening * (1 + outside * ~self._calibrated)
-        return Unknowns(common, shares, (mount * _MOUNTING * widening, plate * _FIELD * widening), own)
+        common, by_cooling = np.empty((4, *plate.shape)), course.plate * _COOLING
+        np.multiply(course.inlet_weight, inlet_sigma[:, None], out=common[0])
+        np.multiply(course.plate + by_power, power_sigma, out=common[1])
+        np.multiply(course.film_share, by_cooling, out=common[2])
+        np.multiply(course.flow_share, by_cooling, out=common[3])
+        widening = self._widening * (1 + (outside * ~self._calibrated if self._calibrated.any() else outside))
+        return Unknowns(common, (mount * (_MOUNTING * widening), plate * (_FIELD * widening)), own)
+
+    @staticmethod
+    def plate_scale(course: Course, conditions: Conditions, sigmas: Floats) -> Floats:
+        """By what factor the plate's rise grows, with the common unknowns at these [batch, 4] sigmas."""
+        scale = course.film_share * (_COOLING * sigmas[:, 2:3])
+        scale += course.flow_share * (_COOLING * sigmas[:, 3:])
+        scale += 1 + conditions.power_sigma[:, None] * sigmas[:, 1:2]
+        return scale.clip(0.1, 4, out=scale)
 
     def sigma(self, variance: Floats, own: Floats, misfit: Floats, sensors: int, unseen: Floats) -> Floats:
         """`misfit` is the sensors' chi-square, and `unseen` goes to 1 as they all fall silent."""

@@ -40,6 +40,9 @@ class Estimate:
     """[batch, readings]: each reading less what the other sensors imply; NaN where it was not fused."""
     surprise_sigmas: Floats
 
+    def __getitem__(self, rows: slice) -> "Estimate":
+        return Estimate(*(value[rows] for value in vars(self).values()))
+
 
 class Estimator:
     """For one model and one set of sensors. It keeps no state, so all such boards share it."""
@@ -54,6 +57,8 @@ class Estimator:
             np.linspace(0, len(sensed) - 1, min(len(sensed), _MOST_FUSED)).round()
         ).astype(int)
         self._rows = self.rows[self._fused]
+        self._columns, self._entries = self._rows.T.copy(), np.nonzero(self._rows)
+        self._identity = np.eye(len(self._rows))
         self._kernels = [self._rows @ kernel for kernel in self._doubt.kernels]
         self._bounds = bounds_of(model.board, self.sensed)
         self._smoothing = self._rows @ [max(point.smoothing, 1e-9) for point in model.board.points]
@@ -69,27 +74,36 @@ class Estimator:
         kept = np.maximum(missing, decay(seconds[:, None], self._smoothing))
         # A sensor that has never spoken has no weight, and one that has just begun has all of its own.
         weight = follow(memory, "sensor weight", 1 - missing, kept)
-        held = follow(memory, "sensor residual", np.nan_to_num(residuals[:, self._fused]), kept)
+        held = follow(memory, "sensor residual", np.where(missing, 0, residuals[:, self._fused]), kept)
         held = np.fmax(held / np.maximum(weight, 1e-30), residuals[:, self._fused] - _MOST_JITTER)
         age = memory.carry("sensor age", missing, missing * seconds[:, None]) + NEVER * (weight == 0)
 
-        rise = (course.plate @ self._rows.T).sum(axis=1, keepdims=True)
+        rise = (course.plate @ self._columns).sum(axis=1, keepdims=True)
         rise_scale = (1 + held.sum(axis=1, keepdims=True) / np.maximum(rise, 1.0)).clip(0.1, 1.5)
         unknowns = self._doubt.unknowns(course, conditions, rise_scale)
-        common_at_sensors = unknowns.common @ self._rows.T
-        with_sensors = common_at_sensors.transpose(0, 2, 1) @ unknowns.common
-        with_sensors += self._rows * unknowns.own_variance[:, None]
-        variance = (unknowns.common**2).sum(axis=1) + unknowns.own_variance
+        common_at_sensors = (unknowns.common @ self._columns).transpose(1, 2, 0).copy()
+        with_sensors = common_at_sensors @ unknowns.common.transpose(1, 0, 2)
+        sensors, points = self._entries
+        with_sensors[:, sensors, points] += self._rows[sensors, points] * unknowns.own_variance[:, points]
+        variance = np.einsum("ubp,ubp->bp", unknowns.common, unknowns.common) + unknowns.own_variance
         for pattern, kernel in zip(unknowns.correlated, self._kernels, strict=True):
-            with_sensors += (pattern @ self._rows.T)[:, :, None] * kernel * pattern[:, None]
+            # A product with a diagonal matrix is far quicker than broadcasting over short rows.
+            term = ((pattern @ self._columns)[:, :, None] * self._identity).reshape(
+                held.size, len(kernel)
+            ) @ kernel
+            term = term.reshape(with_sensors.shape)
+            term *= pattern[:, None]
+            with_sensors += term
             variance += pattern**2
-        among = with_sensors @ self._rows.T
-        noise = (0.01 + _FADING * age)[:, :, None] * np.eye(len(self._rows))
-        precision = np.linalg.inv((among + among.transpose(0, 2, 1)) / 2 + noise)
+        among = (with_sensors.reshape(-1, len(self._columns)) @ self._columns).reshape(
+            *held.shape, held.shape[1]
+        )
+        np.einsum("bss->bs", among)[:] += 0.01 + _FADING * age
+        precision = np.linalg.inv((among + among.transpose(0, 2, 1)) / 2)
 
         pull = (precision @ held[:, :, None]).transpose(0, 2, 1)
         correction = (pull @ with_sensors)[:, 0]
-        variance -= ((precision @ with_sensors) * with_sensors).sum(axis=1)
+        variance -= np.einsum("bsp,bsp->bp", precision @ with_sensors, with_sensors)
         misfit = (pull[:, 0] * held).sum(axis=1, keepdims=True)
         unseen = np.minimum(age.min(axis=1, keepdims=True, initial=np.inf) / 60, 1)
         sigma = self._doubt.sigma(variance, unknowns.own_variance, misfit, len(self._rows), unseen)
@@ -101,9 +115,7 @@ class Estimator:
         for column, bound, points in self._bounds:
             mean[:, points] = bound(mean[:, points], readings[:, column, None])
 
-        plate_scale = (1 + (pull @ common_at_sensors.transpose(0, 2, 1) @ unknowns.plate_shares)[:, 0]).clip(
-            0.1, 4
-        )
+        plate_scale = self._doubt.plate_scale(course, conditions, (pull @ common_at_sensors)[:, 0])
         surprises, surprise_sigmas = np.full((2, *readings.shape), np.nan)
         own_precision = np.diagonal(precision, axis1=1, axis2=2)
         surprises[:, self._fused] = np.where(missing, np.nan, pull[:, 0] / own_precision)

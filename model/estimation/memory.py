@@ -55,7 +55,7 @@ class State:
 
     @classmethod
     def joined(cls, states: Sequence["State"]) -> "State":
-        """One batch of these boards, which must all have taken a step, or none."""
+        """One batch of these boards, which must all hold the same names."""
         return cls(
             {name: np.concatenate([state.values[name] for state in states]) for name in states[0].values}
         )

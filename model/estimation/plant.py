@@ -1,6 +1,6 @@
 """The model alone, in time: what each point would do if the board file were the whole truth."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,12 +30,16 @@ class Course:
     behind: Floats | float
     """By how much each point trails, through its own lag."""
 
+    def __getitem__(self, rows: slice) -> "Course":
+        return replace(self, **{name: value[rows] for name, value in vars(self).items() if np.ndim(value)})
+
 
 class Plant:
     def __init__(self, model: CompiledModel) -> None:
         board, self.model = model.board, model
         self.sharing = PowerSharing(board)
         self._mounts = np.array([source.mount for source in board.sources])
+        self._mount_rises = np.pad(self.sharing.patterns * self._mounts, ((0, 0), (0, len(board.probes))))
         self.own_lags = np.array([max(point.lag, AT_ONCE) for point in board.points])
         self.lagging = any(point.lag for point in board.points)
         self._log_time_constants = np.log(model.lags.time_constants)
@@ -72,14 +76,14 @@ class Plant:
         same_air = known == memory.previous("inlet known", known * 1.0)
         base = held + inlet_weight * follow(memory, "inlet", inlet, kept[:, -1, 0] * same_air)[:, None]
 
-        powers = rails @ self.sharing.patterns
+        mount = rails @ self._mount_rises
         if conditions.activity is not None:
             moved = self.sharing.unevenness(rails, conditions.activity)
-            powers += moved
+            mount[:, : moved.shape[1]] += moved * self._mounts
             plate += moved @ self.model.at().influence.T
             plate[:, : moved.shape[1]] -= moved * self._mounts
-        mount = np.zeros_like(plate)
-        mount[:, : powers.shape[1]] = powers * self._mounts * self.sharing.mount_gains(conditions.memory_load)
+        if self.model.board.memory_rail:
+            mount[:, : len(self._mounts)] *= self.sharing.mount_gains(conditions.memory_load)
 
         behind: Floats | float = 0.0
         if self.lagging:
