@@ -42,7 +42,8 @@ class Models:
 
 
 def usage(process: psutil.Process) -> str:
-    return f"{process.memory_info().rss / 2**20:.1f} MiB, {process.num_fds()} descriptors, {process.num_threads()} threads"
+    memory = process.memory_info().rss / 2**20
+    return f"{memory:.1f} MiB, {process.num_fds()} descriptors, {process.num_threads()} threads"
 
 
 def sample(data: bytes) -> Sample:

@@ -18,7 +18,7 @@ config_option = click.option(
 _Command = TypeVar("_Command", bound=Callable[..., None])
 
 
-def _pairs(context: click.Context, option: click.Parameter, typed: tuple[str, ...]) -> dict[str, str]:
+def named_pairs(context: click.Context, option: click.Parameter, typed: tuple[str, ...]) -> dict[str, str]:
     pairs: dict[str, str] = {}
     for each in typed:
         key, equals, value = (part.strip() for part in each.partition("="))
@@ -38,7 +38,7 @@ def log_options(command: _Command) -> _Command:
         "mapping",
         metavar="NAME=COLUMN",
         multiple=True,
-        callback=_pairs,
+        callback=named_pairs,
         help="The column for time, power, ambient, fan, memory_load, memory_power or a point. Once a point "
         "is mapped, no other is looked for. NAME= reads none. May be repeated.",
     )
@@ -46,7 +46,7 @@ def log_options(command: _Command) -> _Command:
         "--where",
         metavar="COLUMN=VALUE",
         multiple=True,
-        callback=_pairs,
+        callback=named_pairs,
         help="Only the rows of one device. May be repeated.",
     )
     return board(mapping(where(command)))

@@ -9,7 +9,7 @@ import numpy as np
 
 from agent.cli.compare import compared_columns, hiding, read_comparisons
 from agent.cli.logs import read_aloud, say, show_table
-from agent.cli.options import _pairs, log_options
+from agent.cli.options import log_options, named_pairs
 from agent.logs.replay import Replayed, readings_by_point, replay
 from agent.logs.spreadsheet import header_line
 from agent.plots.target import check_target, plot_option
@@ -34,7 +34,7 @@ _Rows = Iterable[tuple[Replayed, Floats]]
     "--compare",
     metavar="POINT=COLUMN",
     multiple=True,
-    callback=_pairs,
+    callback=named_pairs,
     help="Score a point's estimate against a column that the estimator does not see. May be repeated.",
 )
 @plot_option

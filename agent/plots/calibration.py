@@ -8,7 +8,7 @@ import numpy as np
 from agent.logs import Log
 from agent.plots.traces import CHAIN_FROM, MOST_PANELS, Trace, chosen_snapshots, draw_chain, draw_rows
 from model.arrays import Floats, Mask
-from model.calibration.calibrate import _HELD_BACK, Calibration
+from model.calibration.calibrate import Calibration, held_back
 from model.compile import compile_board
 from model.compiled import CompiledModel
 from model.estimation.recording import Recording
@@ -43,11 +43,7 @@ def draw_calibration(path: Path, title: str, result: Calibration, logs: Sequence
 
 def held_rows(logs: Sequence[Log]) -> Mask:
     """Those that `calibrate` holds back."""
-    counts = [len(log.recording) for log in logs]
-    held = np.concatenate([np.arange(count) >= count * (1 - _HELD_BACK) - 0.5 for count in counts])
-    if not held.any() and len(logs) > 1:
-        held[-counts[-1] :] = True
-    return held
+    return held_back([len(log.recording) for log in logs])
 
 
 def _estimates(

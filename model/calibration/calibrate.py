@@ -43,15 +43,19 @@ class Calibration:
     undetermined: tuple[str, ...]
 
 
+def held_back(lengths: Sequence[int]) -> Mask:
+    """The rows, of logs so long, that the trial fit does not see."""
+    held = np.concatenate([np.arange(length) >= length * (1 - _HELD_BACK) - 0.5 for length in lengths])
+    if not held.any() and len(lengths) > 1:
+        held[-lengths[-1] :] = True
+    return held
+
+
 def calibrate(
     board: Board, logs: Sequence[Recording], progress: Callable[[str], None] = lambda _: None
 ) -> Calibration:
     log = Recording.joined(logs)
-    held = np.concatenate(
-        [np.arange(len(each)) >= np.ceil(len(each) * (1 - _HELD_BACK) - 0.5) for each in logs]
-    )
-    if not held.any() and len(logs) > 1:
-        held[-len(logs[-1]) :] = True
+    held = held_back([len(each) for each in logs])
     rounds = iter(range(1, 100))
 
     def compile_aloud(candidate: Board) -> CompiledModel:
