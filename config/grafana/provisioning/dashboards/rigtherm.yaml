@@ -1,0 +1,7 @@
+apiVersion: 1
+providers:
+  - name: rigtherm
+    folder: rigtherm
+    type: file
+    options:
+      path: /var/lib/grafana/dashboards/rigtherm
