@@ -6,22 +6,25 @@ from pathlib import Path
 
 import click
 
-from agent.cli.options import config_option
+from agent.cli.options import config_option, shard_options
 from agent.config.file import load_config
+from agent.config.shard import Shard
 from agent.sources.values import printable
 
 
 @click.command()
 @config_option
+@shard_options
 @click.option(
     "--live", is_flag=True, help="Also try each source and input, the broker, the port and the state folder."
 )
-def command(config_path: Path, live: bool) -> None:
+def command(config_path: Path, shard: Shard | None, listen: str | None, live: bool) -> None:
     """Validate a configuration and the boards that it names."""
-    config = load_config(config_path)
+    config = load_config(config_path, shard, listen)
     broker = config.mqtt.address if config.mqtt else "off"
+    share = f"shard {shard} has {len(config.devices)} of " if shard else ""
     click.echo(
-        f"{config_path} is valid: {len(config.devices)} device(s) every {config.interval:g} s, "
+        f"{config_path} is valid: {share}{len(config.all_device_names)} device(s) every {config.interval:g} s, "
         f"metrics on {config.http.address}, MQTT {broker}."
     )
     if not live:

@@ -6,6 +6,9 @@ from typing import TypeVar
 
 import click
 
+from agent.config.shard import Shard, parse_shard
+from model.errors import InputError
+
 config_option = click.option(
     "-c",
     "--config",
@@ -16,6 +19,37 @@ config_option = click.option(
 )
 
 _Command = TypeVar("_Command", bound=Callable[..., None])
+
+
+def _shard(context: click.Context, option: click.Parameter, typed: str | None) -> Shard | None:
+    try:
+        return None if typed is None else parse_shard(typed)
+    except InputError as error:
+        raise click.BadParameter(str(error)) from None
+
+
+def _listen(context: click.Context, option: click.Parameter, typed: str | None) -> str | None:
+    from agent.config.http import parse_listen
+
+    try:
+        if typed is not None:
+            parse_listen(typed)
+    except InputError as error:
+        raise click.BadParameter(str(error)) from None
+    return typed
+
+
+def shard_options(command: _Command) -> _Command:
+    shard = click.option(
+        "--shard", metavar="K/N", callback=_shard, help="The Kth of N daemons that share the configuration."
+    )
+    listen = click.option(
+        "--listen",
+        metavar="HOST:PORT",
+        callback=_listen,
+        help="In place of http.listen. Without it, shard K has the configured port plus K - 1.",
+    )
+    return shard(listen(command))
 
 
 def named_pairs(context: click.Context, option: click.Parameter, typed: tuple[str, ...]) -> dict[str, str]:

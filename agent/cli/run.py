@@ -10,15 +10,17 @@ from pathlib import Path
 
 import click
 
-from agent.cli.options import config_option
+from agent.cli.options import config_option, shard_options
 from agent.config.file import load_config
+from agent.config.shard import Shard
 from agent.daemon import Daemon
 from agent.web.server import ListenError
 
 
 @click.command()
 @config_option
-def command(config_path: Path) -> None:
+@shard_options
+def command(config_path: Path, shard: Shard | None, listen: str | None) -> None:
     """Watch the configured devices until stopped.
 
     SIGHUP reloads the configuration, and keeps the old one if the new one is bad.
@@ -31,6 +33,6 @@ def command(config_path: Path) -> None:
     stamp = "" if "JOURNAL_STREAM" in os.environ else "%(asctime)s "
     logging.basicConfig(level=logging.INFO, format=f"{stamp}%(levelname)s %(message)s", datefmt="%F %T")
     try:
-        asyncio.run(Daemon(load_config(config_path)).serve())
+        asyncio.run(Daemon(load_config(config_path, shard, listen)).serve())
     except ListenError as error:
         raise click.ClickException(str(error)) from None

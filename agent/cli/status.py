@@ -7,9 +7,11 @@ from urllib.parse import quote
 
 import click
 
+from agent.cli.options import shard_options
 from agent.cli.status_client import Client
 from agent.cli.status_table import device_view, fleet_view, show
 from agent.config.http import HttpSettings
+from agent.config.shard import Shard, shard_of
 from agent.sources.values import printable
 from model.errors import InputError, suggest
 
@@ -23,16 +25,26 @@ from model.errors import InputError, suggest
     type=click.Path(path_type=Path),
     help="The daemon's configuration, for its address, password and certificate.",
 )
+@shard_options
 @click.option("--url", metavar="URL", help=f"The daemon's address. Default: http://{HttpSettings().address}.")
 @click.option("--json", "as_json", is_flag=True, help="Print the answer of the JSON API.")
-def command(device: str | None, config_path: Path | None, url: str | None, as_json: bool) -> None:
+def command(
+    device: str | None,
+    config_path: Path | None,
+    shard: Shard | None,
+    listen: str | None,
+    url: str | None,
+    as_json: bool,
+) -> None:
     """Show the devices of a running daemon, worst first, or one DEVICE in detail."""
     if config_path and url is not None:
         raise InputError("-c and --url both give the daemon's address. Keep one.")
+    if (shard or listen) and not config_path:
+        raise InputError("--shard and --listen go with -c CONFIG. Add it, or give only --url.")
     address = HttpSettings().address if url is None else url
-    client = Client.from_config(config_path) if config_path else Client.from_url(address)
+    client = Client.from_config(config_path, shard, listen) if config_path else Client.from_url(address)
     try:
-        answer = client.get("/api/devices") if device is None else _device(client, device)
+        answer = client.get("/api/devices") if device is None else _device(client, device, shard)
         # Also for --json, so that another program's answer is not passed on as the daemon's.
         view = fleet_view(answer) if device is None else device_view(answer)
     except InputError:
@@ -45,9 +57,12 @@ def command(device: str | None, config_path: Path | None, url: str | None, as_js
         show(view)
 
 
-def _device(client: Client, name: str) -> Any:
+def _device(client: Client, name: str, shard: Shard | None) -> Any:
     answer = client.get(f"/api/devices/{quote(name, safe='', errors='replace')}")
     if answer is None:
+        if shard and name.isascii() and not shard.holds(name):
+            other = Shard(shard_of(name, shard.count), shard.count)
+            raise InputError(f"a device named {name!r} falls to another shard. Ask with --shard {other}.")
         known = [printable(each["name"]) for each in client.get("/api/devices")["devices"]]
         raise InputError(f"{client.url} has no device {name!r}. {suggest(name, known)}")
     return answer

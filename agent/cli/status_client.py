@@ -16,6 +16,7 @@ import click
 from agent.config.file import CONFIG_FORMAT
 from agent.config.http import HttpSettings, read_http_settings
 from agent.config.secrets import Secret, credential_path
+from agent.config.shard import Shard
 from agent.sources.values import printable
 from model.errors import InputError
 from model.files.document import read_document
@@ -38,12 +39,12 @@ class Client:
     prefix: str = ""
 
     @classmethod
-    def from_config(cls, path: Path) -> "Client":
+    def from_config(cls, path: Path, shard: Shard | None = None, listen: str | None = None) -> "Client":
         """Only `http:` is read, so that a fault elsewhere in the file does not hide the daemon."""
         root = read_document(path)
         root.require_format(CONFIG_FORMAT)
         section, pinned = root["http"], None
-        settings = read_http_settings(section)
+        settings = read_http_settings(section, shard, listen)
         if not settings.port:
             raise section["listen"].error("port 0 is another at each start. Give the address with --url.")
         if settings.tls:

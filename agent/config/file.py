@@ -10,6 +10,7 @@ from agent.alerts.settings import AlertSettings, read_alert_settings
 from agent.config.devices import DeviceConfig, read_devices
 from agent.config.http import HttpSettings, read_http_settings
 from agent.config.names import read_name, safe_name
+from agent.config.shard import Shard
 from agent.logs.settings import RecordSettings, read_record_settings
 from agent.mqtt.settings import MqttSettings, read_discovery_prefix, read_mqtt_settings
 from model.files.document import read_document
@@ -29,15 +30,24 @@ class Config:
     mqtt: MqttSettings | None
     alerts: AlertSettings
     devices: tuple[DeviceConfig, ...]
+    """Those of this shard."""
     record: RecordSettings | None = None
     chip_series: bool | None = None
     """Whether each chip has series of its own. None leaves it to the number of devices."""
     discovery: str | None = None
     """Home Assistant's prefix. Not part of `mqtt`, where a change makes every connection anew."""
     on_alert: CommandSettings | None = None
+    shard: Shard | None = None
+    all_device_names: frozenset[str] = frozenset()
+    """Of every shard."""
+    listen: str | None = None
+    """The address from the command line, which outlasts a reload."""
+
+    def reloaded(self) -> "Config":
+        return load_config(self.path, self.shard, self.listen)
 
 
-def load_config(path: Path) -> Config:
+def load_config(path: Path, shard: Shard | None = None, listen: str | None = None) -> Config:
     root = read_document(path)
     root.require_format(CONFIG_FORMAT)
     root.only(
@@ -57,18 +67,23 @@ def load_config(path: Path) -> Config:
     interval = root["interval"].number(DURATION, 5, least=0.01, most=3600)
     mqtt = read_mqtt_settings(root["mqtt"]) if root["mqtt"].given else None
     devices = read_devices(root["devices"], read_limit_table(root["limits"]), mqtt)
+    names = frozenset(device.name for device in devices)
+    state_dir = root["state_dir"].path(os.environ.get("STATE_DIRECTORY", "state").partition(":")[0])
     chips = root["metrics"].only("chips")["chips"]
     return Config(
         path=path,
         name=read_name(root["name"], safe_name(socket.gethostname().partition(".")[0])),
         interval=interval,
-        state_dir=root["state_dir"].path(os.environ.get("STATE_DIRECTORY", "state").partition(":")[0]),
-        http=read_http_settings(root["http"]),
+        state_dir=state_dir / f"shard-{shard.index}" if shard else state_dir,
+        http=read_http_settings(root["http"], shard, listen),
         mqtt=mqtt,
-        alerts=read_alert_settings(root["alerts"], interval, {device.name for device in devices}),
-        devices=devices,
+        alerts=read_alert_settings(root["alerts"], interval, names),
+        devices=tuple(device for device in devices if not shard or shard.holds(device.name)),
         chip_series=chips.flag(True) if chips.given else None,
         record=read_record_settings(root["record"]),
         discovery=read_discovery_prefix(root["mqtt"]["discovery"]) if mqtt else None,
         on_alert=read_command_settings(root["on_alert"]),
+        shard=shard,
+        all_device_names=names,
+        listen=listen,
     )
