@@ -13,7 +13,7 @@ from agent.alerts.alert import Alert, Event
 from agent.alerts.rules import DeviceAlerts
 from agent.clock import Moment
 from agent.config.devices import DeviceConfig
-from agent.config.file import Config, load_config
+from agent.config.file import Config
 from agent.diagnosis.store import LearntStore
 from agent.outputs.fanout import Outputs
 from agent.outputs.prometheus import Metrics
@@ -84,7 +84,7 @@ class Daemon:
 
     async def reload(self) -> None:
         try:
-            await self._apply(await asyncio.to_thread(load_config, self.config.path))
+            await self._apply(await asyncio.to_thread(self.config.reloaded))
         except (InputError, ListenError) as error:
             self._reload_ok = False
             log.error("Not reloaded, the old configuration stays: %s", error)
