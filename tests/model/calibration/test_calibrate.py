@@ -82,8 +82,7 @@ def test_a_written_board_reads_back_the_same(tmp_path, name):
     if board.airflow:
         assert copy.airflow.capacity_rate == pytest.approx(board.airflow.capacity_rate, rel=1e-5)
     for new, old in zip(copy.points, board.points, strict=True):
-        assert new.at == pytest.approx(old.at)
-        assert replace(new, at=old.at, **({"size": old.size} if isinstance(old, Source) else {})) == old
+        assert vars(new) == {name: pytest.approx(value) for name, value in vars(old).items()}
 
 
 @pytest.mark.parametrize("case", [logs.STRESS, logs.H800], ids=lambda case: case.label)
