@@ -24,8 +24,8 @@ def command(config_path: Path, shard: Shard | None, listen: str | None, live: bo
     broker = config.mqtt.address if config.mqtt else "off"
     share = f"shard {shard} has {len(config.devices)} of " if shard else ""
     click.echo(
-        f"{config_path} is valid: {share}{len(config.all_device_names)} device(s) every {config.interval:g} s, "
-        f"metrics on {config.http.address}, MQTT {broker}."
+        f"{config_path} is valid: {share}{len(config.all_device_names)} device(s) "
+        f"every {config.interval:g} s, metrics on {config.http.address}, MQTT {broker}."
     )
     if not live:
         return

@@ -1,10 +1,11 @@
-"""The `devices:` section."""
+"""One device, and what it inherits from its range or inventory and from `defaults:`."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from agent.config.inputs import DRIVERS, SecondInput, read_address, read_inputs, read_max_age, scheme_of
+from agent.config.labels import MOST_LABELS, read_labels
 from agent.config.names import read_name
 from agent.mqtt.settings import MqttSettings
 from agent.readings import Sample
@@ -18,7 +19,7 @@ from model.files.limit_table import read_limit_table
 from model.files.workload import read_workload
 from model.limits import LimitTable
 
-MOST_DEVICES = 20_000
+SHARED_KEYS = ("board", "inputs", "limits", "login", "workload", "labels")
 _ACCESSORIES = frozenset(DRIVERS) - {"power"}
 
 
@@ -33,7 +34,7 @@ class DeviceConfig:
     inputs: Mapping[str, str] = field(default_factory=dict)
     """Those that name a reading of `source`."""
     limits: tuple[LimitTable, ...] = ()
-    """The device's own, then those for every device."""
+    """The device's own, then those that it inherits, the nearest first."""
     labels: Mapping[str, str] = field(default_factory=dict)
     login: Login | None = None
     workload: float | None = None
@@ -58,55 +59,87 @@ class DeviceConfig:
         return self.hand_wired and (not sample.slots or bool(self.inputs.keys() - _ACCESSORIES))
 
 
-def read_devices(
-    section: Entry, shared_limits: LimitTable, broker: MqttSettings | None
-) -> tuple[DeviceConfig, ...]:
-    boards: dict[Path, Board] = {}
-    devices: dict[str, DeviceConfig] = {}
-    for entry in section.items(MOST_DEVICES):
-        device = _read_device(entry, shared_limits, boards, broker)
-        if devices.setdefault(device.name, device) is not device:
-            raise entry["name"].error(f"two devices are named {device.name!r}. Rename one.")
-    if not devices:
-        raise section.error(
-            'there is nothing to watch. Add one, such as: - {name: s19, source: "miner://ADDRESS"}'
-        )
-    return tuple(devices.values())
+@dataclass(frozen=True)
+class Settings:
+    """What devices can share. It is read once, however many they are."""
+
+    limits: tuple[LimitTable, ...]
+    labels: Mapping[str, str] = field(default_factory=dict)
+    board: Board | None = None
+    login: Login | None = None
+    workload: float | None = None
+    inputs: Entry | None = None
+    """Unread, since their meaning depends on the source."""
+    point_limits: tuple[Entry, ...] = ()
 
 
-def _read_device(
-    entry: Entry, shared_limits: LimitTable, boards: dict[Path, Board], broker: MqttSettings | None
-) -> DeviceConfig:
-    entry.only("name", "source", "board", "inputs", "limits", "login", "workload", "max_age")
-    source = read_address(entry["source"], broker)
-    if entry["max_age"].given and scheme_of(source) != "mqtt":
-        raise entry["max_age"].error("applies only to an mqtt source. Move it into the input that has one.")
-    inputs, second_inputs = read_inputs(entry, broker)
-    schemes = {scheme_of(source), *(scheme_of(wanted.source) for wanted in second_inputs.values())}
-    board = None
-    if entry["board"].given:
-        path = board_named_by(entry["board"])
-        board = boards[path] = boards.get(path) or load_board(path)
-    device = DeviceConfig(
-        name=read_name(entry["name"]),
-        source=source,
-        folder=entry.file.absolute().parent,
-        board=board,
-        inputs=inputs,
-        limits=(read_limit_table(entry["limits"]), shared_limits),
-        login=read_login(entry["login"]),
-        workload=read_workload(entry["workload"]),
-        second_inputs=second_inputs,
-        broker=broker if "mqtt" in schemes else None,
-        max_age=read_max_age(entry["max_age"]),
-    )
-    if board:
-        _require_points(entry["inputs"], [*DRIVERS, *(point.name for point in board.points)], board)
-        if device.hand_wired:
-            _require_points(
-                entry["limits"]["points"], ["inlet", *(point.name for point in board.points)], board
+class DeviceReader:
+    def __init__(self, folder: Path, broker: MqttSettings | None) -> None:
+        self._folder, self._broker = folder, broker
+        self._boards: dict[Path, Board] = {}
+        self._board_paths: dict[tuple[Path, str], Path] = {}
+
+    def settings(self, entry: Entry, inherited: Settings) -> Settings:
+        """Limits and labels add to the inherited ones. Any other key replaces, and null switches off."""
+        own, found = entry.mapping(), inherited
+        if "limits" in own:
+            limits = (read_limit_table(own["limits"]), *found.limits)
+            found = replace(found, limits=limits, point_limits=(own["limits"]["points"], *found.point_limits))
+        if "labels" in own:
+            labels = {
+                name: text for name, text in {**found.labels, **read_labels(own["labels"])}.items() if text
+            }
+            if len(labels) > MOST_LABELS:
+                raise own["labels"].error(
+                    f"{len(labels)} labels are past the limit of {MOST_LABELS}. Use fewer."
+                )
+            found = replace(found, labels=labels)
+        if "board" in own:
+            found = replace(found, board=self._board(own["board"]) if own["board"].given else None)
+        if "login" in own:
+            found = replace(found, login=read_login(own["login"]))
+        if "workload" in own:
+            found = replace(found, workload=read_workload(own["workload"]))
+        return replace(found, inputs=own["inputs"]) if "inputs" in own else found
+
+    def device(self, entry: Entry, inherited: Settings) -> DeviceConfig:
+        settings = self.settings(entry, inherited)
+        if settings.inputs:
+            entry = entry.holding({**entry.mapping(), "inputs": settings.inputs})
+        source = read_address(entry["source"], self._broker)
+        if entry["max_age"].given and scheme_of(source) != "mqtt":
+            raise entry["max_age"].error(
+                "applies only to an mqtt source. Move it into the input that has one."
             )
-    return device
+        inputs, second_inputs = read_inputs(entry, self._broker)
+        schemes = {scheme_of(source), *(scheme_of(wanted.source) for wanted in second_inputs.values())}
+        device = DeviceConfig(
+            name=read_name(entry["name"]),
+            source=source,
+            folder=self._folder,
+            board=settings.board,
+            inputs=inputs,
+            limits=settings.limits,
+            labels=settings.labels,
+            login=settings.login,
+            workload=settings.workload,
+            second_inputs=second_inputs,
+            broker=self._broker if "mqtt" in schemes else None,
+            max_age=read_max_age(entry["max_age"]),
+        )
+        if (board := device.board) and settings.inputs:
+            points = [point.name for point in board.points]
+            _require_points(settings.inputs, [*DRIVERS, *points], board)
+            for section in settings.point_limits if device.hand_wired else ():
+                _require_points(section, ["inlet", *points], board)
+        return device
+
+    def _board(self, entry: Entry) -> Board:
+        typed = entry.file, entry.text()
+        path = self._board_paths[typed] = self._board_paths.get(typed) or board_named_by(entry)
+        if path not in self._boards:
+            self._boards[path] = load_board(path)
+        return self._boards[path]
 
 
 def _require_points(section: Entry, known: list[str], board: Board) -> None:

@@ -7,14 +7,14 @@ from pathlib import Path
 
 from agent.acting.settings import CommandSettings, read_command_settings
 from agent.alerts.settings import AlertSettings, read_alert_settings
-from agent.config.devices import DeviceConfig, read_devices
+from agent.config.devices import DeviceConfig
 from agent.config.http import HttpSettings, read_http_settings
+from agent.config.listing import read_devices
 from agent.config.names import read_name, safe_name
 from agent.config.shard import Shard
 from agent.logs.settings import RecordSettings, read_record_settings
 from agent.mqtt.settings import MqttSettings, read_discovery_prefix, read_mqtt_settings
 from model.files.document import read_document
-from model.files.limit_table import read_limit_table
 from model.files.units import DURATION
 
 CONFIG_FORMAT = 1
@@ -62,11 +62,12 @@ def load_config(path: Path, shard: Shard | None = None, listen: str | None = Non
         "limits",
         "record",
         "metrics",
+        "defaults",
         "devices",
     )
     interval = root["interval"].number(DURATION, 5, least=0.01, most=3600)
     mqtt = read_mqtt_settings(root["mqtt"]) if root["mqtt"].given else None
-    devices = read_devices(root["devices"], read_limit_table(root["limits"]), mqtt)
+    devices = read_devices(root, mqtt)
     names = frozenset(device.name for device in devices)
     state_dir = root["state_dir"].path(os.environ.get("STATE_DIRECTORY", "state").partition(":")[0])
     chips = root["metrics"].only("chips")["chips"]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from agent.mqtt.settings import MqttSettings
 from agent.readings import Kind
 from agent.sources import open_source
+from agent.sources.miners.address import parse_address
 from model.errors import InputError
 from model.files.entry import Entry
 from model.files.units import DURATION
@@ -40,7 +41,10 @@ class SecondInput:
 def read_address(entry: Entry, broker: MqttSettings | None) -> str:
     address = entry.text()
     try:
-        open_source(address, base=entry.file.absolute().parent, broker=broker)
+        if address.startswith("miner:"):
+            parse_address(address.removeprefix("miner:"))  # far quicker, and a farm has thousands
+        else:
+            open_source(address, base=entry.file.absolute().parent, broker=broker)
     except InputError as error:
         raise entry.error(str(error)) from None
     return address

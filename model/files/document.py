@@ -7,11 +7,12 @@ import yaml
 
 from model.errors import InputError
 from model.files.entry import Entry
-from model.files.text import read_text
+from model.files.text import UNKNOWN_CHARACTER, read_text
 
 MOST_BYTES = 8 << 20
 MOST_DEPTH = 32
-MOST_VALUES = 500_000
+MOST_VALUES = 1_000_000
+"""Keys among them."""
 
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")
@@ -20,9 +21,9 @@ _CURLY_QUOTES = "\u201c\u201d\u201e\u2018\u2019"
 
 def read_document(path: Path) -> Entry:
     # Text pasted from a web page is often indented with no-break spaces.
-    text = read_text(path, MOST_BYTES).replace("\u00a0", " ")
+    text = read_text(path, MOST_BYTES, code_page=None).replace("\u00a0", " ")
     try:
-        _refuse_deep_nesting(text, path)
+        _refuse_excess(text, path)
         documents = [node for node in yaml.compose_all(text, _Loader) if node.value]
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(error, text, path) from None
@@ -37,14 +38,29 @@ def read_document(path: Path) -> Entry:
     return _Builder(path).entry(documents[0], "", documents[0].start_mark.line + 1, 0)
 
 
-def _refuse_deep_nesting(text: str, path: Path) -> None:
-    """Composing recurses, and libyaml would overflow the stack; parsing does not."""
-    depth = 0
+def _refuse_excess(text: str, path: Path) -> None:
+    """Composing recurses, and libyaml would overflow the stack; parsing does not, and it keeps nothing."""
+    values = 0
+    opened: list[tuple[str | None, int]] = []
+    sizes: dict[str | None, int] = {}
     for event in yaml.parse(text, _Loader):
-        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
-        if depth > MOST_DEPTH:
-            line = event.start_mark.line + 1 if event.start_mark else 1
-            raise InputError(f"{path}:{line}: nested more than {MOST_DEPTH} deep. Check the brackets.")
+        if isinstance(event, yaml.ScalarEvent):
+            values += 1
+        elif isinstance(event, yaml.AliasEvent):
+            values += sizes.get(event.anchor, 1)
+        elif isinstance(event, yaml.CollectionStartEvent):
+            opened.append((event.anchor, values))
+            values += 1
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, before = opened.pop()
+            sizes[anchor] = values - before
+        if len(opened) > MOST_DEPTH or values > MOST_VALUES:
+            place = f"{path}:{event.start_mark.line + 1 if event.start_mark else 1}"
+            if len(opened) > MOST_DEPTH:
+                raise InputError(f"{place}: nested more than {MOST_DEPTH} deep. Check the brackets.")
+            raise InputError(
+                f"{place}: more than {MOST_VALUES} keys and values once aliases are expanded. Use fewer."
+            )
 
 
 def _syntax_error(error: yaml.MarkedYAMLError, text: str, path: Path) -> InputError:
@@ -63,18 +79,21 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, path: Path) -> InputEr
     )
 
 
+def _require_legible(text: str, place: Entry) -> None:
+    if UNKNOWN_CHARACTER in text:
+        raise place.error("holds characters of an unknown code page. Save the file as UTF-8, and check them.")
+
+
 class _Builder:
     def __init__(self, path: Path) -> None:
         self._path = path
-        self._values = 0
 
     def entry(self, node: yaml.Node, key: str, line: int, depth: int) -> Entry:
         place = Entry(None, self._path, line, key)
-        self._values += 1
-        if self._values > MOST_VALUES or depth > MOST_DEPTH:
+        if depth > MOST_DEPTH:
             raise InputError(
-                f"{self._path}:{line}: more than {MOST_VALUES} values or {MOST_DEPTH} levels once aliases "
-                "are expanded. Use fewer aliases, and none inside itself."
+                f"{self._path}:{line}: more than {MOST_DEPTH} levels once aliases are expanded. "
+                "Use fewer aliases, and none inside itself."
             )
         if isinstance(node, yaml.MappingNode):
             return Entry(self._mapping(node, place, depth), self._path, line, key)
@@ -86,6 +105,7 @@ class _Builder:
             return Entry(items, self._path, line, key)
         if not node.tag.startswith("tag:yaml.org"):
             raise place.error("a value that begins with ! is a YAML tag. Put it in quotes.")
+        _require_legible(node.value, place)
         plain = isinstance(node, yaml.ScalarNode) and not node.style
         if plain and node.value in _NULLS:
             return place
@@ -102,6 +122,7 @@ class _Builder:
                 raise place.error("a key must be plain text. Check the brackets.")
             key = f"{place.key}.{name.value}" if place.key else name.value
             entry = self.entry(value, key, name.start_mark.line + 1, depth + 1)
+            _require_legible(name.value, entry)
             if name.value in own:
                 raise entry.error(f"repeats the key of line {own[name.value].line}. Keep one of them.")
             own[name.value] = entry

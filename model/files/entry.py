@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
@@ -37,7 +37,11 @@ class Entry:
 
     def __getitem__(self, key: str) -> Entry:
         found = self.mapping().get(key)
-        return found or replace(self, value=None, key=f"{self.key}.{key}" if self.key else key)
+        return found or Entry(None, self.file, self.line, f"{self.key}.{key}" if self.key else key)
+
+    def holding(self, value: str | dict[str, Entry]) -> Entry:
+        """Another value at the same place."""
+        return Entry(value, self.file, self.line, self.key)
 
     def only(self, *known: str) -> Entry:
         """This mapping, once it is clear that it has no other keys than these."""

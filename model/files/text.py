@@ -15,10 +15,19 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+UNKNOWN_CHARACTER = "\ufffd"
+# Any byte past ASCII, but for the signs of a unit and no-break spaces where nothing else could be meant.
+_DOUBTFUL = re.compile(
+    r"((?<![\x80-\xff])(?:[°º](?=[CFK]\b)|(?<=\d)°|µ(?=[mW]\b)|(?<=m)[²³]?·(?=K)|(?<=m)[²³])"
+    r"|(?<![^\n\r :\d-])\xa0+(?![\x80-\xaf\xb1-\xff]))|[\x80-\xff]"
+)
 
 
-def read_text(path: Path, most_bytes: int) -> str:
-    """The file's text with plain newlines, whichever usual encoding it was saved in."""
+def read_text(path: Path, most_bytes: int, code_page: str | None = "cp1252") -> str:
+    """The file's text with plain newlines, whichever usual encoding it was saved in.
+
+    `code_page` serves where it is not Unicode. With None, what would be a guess is UNKNOWN_CHARACTER.
+    """
     try:
         with path.open("rb") as file:
             data = file.read(most_bytes + 1)
@@ -29,7 +38,7 @@ def read_text(path: Path, most_bytes: int) -> str:
     if len(data) > most_bytes:
         raise InputError(f"{path}: larger than the limit of {most_bytes >> 20} MiB. Is it the right file?")
     try:
-        text = _decode(data).rstrip("\x00\x1a")
+        text = _decode(data, code_page).rstrip("\x00\x1a")
     except UnicodeDecodeError as error:
         raise InputError(
             f"{path}: damaged {error.encoding} at byte {error.start}. Save it as UTF-8."
@@ -41,7 +50,7 @@ def read_text(path: Path, most_bytes: int) -> str:
     return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes, code_page: str | None) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding)
@@ -52,8 +61,11 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        # The signs that carry meaning here, ° and µ, are the same in nearly every Windows code page.
-        return data.decode("cp1252", errors="replace")
+        data = data.removeprefix(codecs.BOM_UTF8)
+    # The signs that carry meaning here, ° and µ, are the same in nearly every Windows code page.
+    if code_page:
+        return data.decode(code_page, errors="replace")
+    return _DOUBTFUL.sub(lambda found: found[1] or UNKNOWN_CHARACTER, data.decode("latin-1"))
 
 
 def write_whole(path: Path, data: bytes, mode: int = 0o644) -> None:

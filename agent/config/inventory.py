@@ -1,0 +1,140 @@
+"""Devices from a CSV `inventory:`.
+
+Where the log reader passes over a doubtful row, this refuses it: a row lost here is a miner unwatched.
+"""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+
+from agent.config.inventory_columns import KEYS, LIMITS, LOGIN, Column, Columns
+from agent.config.names import safe_name
+from model.errors import InputError
+from model.files.entry import Entry
+from model.files.text import UNKNOWN_CHARACTER, read_text
+
+MOST_BYTES = 16 << 20
+MOST_COLUMNS = 1000
+_HEAD_ROWS = 50
+_IPV4 = re.compile(r"(?:miner://)?\d{1,3}(?:\.\d{1,3}){3}(?::\d+)?")
+
+
+def devices_in_inventory(group: Entry) -> Iterator[Entry]:
+    """Each row as if it had been typed under `devices:`."""
+    path, wanted = group["inventory"].path(), Columns(group["columns"])
+    if path.suffix.lower() in (".xlsx", ".xls", ".ods", ".numbers"):
+        raise group["inventory"].error("is a workbook. Save its sheet as CSV, in UTF-8.")
+    try:
+        text = read_text(path, MOST_BYTES, code_page=_read_encoding(group["encoding"]))
+    except InputError as error:
+        raise group["inventory"].error(str(error)) from None
+    separator, header_line, header = _find_header(text, path, wanted)
+    columns = wanted.read(header, f"{path}:{header_line}")
+    devices = 0
+    for line, cells in _rows(text, separator, path):
+        place = Entry(None, path, line, "")
+        if line < header_line and any(map(_IPV4.fullmatch, cells)):
+            raise place.error(f"an address stands above the header of line {header_line}. Move it below.")
+        if line > header_line and cells != header and not _is_comment(cells, columns):
+            if any(cells[len(columns) :]):
+                raise place.error(f"has more cells than the header. Put a cell with {separator!r} in quotes.")
+            devices += 1
+            yield _device(
+                place, [(c, cell) for c, cell in zip(columns, cells, strict=False) if cell and c.role]
+            )
+    if not devices:
+        raise InputError(f"{path}: has a header but no devices. Add a row for each.")
+
+
+def _read_encoding(entry: Entry) -> str | None:
+    try:
+        return entry.text() if entry.given and "a".encode(entry.text()) else None
+    except (LookupError, ValueError):
+        raise entry.error("is not known. Write it like cp1252, cp1251 or gbk.") from None
+
+
+def _rows(text: str, separator: str, path: Path) -> Iterator[tuple[int, list[str]]]:
+    """Those that hold anything, each with the line at which it begins."""
+    reader, line = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True), 1
+    stray = "a quote is not closed, and takes in the rows below. Close or remove it."
+    try:
+        for row in reader:
+            if len(row) > MOST_COLUMNS and any(row[MOST_COLUMNS:]):
+                raise InputError(f"{path}:{line}: more than the limit of {MOST_COLUMNS} columns. Use fewer.")
+            if reader.line_num > line and any(_holds_rows(cell, separator, len(row)) for cell in row):
+                raise InputError(f"{path}:{line}: {stray}")
+            cells = [cell.replace("\u200b", "").strip() for cell in row[:MOST_COLUMNS]]
+            if any(cells):
+                yield line, cells
+            line = reader.line_num + 1
+    except csv.Error:
+        raise InputError(f"{path}:{line}: a cell is too long, or {stray}") from None
+
+
+def _holds_rows(cell: str, separator: str, width: int) -> bool:
+    later = [line.split(separator) for line in cell.split("\n")[1:]]
+    return any(len(row) >= width or any(_IPV4.fullmatch(each.strip()) for each in row) for row in later)
+
+
+def _find_header(text: str, path: Path, wanted: Columns) -> tuple[str, int, list[str]]:
+    """The widest, since a title may hold a word such as "source" too."""
+    found, head = [], text[: 1 << 20]
+    for separator in ",;\t|":
+        with suppress(InputError):
+            for line, row in islice(_rows(head, separator, path), _HEAD_ROWS):
+                if wanted.is_header(row) and not any(map(_IPV4.fullmatch, row)):
+                    found.append((sum(map(bool, row)), -line, separator, row))
+    if not found:
+        raise InputError(
+            f"{path}: no header with a column `address` or `source` was found. Add one, or name the column "
+            "beside `inventory:`, like columns: {Host: address}."
+        )
+    _, line, separator, header = max(found, key=lambda each: each[:2])
+    return separator, -line, header
+
+
+def _is_comment(cells: list[str], columns: list[Column]) -> bool:
+    """A label may begin with # too, as in #12."""
+    if not cells[0].startswith("#"):
+        return False
+    filled = {column.role for column, cell in zip(columns, cells, strict=False) if cell}
+    return columns[0].role in ("name", "address", "source") or not filled & {"address", "source"}
+
+
+def _device(place: Entry, cells: list[tuple[Column, str]]) -> Entry:
+    row: dict[str, Entry] = {}
+    for column, cell in cells:
+        entry = Entry(cell, place.file, place.line, column.heading)
+        if UNKNOWN_CHARACTER in cell:
+            raise entry.error(
+                "holds characters that are not UTF-8. Save the file as CSV UTF-8, or name its code page "
+                "beside `inventory:`, like encoding: cp1252."
+            )
+        row[column.role] = entry.holding(_temperature(cell, column.unit)) if column.role in LIMITS else entry
+    keys: dict[str, Entry] = {key: row[key] for key in ("name", "source", "board") if key in row}
+    if "source" not in row:
+        if "address" not in row:
+            raise place.error("has no address. Add one, or delete the row, or begin it with #.")
+        address = row["address"].text()
+        bare_six = address.count(":") > 1 and re.fullmatch(r"[0-9A-Fa-f:]+", address)
+        address = f"[{address}]" if bare_six else address
+        keys["source"] = row["address"].holding(address if "://" in address else f"miner://{address}")
+    if "name" not in row:
+        if "address" not in row:
+            raise place.error("has a source but no name. Give one in a column `name`.")
+        keys["name"] = row["address"].holding(safe_name(re.split("@|://", row["address"].text())[-1]))
+    labels = [role for role in row if role not in KEYS]
+    for section, roles in (("limits", LIMITS), ("login", LOGIN), ("labels", labels)):
+        if given := {role: row[role] for role in roles if role in row}:
+            keys[section] = place.holding(given)
+    return place.holding(keys)
+
+
+def _temperature(cell: str, unit: str) -> str:
+    """No limit reaches a thousand, so a comma before one or two digits marks decimals."""
+    number = re.sub(r"^([-+]?\d+),(\d\d?)(?!\d)", r"\1.\2", cell)
+    return f"{number} {unit.upper()}".strip() if number[-1].isdigit() else number
