@@ -1,5 +1,6 @@
 """The daemon's HTTP server. Every route only reads."""
 
+import asyncio
 import base64
 import binascii
 import hmac
@@ -14,6 +15,7 @@ from agent.config.http import HttpSettings
 from agent.outputs.payloads import encode
 from agent.outputs.prometheus import Metrics
 from agent.web import api
+from agent.web.clients import Client, Clients
 
 log = logging.getLogger(__name__)
 
@@ -43,13 +45,15 @@ class HttpServer:
         app.router.add_get("/", self._serve_file)
         app.router.add_get("/static/{name}", self._serve_file)
         self._runner = web.AppRunner(app, access_log=None, shutdown_timeout=1)
-        self._site: web.TCPSite | None = None
+        self._site: asyncio.Server | None = None
+        self._clients = Clients()
         self._settings = HttpSettings()
 
     @property
     def url(self) -> str:
         scheme = "https" if self._settings.tls else "http"
-        return f"{scheme}://{HttpSettings(*self._runner.addresses[0][:2]).address}"
+        bound = HttpSettings(*self._site.sockets[0].getsockname()[:2]) if self._site else self._settings
+        return f"{scheme}://{bound.address}"
 
     async def listen(self, settings: HttpSettings) -> None:
         """Take up these settings, or raise ListenError and keep the old ones."""
@@ -59,7 +63,7 @@ class HttpServer:
             self._settings = settings
             return
         if self._site:
-            await self._site.stop()
+            self._site.close()
         else:
             await self._runner.setup()
         try:
@@ -70,7 +74,7 @@ class HttpServer:
             cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
             raise ListenError(
                 f"cannot listen on {settings.address} ({cause}). Is another rigtherm running? "
-                "Stop it, or choose another address with `http: {listen: ...}`."
+                "Stop it, or choose another address with `http: {listen: ...}` or --listen."
             ) from None
         if not (settings.on_loopback or settings.password):
             log.warning(
@@ -78,19 +82,22 @@ class HttpServer:
             )
 
     async def _bind(self, settings: HttpSettings) -> None:
-        site = web.TCPSite(self._runner, settings.host, settings.port, ssl_context=settings.tls)
-        try:
-            await site.start()
-        except OSError:
-            await site.stop()
-            raise
-        self._site, self._settings = site, settings
+        handlers = self._runner.server
+        assert handlers
+        self._site = await asyncio.get_running_loop().create_server(
+            lambda: Client(self._clients, handlers, settings.tls), settings.host, settings.port
+        )
+        self._settings = settings
 
     async def close(self) -> None:
+        if self._site:
+            self._site.close()
         await self._runner.cleanup()
+        self._clients.drop_all()
 
     @web.middleware
     async def _guard(self, request: web.Request, handler: Handler) -> web.StreamResponse:
+        self._clients.asked(request.protocol)
         password = self._settings.password
         if password and request.path != "/health":
             offered = _offered_secret(request.headers.get("Authorization", ""))
