@@ -10,17 +10,20 @@ from prometheus_client.core import GaugeMetricFamily, Metric
 
 from agent import systemd
 from agent.alerts.alert import Alert, Event
+from agent.alerts.memory import Memory
 from agent.alerts.rules import DeviceAlerts
 from agent.clock import Moment
 from agent.config.devices import DeviceConfig
 from agent.config.file import Config
 from agent.diagnosis.store import LearntStore
+from agent.faults import ClockCheck, fault_gauge
 from agent.outputs.fanout import Outputs
 from agent.outputs.prometheus import Metrics
 from agent.snapshot import DeviceState, Report
 from agent.sources import without_login
+from agent.store.journal import Journal
 from agent.watch.assess import HORIZON
-from agent.watch.device import DeviceWatch
+from agent.watch.device import DeviceWatch, source_digest
 from agent.watch.feeds import Feeds
 from agent.watch.models import ModelStore
 from agent.watch.pace import Pace
@@ -32,6 +35,7 @@ log = logging.getLogger(__name__)
 
 _CHIP_SERIES_UP_TO = 50
 """Devices. Each brings some 700 series of chips."""
+_STORE = "alerts.sqlite"
 
 
 class Daemon:
@@ -46,7 +50,11 @@ class Daemon:
         self._learnt = LearntStore(config.state_dir / "learnt.json")
         self._saving: asyncio.Task[None] | None = None
         self._feeds = Feeds(self._interval)
-        self._outputs = Outputs()
+        self._journal = Journal(config.state_dir / _STORE)
+        self._outputs = Outputs(self._journal)
+        self._memories: dict[str, Memory] = {}
+        """From before the start, until each has its watch."""
+        self._clock = ClockCheck(Moment.now())
         self._reload_ok = True
 
     async def serve(self) -> None:
@@ -104,15 +112,21 @@ class Daemon:
         await self._models.close()
         await self.http.close()
         await self._outputs.stop()
+        await self._journal.close()
 
     async def _apply(self, config: Config) -> None:
         await self.http.listen(config.http)  # first, as the only step that can fail
+        # Not sooner, so that a second daemon that is started by mistake leaves the store alone.
+        if not self._journal.opened:
+            stored = await self._journal.open(Memory.decode)
+            self._memories = {name: Memory.decode(text) for name, text in stored.items()}
         sooner = config.interval < self.config.interval
         self.config = config
         self._pace.set(config.interval, len(config.devices))
         few = len(config.devices) <= _CHIP_SERIES_UP_TO
         self._metrics.chips = few if config.chip_series is None else config.chip_series
         self._learnt.move(config.state_dir / "learnt.json")
+        self._journal.move(config.state_dir / _STORE)
         self._models.folder = config.state_dir / "models"
         await self._outputs.apply(config)
         try:
@@ -129,6 +143,11 @@ class Daemon:
     async def _apply_devices(self) -> None:
         wanted = {device.name: device for device in self.config.devices}
         await asyncio.gather(*[self._update(name, wanted.get(name)) for name in self.watches])
+        for name, memory in list(self._memories.items()):
+            if name not in wanted or memory.source != source_digest(wanted[name]):
+                alerts = DeviceAlerts(name, self.config.alerts)
+                alerts.restore(self._memories.pop(name))
+                self._close(name, alerts, stays=name in wanted)
         for name, device in wanted.items():
             if name not in self.watches:
                 alerts = DeviceAlerts(name, self.config.alerts)
@@ -140,6 +159,7 @@ class Daemon:
                     self._learnt.of(name),
                     self._pace,
                     self._publish,
+                    self._memories.pop(name, None),
                 )
                 self._metrics.update(*self.watches[name].report(), device.labels)
         self._learnt.keep_only(wanted)
@@ -148,10 +168,7 @@ class Daemon:
     async def _update(self, name: str, device: DeviceConfig | None) -> None:
         watch = self.watches[name]
         if device is None or without_login(device.source) != without_login(watch.config.source):
-            await self._retire(name)
-            # With only its source changed, it keeps its topics and its place in Home Assistant.
-            if device is None:
-                self._outputs.forget(name)
+            await self._retire(name, stays=device is not None)
         else:
             watch.alerts.settings = self.config.alerts
             await watch.reconfigure(device)
@@ -161,17 +178,38 @@ class Daemon:
         for watch, delay in zip(idle, self._pace.delays(len(idle)), strict=True):
             watch.start(delay)
 
-    async def _retire(self, name: str) -> None:
+    async def _retire(self, name: str, *, stays: bool) -> None:
         watch = self.watches.pop(name)
         await watch.stop()
-        if watch.state:
-            self._publish(watch.state, (), watch.alerts.close(Moment.now()))
-        self.history.forget(name)
+        self._close(name, watch.alerts, stays=stays)
         self._metrics.forget(name)
 
+    def _close(self, name: str, alerts: DeviceAlerts, *, stays: bool) -> None:
+        """One that `stays`, with another source, keeps its topics and its place in Home Assistant."""
+        self._journal.remember(name, "")
+        # Our `resolved` could come after the `firing` of the shard that has it now.
+        moved = not stays and name in self.config.all_device_names
+        if not moved:
+            state, events = DeviceState(name, up=False, error="not read yet"), alerts.close(Moment.now())
+            self.history.add(state, events, time.time())
+            if stays:
+                self._outputs.publish(state, (), events)
+            else:
+                self._outputs.announce(name, events)
+        self.history.forget(name)
+        if not stays:
+            self._outputs.forget(name, erase=not moved)
+
     def _publish(self, state: DeviceState, alerts: Sequence[Alert], events: Sequence[Event]) -> None:
+        self._clock.look(Moment.now())
+        watch = self.watches.get(state.name)
+        if watch and (memory := watch.news(changed=bool(events))):
+            self._journal.remember(state.name, memory.encode())
         self._outputs.publish(state, alerts, events)
         self.history.add(state, events, time.time())
+        self._journal.after_commit(state.name, lambda: self._update_metrics(state, alerts))
+
+    def _update_metrics(self, state: DeviceState, alerts: Sequence[Alert]) -> None:
         if watch := self.watches.get(state.name):
             self._metrics.update(state, alerts, watch.config.labels)
 
@@ -191,4 +229,5 @@ class Daemon:
         yield GaugeMetricFamily(
             "rigtherm_config_reload_ok", "0 if the last reload was refused.", self._reload_ok
         )
+        yield fault_gauge([*self._journal.condition.faults, self._clock.fault, *self._outputs.faults])
         yield from self._outputs.metrics()

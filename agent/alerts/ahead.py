@@ -16,6 +16,9 @@ class Ahead:
         self.breach: Breach | None = None
         self.seconds = 0.0
 
+    def restore(self, breach: Breach, seconds: float) -> None:
+        self.latch, self.breach, self.seconds = Latch(on=True), breach, seconds
+
     def update(self, board: BoardState, settings: AlertSettings, now: float, *, overheated: bool) -> None:
         approach = board.approach
         if overheated or not settings.ahead:

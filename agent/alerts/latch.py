@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+MODEL_WITHIN = 600.0
+"""Seconds after a restart for which an alert that rests on estimates waits for them."""
+
 
 @dataclass(slots=True)
 class Latch:

@@ -1,30 +1,24 @@
 """The alerts of one device, and the events when they change. Time is an argument."""
 
 import uuid
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal
+
+import numpy as np
 
 from agent.alerts import messages
 from agent.alerts.ahead import Ahead
 from agent.alerts.alert import Alert, AlertKind, Event, Severity
-from agent.alerts.latch import Latch
+from agent.alerts.board import BoardThresholds
+from agent.alerts.latch import MODEL_WITHIN, Latch
+from agent.alerts.memory import Memory
 from agent.alerts.settings import AlertSettings
-from agent.alerts.threshold import Breach, Threshold
+from agent.alerts.threshold import Breach
 from agent.clock import Moment
 from agent.snapshot import BoardState, DeviceState, Finding
 
 _Key = tuple[str | None, AlertKind]
-
-
-@dataclass(slots=True)
-class _BoardThresholds:
-    warning: Threshold = field(default_factory=lambda: Threshold(1))
-    critical: Threshold = field(default_factory=lambda: Threshold(1))
-    low: Threshold = field(default_factory=lambda: Threshold(-1))
-    ahead: Ahead = field(default_factory=Ahead)
-
-    def all(self) -> tuple[Threshold, ...]:
-        return self.warning, self.critical, self.low
 
 
 class DeviceAlerts:
@@ -32,10 +26,35 @@ class DeviceAlerts:
         self.settings = settings
         self._device = device
         self._active: dict[_Key, Alert] = {}
-        self._boards: dict[str, _BoardThresholds] = {}
+        self._boards: dict[str, BoardThresholds] = {}
         self._last_heard: float | None = None
         self._estimate_lost = Latch()
         self._found: set[_Key] = set()
+        self._findings: tuple[Finding, ...] = ()
+        self._awaiting_model: dict[_Key, float | None] = {}
+        """Restored alerts that only estimates can end, and since when each has waited."""
+
+    def memory(self) -> Memory:
+        boards = [thresholds.memory(board) for board, thresholds in self._boards.items()]
+        return Memory(list(self.active), boards, list(self._findings))
+
+    def outline(self) -> object:
+        """Changes when the memory does in substance, which it may without an event."""
+        if not self._active:
+            return None
+        latches = [threshold.outline for board in self._boards.values() for threshold in board.all()]
+        return latches, {(finding.board, finding.kind, finding.point) for finding in self._findings}
+
+    def restore(self, memory: Memory) -> None:
+        self._active = {(alert.board, alert.kind): alert for alert in memory.alerts}
+        for board in memory.boards:
+            self._boards.setdefault(board.id, BoardThresholds()).restore(board)
+        self._estimate_lost.on = (None, "estimate_lost") in self._active
+        self._findings = tuple(memory.findings)
+        self._found = {(finding.board, finding.kind) for finding in memory.findings}
+        self._awaiting_model = {
+            key: None for key in self._active if key[1] in ("overheat_ahead", "estimate_lost")
+        }
 
     @property
     def active(self) -> tuple[Alert, ...]:
@@ -59,7 +78,7 @@ class DeviceAlerts:
         ]
         present = {board.id: board for board in state.boards}
         for board_id in present.keys() - self._boards.keys():
-            self._boards[board_id] = _BoardThresholds()
+            self._boards[board_id] = BoardThresholds()
         for board_id, thresholds in self._boards.items():
             if board := present.get(board_id):
                 thresholds.warning.update(board, board.warning, self.settings, now.monotonic)
@@ -85,6 +104,7 @@ class DeviceAlerts:
         self._active.clear()
         self._boards.clear()
         self._found.clear()
+        self._findings = ()
         return events
 
     def _judge_source(self, state: DeviceState, now: Moment) -> list[Event]:
@@ -100,6 +120,8 @@ class DeviceAlerts:
 
     def _judge_model(self, state: DeviceState, now: Moment) -> list[Event]:
         lost = bool(state.model_error)
+        if not lost and self._awaits_model((None, "estimate_lost"), state.boards, now):
+            return []
         if not self._estimate_lost.update(
             now.monotonic, self.settings.silence, past=lost, clear=state.up and not lost
         ):
@@ -110,11 +132,26 @@ class DeviceAlerts:
             None, "estimate_lost", "warning", messages.estimate_lost(self._device, state.model_error), now
         )
 
+    def _awaits_model(self, key: _Key, boards: Sequence[BoardState], now: Moment) -> bool:
+        if key not in self._awaiting_model:
+            return False
+        since = self._awaiting_model[key]
+        if since is None:
+            since = self._awaiting_model[key] = now.monotonic
+        driven = [board for board in boards if board.conditions is not None]
+        estimated = driven and all(np.isfinite(board.forecasts).any() for board in driven)
+        if estimated or now.monotonic - since >= MODEL_WITHIN:
+            del self._awaiting_model[key]
+        return key in self._awaiting_model
+
     def _judge_findings(self, state: DeviceState, now: Moment) -> list[Event]:
         if not state.up or not (state.findings or self._found):
             return []
         groups: dict[_Key, list[Finding]] = {}
-        for finding in state.findings:
+        # One from before a restart gives way to the same one found again.
+        unique = {(each.board, each.kind, each.point, each.advice): each for each in state.findings[::-1]}
+        self._findings = tuple(unique.values())[::-1]
+        for finding in self._findings:
             groups.setdefault((finding.board, finding.kind), []).append(finding)
         events = [event for key in self._found - groups.keys() for event in self._end(key, now)]
         self._found = set(groups)
@@ -140,6 +177,8 @@ class DeviceAlerts:
     def _judge_ahead(self, board: BoardState, ahead: Ahead, now: Moment) -> list[Event]:
         key: _Key = board.id or None, "overheat_ahead"
         overheated = (key[0], "overheat") in self._active
+        if not overheated and self.settings.ahead and self._awaits_model(key, [board], now):
+            return []
         ahead.update(board, self.settings, now.monotonic, overheated=overheated)
         if ahead.latch.on and ahead.breach:
             message = messages.overheat_ahead(self._device, board.id, ahead.breach, ahead.seconds)
@@ -149,7 +188,7 @@ class DeviceAlerts:
             return [_event("resolved", alert, now)]
         return self._end(key, now)
 
-    def _judge_board(self, board: str, thresholds: _BoardThresholds, now: Moment) -> list[Event]:
+    def _judge_board(self, board: str, thresholds: BoardThresholds, now: Moment) -> list[Event]:
         events: list[Event] = []
         warning, critical, low = thresholds.all()
         hot = critical if critical.latch.on else warning

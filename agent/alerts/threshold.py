@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agent.alerts.latch import Latch
+from agent.alerts.latch import MODEL_WITHIN, Latch
 from agent.alerts.settings import AlertSettings
 from agent.snapshot import BoardState
 from model.arrays import Floats
@@ -25,6 +25,16 @@ class Breach:
     count: int
 
 
+@dataclass(frozen=True, slots=True)
+class Held:
+    """A threshold that is on, as it outlives the daemon."""
+
+    breach: Breach
+    offenders: list[str]
+    witnesses: list[str]
+    unproven: bool
+
+
 class Threshold:
     def __init__(self, direction: int) -> None:
         """The direction is 1 for an upper limit and -1 for a lower."""
@@ -39,6 +49,23 @@ class Threshold:
         """All that can be seen is clear, and only a missing witness keeps the latch on."""
         self.renewed = False
         """A new breach has just begun behind such an alert."""
+        self._restored = False
+        """Its witnesses have not been seen since the restart, which does not make them lost."""
+        self._resumed_at: float | None = None
+
+    def held(self) -> Held | None:
+        if not (self.latch.on and self.breach):
+            return None
+        return Held(self.breach, sorted(self._offenders), sorted(self._witnesses), self._unproven)
+
+    def restore(self, held: Held) -> None:
+        self.latch, self.breach, self._unproven = Latch(on=True), held.breach, held.unproven
+        self._offenders, self._witnesses, self._restored = set(held.offenders), set(held.witnesses), True
+
+    @property
+    def outline(self) -> object:
+        """Changes with all that is held but the breach."""
+        return self.latch.on and (len(self._offenders), len(self._witnesses), self._unproven)
 
     def forget_witnesses(self) -> None:
         self._offenders, self._witnesses = set(), set()
@@ -79,7 +106,11 @@ class Threshold:
             )
         clear = not past and bool(worst <= -settings.hysteresis)
         self.renewed = past and self._unproven
-        self._unproven = self.latch.on and not past and (self._unproven or (clear and not all_seen))
+        if self._restored:
+            self._resumed_at = now if self._resumed_at is None else self._resumed_at
+            self._restored = not all_seen and now - self._resumed_at < MODEL_WITHIN
+        lost = clear and not all_seen and not self._restored
+        self._unproven = self.latch.on and not past and (self._unproven or lost)
         if past or all_seen:
             self.latch.update(now, settings.hold, past=past, clear=clear)
         else:

@@ -53,10 +53,17 @@ class CoolingCheck:
         self._learnt = learnt
         self._model = ""
         self._excess = self._allowance = 0.0
+        self._restored = False
+
+    def restore(self, finding: Finding) -> None:
+        self.finding, self._restored = finding, True
+        self._excess = -math.log1p(-min(finding.value or 0, 99) / 100)
 
     def judge(self, evidence: Evidence, fans: str) -> None:
         """`fans` tells one set of fitted fans from another."""
-        if f"{evidence.model_key} {fans}" != self._model:
+        if self._restored:
+            self._model = f"{evidence.model_key} {fans}"
+        elif f"{evidence.model_key} {fans}" != self._model:
             self._model, self._excess, self.finding = f"{evidence.model_key} {fans}", 0.0, None
         index = cooling_index(evidence)
         if index is None:
@@ -67,6 +74,10 @@ class CoolingCheck:
             f"cooling {evidence.board}: {self._model} {evidence.sensor_key()} {evidence.power.origin} {inlet}"
         )
         baseline = self._learnt.baseline(key, index)
+        if self._restored and baseline.seconds >= _LEARNING:
+            # The filter is saved far less often than the alert.
+            baseline.recent = max(baseline.recent, baseline.value + self._excess)
+        self._restored = False
         log_fan, log_power = math.log(np.fmax(conditions.fan[0], 1)), math.log(evidence.power.watts)
         baseline.recent += (index - baseline.recent) * -math.expm1(-seconds / _FILTER)
         if baseline.seconds < _LEARNING:

@@ -23,6 +23,11 @@ class FanCheck:
         self._speeds: dict[str, Reading] = {}
         self._idle_at = -_SPIN_UP
 
+    def restore(self, finding: Finding) -> None:
+        name = finding.point or ""
+        self.standing.findings[name] = finding
+        self._learnt.fans.setdefault(name, 0.0)
+
     def learn(self, sample: Sample, removed: Collection[str]) -> None:
         known = self._learnt.fans
         self._speeds = {r.name: r for r in sample.readings if r.kind == "fan" and r.name not in removed}

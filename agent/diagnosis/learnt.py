@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from agent.snapshot import Finding
+
 _MOST_BASELINES = 400
 
 
@@ -26,6 +28,8 @@ class Learnt:
     baselines: dict[str, Baseline] = field(default_factory=dict)
     news: bool = field(default=False, compare=False)
     """Something has been learnt that is worth a write soon."""
+    standing: list[Finding] = field(default_factory=list, compare=False)
+    """From before a restart, for the next diagnosis to take over. They are stored with the alerts."""
 
     def is_of(self, machine: str) -> None:
         """Another model of miner at the same address has another past."""

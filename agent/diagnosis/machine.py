@@ -37,12 +37,26 @@ def _real_load(model: CompiledModel) -> float:
 class Diagnosis:
     def __init__(self, learnt: Learnt, *, miner: bool) -> None:
         self.fans = FanCheck(learnt, miner=miner)
-        self.missing = MissingCheck()
+        restored, learnt.standing = learnt.standing, []
+        self.missing = MissingCheck([finding for finding in restored if finding.kind == "sensor_fault"])
         self._siblings = SiblingCheck(learnt)
         self._cooling: dict[str, CoolingCheck] = defaultdict(lambda: CoolingCheck(learnt))
         self._chips: dict[str, ChipCheck] = defaultdict(ChipCheck)
         self._loaded_since: dict[str, float] = {}
         self._time = -math.inf
+        for finding in restored:
+            self._restore(finding)
+
+    def _restore(self, finding: Finding) -> None:
+        """It stands, like any other, until it is seen to be over."""
+        if finding.kind == "fan_stopped":
+            self.fans.restore(finding)
+        elif finding.kind == "board_hot":
+            self._siblings.restore(finding)
+        elif finding.kind == "chip_hot":
+            self._chips[finding.board or ""].standing.findings[finding.point or ""] = finding
+        elif finding.kind == "cooling_degraded":
+            self._cooling[finding.board or ""].restore(finding)
 
     def judge_boards(
         self, boards: Mapping[str, tuple[Power, Tracked]], now: float, removed_fans: Collection[str]
@@ -72,6 +86,7 @@ class Diagnosis:
     def findings(self) -> Iterator[Finding]:
         yield from self.fans.standing.findings.values()
         yield from self.missing.standing.findings.values()
+        yield from self.missing.carried.findings.values()
         yield from self._siblings.standing.findings.values()
         for chips in self._chips.values():
             yield from chips.standing.findings.values()

@@ -1,7 +1,8 @@
 """Readings that a running machine should give, and does not."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 
+from agent.diagnosis.carried import CarriedSensors
 from agent.diagnosis.standing import Standing
 from agent.readings import Sample
 from agent.snapshot import Finding
@@ -11,17 +12,24 @@ _ESTABLISHED = 3
 _SILENT_BOARD, _SENSOR, _SECOND_SOURCE = 30.0, 120.0, 1800.0
 """Seconds. A miner that starts lists its boards before their sensors, and a plug may report rarely."""
 _OF_THE_DIES = frozenset(("chip_max", "chip_avg", "chip_min"))
+_CHECK_INPUT = "Check it with `check --live`."
 
 _Key = tuple[str | None, str]
 
 
 class MissingCheck:
-    def __init__(self) -> None:
+    def __init__(self, restored: Sequence[Finding] = ()) -> None:
         self.standing: Standing[_Key] = Standing()
         self._reads: dict[_Key, int] = {}
+        self.carried = CarriedSensors(finding for finding in restored if finding.value is not None)
+        for finding in restored:
+            if finding.value is None:
+                name = f"input {finding.point}" if finding.advice == _CHECK_INPUT else finding.point or ""
+                self.standing.findings[finding.board, name] = finding
 
     def judge(self, sample: Sample, now: float, inputs: Mapping[str, str], second: Collection[str]) -> None:
         """`inputs` says why each mapped input gave nothing, and `second` names those from other sources."""
+        self.carried.judge(sample, now)
         present = {
             (r.board, r.point or r.name)
             for r in sample.readings
@@ -56,7 +64,7 @@ class MissingCheck:
                 _SILENT_BOARD,
             )
         for role, why in inputs.items() if running or not sample.slots else ():
-            finding = Finding(None, "sensor_fault", why.rstrip("."), "Check it with `check --live`.", role)
+            finding = Finding(None, "sensor_fault", why.rstrip("."), _CHECK_INPUT, role)
             suspects[None, f"input {role}"] = finding, _SECOND_SOURCE if role in second else _SENSOR
 
         def is_back(board: str | None, name: str) -> bool:

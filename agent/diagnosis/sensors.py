@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from agent.diagnosis.carried import STUCK
 from agent.diagnosis.standing import Standing
 from agent.snapshot import Finding
 from agent.watch.tracker import Tracked
@@ -86,7 +87,7 @@ class SensorCheck:
                 (name in self.standing.findings and name not in self._cold)
                 or self._should_have_moved(name, heard, expected, by_dies)
             ):
-                fact = f"{name} has been stuck at {sensor.value:.1f} °C for {(now - was.since) / 60:.0f} min"
+                fact = f"{name} {STUCK} {sensor.value:.1f} °C for {(now - was.since) / 60:.0f} min"
             else:
                 self._cold.pop(name, None)
                 sound.append(name)

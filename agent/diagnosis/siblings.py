@@ -34,6 +34,12 @@ class SiblingCheck:
     def __init__(self, learnt: Learnt) -> None:
         self.standing: Standing[str] = Standing()
         self._learnt = learnt
+        self._restored: set[str] = set()
+        self._resumed: set[str] = set()
+
+    def restore(self, finding: Finding) -> None:
+        self.standing.findings[finding.board or ""] = finding
+        self._restored.add(finding.board or "")
 
     def judge(self, boards: Sequence[Evidence], now: float) -> None:
         leads: dict[str, list[_Lead]] = {}
@@ -69,6 +75,10 @@ class SiblingCheck:
         sensors = f"{first.sensor_key()} {second.sensor_key()}"
         key = f"boards {first.board} {second.board}: {first.model_key} {sensors}"
         baseline = self._learnt.baseline(key, share)
+        if self._restored & {first.board, second.board} and key not in self._resumed:
+            # The filter is saved far less often than the alert, and may date from before the fault.
+            self._resumed.add(key)
+            baseline.recent = share
         baseline.recent += (share - baseline.recent) * -math.expm1(-first.seconds / _FILTER)
         grown = (baseline.recent - baseline.value) * rise
         if baseline.seconds < _LEARNING:

@@ -67,6 +67,8 @@ class LearntStore:
                 )
             self._failing = True
         else:
+            if self._failing:
+                log.info("%s is written again.", self._path)
             self._saved, self._failing = data, False
 
     def _write(self, data: bytes) -> None:

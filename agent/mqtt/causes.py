@@ -3,6 +3,7 @@
 import socket
 import ssl
 
+from agent.faults import Fault
 from agent.mqtt.settings import MqttSettings
 
 CLOSED = "the connection was closed"
@@ -48,6 +49,18 @@ def unanswered(socket_error: str, settings: MqttSettings) -> str:
 def refused(reason: str) -> LinkError:
     kind = VersionError if reason == "Unsupported protocol version" else LinkError
     return kind(f"it refused the connection ({reason.lower()}). {_REMEDIES.get(reason, 'See its log')}")
+
+
+def fault_of(cause: str) -> Fault | None:
+    """Of a connection that could not be made."""
+    if cause.endswith(_CHECK_LOGIN):
+        return "mqtt_login"
+    gist, _, rest = cause.partition(" (")
+    # The broker's objection to ours comes as a TLS alert, which the brackets quote.
+    detail = rest.rpartition("). ")[0].lower()
+    if "certificate" in gist or "certificate" in detail or "unknown ca" in detail:
+        return "mqtt_certificate"
+    return None
 
 
 def evicted(client_id: str, last_cause: str) -> str:

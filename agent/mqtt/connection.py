@@ -28,9 +28,11 @@ class Target:
     client_id: str
     prefix: str
     """What the daemon's own topics begin with, up to and including the last `/`."""
+    shard: str = ""
+    """What the topics that each shard has for itself end with."""
 
     def status(self, payload: bytes) -> Message:
-        return Message(f"{self.prefix}status", payload, retain=True)
+        return Message(f"{self.prefix}status{self.shard}", payload, retain=True)
 
 
 class Connection:
@@ -43,6 +45,8 @@ class Connection:
         self._on_connect = on_connect
         self._target = target
         self._events = events
+        self._dropped = 0
+        self.health = Health(target.settings.address, target.client_id)
         self._retained = RetainedTopics()
         self._lock = threading.Lock()
         self._thread = threading.Thread(target=self._run, name="mqtt", daemon=True)
@@ -53,6 +57,8 @@ class Connection:
         self._refused: dict[str, float] = {}
         """When to try each refused topic again."""
         self.retain(target.status(b"").topic, b"online")
+        events.on_append = self._notice_events
+        self._notice_events()
 
     def start(self) -> None:
         self._thread.start()
@@ -63,9 +69,18 @@ class Connection:
             self._retained.set(topic, payload)
             self._wake()
 
-    def send_event(self, payload: bytes) -> None:
+    def release(self, topic: str) -> None:
         with self._lock:
-            self._events.append(payload)
+            self._retained.release(topic)
+
+    def send_event(self, payload: bytes) -> None:
+        self._events.append(payload)
+
+    def _notice_events(self) -> None:
+        with self._lock:
+            if self._dropped != self._events.dropped:
+                self._dropped = self._events.dropped
+                self._retained.set(f"{self._target.prefix}dropped{self._target.shard}", b"%d" % self._dropped)
             self._wake()
 
     def retarget(self, target: Target) -> None:
@@ -102,7 +117,7 @@ class Connection:
                 last_try = self._leave_by < math.inf
                 if target is not self._target:
                     target = self._target
-                    health = Health(target.settings.address, target.client_id)
+                    health = self.health = Health(target.settings.address, target.client_id)
             if last_try and not (self._events and time.monotonic() < self._leave_by):
                 return
             self._attempt(target, health)

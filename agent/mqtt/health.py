@@ -3,6 +3,7 @@
 import logging
 import random
 
+from agent.faults import Fault
 from agent.mqtt import causes
 
 log = logging.getLogger(__name__)
@@ -25,21 +26,31 @@ class Health:
         self._broker = f"MQTT broker {address}"
         self._client_id = client_id
         self._logged: set[str] = set()
+        self._fault: Fault | None = None
         self._failures = 0
         self._early_losses = 0
         self._refused_topics: set[str] = set()
         self._refused_kinds: set[str] = set()
+
+    @property
+    def faults(self) -> list[Fault | None]:
+        return [
+            self._fault,
+            "mqtt_denied" if self._refused_topics else None,
+            "mqtt_duplicate_id" if self._early_losses >= _SUSPICIOUS_LOSSES else None,
+        ]
 
     def delay(self) -> float:
         return backoff(self._failures + max(self._early_losses - 1, 0))
 
     def failed(self, cause: str) -> None:
         self._failures += 1
+        self._fault = causes.fault_of(cause)
         self._early_losses = 0  # A broker that is away explains them.
         self._complain(cause)
 
     def connected(self) -> None:
-        self._failures = 0
+        self._failures, self._fault = 0, None
         if self._early_losses < 2:
             self._announce()
 

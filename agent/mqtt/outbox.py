@@ -1,10 +1,9 @@
-"""What is still to be sent: every event in order, and the latest value of each retained topic.
-
-Neither class locks. Their owner holds one lock for both.
-"""
+"""What is still to be sent: every event in order, and the latest value of each retained topic."""
 
 import logging
+import threading
 from collections import deque
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 log = logging.getLogger(__name__)
@@ -20,38 +19,72 @@ class Message:
 
 
 class EventQueue:
-    """An event stays until the broker has acknowledged it. When full, the oldest makes room."""
+    """An event stays until the broker has acknowledged it. When full, the oldest makes room.
+
+    Any thread may call it.
+    """
 
     def __init__(self) -> None:
         self.dropped = 0
+        self.first = 0
+        """The number of the oldest, which is how many have left."""
+        self.on_append: Callable[[], None] = lambda: None
         self._payloads: deque[bytes] = deque(maxlen=MOST_EVENTS)
         self._overflowing = False
+        self._lock = threading.Lock()
 
     def __len__(self) -> int:
         return len(self._payloads)
 
+    def restore(self, payloads: Sequence[bytes], dropped: int) -> None:
+        self.dropped = dropped
+        for payload in payloads:
+            self.append(payload)
+
     def append(self, payload: bytes) -> None:
-        if len(self._payloads) == self._payloads.maxlen:
-            self.dropped += 1
-            if not self._overflowing:
-                log.error("MQTT: %d alert events are waiting. The oldest are being dropped.", len(self))
-            self._overflowing = True
-        self._payloads.append(payload)
+        with self._lock:
+            if len(self._payloads) == self._payloads.maxlen:
+                self.dropped += 1
+                self.first += 1
+                if not self._overflowing:
+                    log.error("MQTT: %d alert events are waiting. The oldest are being dropped.", len(self))
+                self._overflowing = True
+            self._payloads.append(payload)
+        self.on_append()
 
     def oldest(self) -> bytes | None:
-        return self._payloads[0] if self._payloads else None
+        with self._lock:
+            return self._payloads[0] if self._payloads else None
+
+    def waiting(self) -> tuple[int, list[bytes]]:
+        """All of them, and the number of the first."""
+        with self._lock:
+            return self.first, list(self._payloads)
 
     def delivered(self, payload: bytes) -> None:
-        # It may have been dropped while on its way.
-        if self.oldest() is payload:
-            self._payloads.popleft()
-        if self._overflowing and not self._payloads:
-            self._overflowing = False
-            log.warning("MQTT: caught up. %d alert events were dropped since the start.", self.dropped)
+        with self._lock:
+            # It may have been dropped while on its way.
+            if self._payloads and self._payloads[0] is payload:
+                self._payloads.popleft()
+                self.first += 1
+            if self._overflowing and not self._payloads:
+                self._overflowing = False
+                log.warning("MQTT: caught up. %d alert events were dropped in all.", self.dropped)
+
+    def discard(self) -> None:
+        with self._lock:
+            if self._payloads:
+                log.warning("MQTT is off, so %d waiting alert events are dropped.", len(self))
+            self.first += len(self)
+            self.dropped += len(self)
+            self._payloads.clear()
 
 
 class RetainedTopics:
-    """What the broker should hold. An empty payload erases a topic, and is forgotten once it has."""
+    """What the broker should hold. An empty payload erases a topic, and is forgotten once it has.
+
+    Its owner does the locking.
+    """
 
     def __init__(self) -> None:
         self._latest: dict[str, Message] = {}
@@ -61,6 +94,11 @@ class RetainedTopics:
     def set(self, topic: str, payload: bytes) -> None:
         self._latest[topic] = Message(topic, payload, retain=True)
         self._unsent[topic] = None
+
+    def release(self, topic: str) -> None:
+        """Leave it to another writer."""
+        self._latest.pop(topic, None)
+        self._unsent.pop(topic, None)
 
     def move(self, old_prefix: str, new_prefix: str) -> None:
         for topic, message in list(self._latest.items()):

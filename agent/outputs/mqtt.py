@@ -9,13 +9,14 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from agent.alerts.alert import Alert, Event
+from agent.faults import Fault
 from agent.mqtt.census import Census, Question
 from agent.mqtt.connection import Connection, Target
 from agent.mqtt.identity import default_client_id
 from agent.mqtt.outbox import EventQueue
 from agent.mqtt.settings import MqttSettings
 from agent.outputs.homeassistant import Discovery, discovery_payload
-from agent.outputs.payloads import alerts_payload, event_payload, state_payload
+from agent.outputs.payloads import alerts_payload, encode, event_payload, state_payload
 from agent.snapshot import DeviceState
 
 log = logging.getLogger(__name__)
@@ -30,6 +31,8 @@ class Fleet(NamedTuple):
     """All that are configured under this name, whichever process watches them. Others' topics are erased."""
     interval: float
     discovery_prefix: str | None
+    shard: str = ""
+    """Such as `1-of-4`, if this process is one of several."""
 
 
 class _Listed(NamedTuple):
@@ -47,12 +50,13 @@ class MqttOutput:
         settings: MqttSettings,
         fleet: Fleet | None = None,
         clock: Callable[[], float] = time.monotonic,
+        events: EventQueue | None = None,
     ) -> None:
         self._clock = clock
         # A rename in the middle of an update would orphan a topic, or put an old value over the new.
         self._naming = threading.Lock()
-        self._target = _target(name, settings)
-        self._events = EventQueue()
+        self._target = _target(name, settings, fleet)
+        self._events = EventQueue() if events is None else events
         self._connection = Connection(self._target, self._events, self._look_for_orphans)
         self._fleet = fleet
         self._discovery = _discovery(name, fleet)
@@ -70,6 +74,10 @@ class MqttOutput:
     @property
     def dropped_events(self) -> int:
         return self._events.dropped
+
+    @property
+    def faults(self) -> list[Fault | None]:
+        return self._connection.health.faults
 
     def start(self) -> None:
         self._connection.start()
@@ -97,9 +105,19 @@ class MqttOutput:
             for leaf in _LEAVES:
                 self._connection.retain(self._topic(device_name, leaf), b"")
 
+    def release(self, device_name: str) -> None:
+        """Another shard has the device now, and its topics must not get our old values."""
+        with self._naming:
+            self._listed.pop(device_name, None)
+            self._announced.pop(device_name, None)
+            if self._discovery:
+                self._connection.release(self._discovery.topic(_level(device_name)))
+            for leaf in _LEAVES:
+                self._connection.release(self._topic(device_name, leaf))
+
     def reconfigure(self, name: str, settings: MqttSettings, fleet: Fleet | None = None) -> None:
         """Reconnect if the broker or name differs. Waiting events go to the new one."""
-        target, discovery = _target(name, settings), _discovery(name, fleet)
+        target, discovery = _target(name, settings, fleet), _discovery(name, fleet)
         with self._naming:
             moved = list(self._announced) if discovery != self._discovery else []
             for device_name in moved:
@@ -121,6 +139,9 @@ class MqttOutput:
         if self._discovery:
             level = _level(device_name)
             payload = discovery_payload(self._target.prefix, level, *self._announced[device_name])
+            # A device is available while its own shard is.
+            shared, own = f"{self._target.prefix}status", self._target.status(b"").topic
+            payload = payload.replace(encode({"topic": shared}), encode({"topic": own}))
             self._connection.retain(self._discovery.topic(level), payload)
 
     def _withdraw(self, device_name: str) -> None:
@@ -183,8 +204,15 @@ class MqttOutput:
                 log.exception("MQTT: %s of %s could not be written as JSON.", part, device.name)
 
 
-def _target(name: str, settings: MqttSettings) -> Target:
-    return Target(settings, settings.client_id or default_client_id(name), f"rigtherm/{_level(name)}/")
+def _target(name: str, settings: MqttSettings, fleet: Fleet | None) -> Target:
+    prefix = f"rigtherm/{_level(name)}/"
+    if not (fleet and fleet.shard):
+        return Target(settings, settings.client_id or default_client_id(name), prefix)
+    shard = f"/{fleet.shard}"
+    client_id = (
+        f"{settings.client_id}-{fleet.shard}" if settings.client_id else default_client_id(name + shard)
+    )
+    return Target(settings, client_id, prefix, shard)
 
 
 def _discovery(name: str, fleet: Fleet | None) -> Discovery | None:

@@ -1,17 +1,21 @@
 """The sampling loop of one device. Each has its own, so that a slow source delays no other."""
 
 import asyncio
+import hashlib
 import logging
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from agent.alerts.alert import Alert, Event
+from agent.alerts.memory import Memory
 from agent.alerts.rules import DeviceAlerts
 from agent.clock import Moment
 from agent.config.devices import DeviceConfig
 from agent.config.inputs import scheme_of
 from agent.diagnosis.learnt import Learnt
 from agent.snapshot import DeviceState, Report
+from agent.sources import without_login
 from agent.sources.base import SourceError
 from agent.sources.mqtt.source import MqttSource
 from agent.watch.assess import Assessor
@@ -36,7 +40,16 @@ class DeviceWatch:
         learnt: Learnt,
         pace: Pace,
         publish: Publish,
+        memory: Memory | None = None,
     ) -> None:
+        """`memory` is from before a restart, and of the same source."""
+        if memory:
+            alerts.restore(memory)
+            rewired = memory.wiring != _wiring_digest(config)
+            if rewired:
+                alerts.rewired()
+            lapsed = ("sensor_fault",) if rewired else ()
+            learnt.standing = [finding for finding in memory.findings if finding.kind not in lapsed]
         self.config = config
         self.alerts = alerts
         self.state: DeviceState | None = None
@@ -49,6 +62,7 @@ class DeviceWatch:
         self._assessor = Assessor(config, models, learnt=learnt)
         self._task: asyncio.Task[None] | None = None
         self._faulty = False
+        self._outline = alerts.outline()
 
     @property
     def running(self) -> bool:
@@ -61,6 +75,14 @@ class DeviceWatch:
     def report(self) -> Report:
         return self.state or DeviceState(self.config.name, up=False, error="not read yet"), self.alerts.active
 
+    def news(self, *, changed: bool) -> Memory | None:
+        """What to remember, if an alert has `changed` or what it rests on has."""
+        before, self._outline = self._outline, self.alerts.outline()
+        if not changed and before == self._outline:
+            return None
+        source, wiring = source_digest(self.config), _wiring_digest(self.config)
+        return replace(self.alerts.memory(), source=source, wiring=wiring)
+
     async def reconfigure(self, config: DeviceConfig) -> None:
         """New settings for the same machine. If it had to be opened anew, it is left paused."""
         if config == self.config:
@@ -72,6 +94,7 @@ class DeviceWatch:
             await close_source(old)
         if rewired := _wiring(config) != _wiring(self.config):
             self.alerts.rewired()
+            self._outline = None
         self.config = config
         self._second = SecondInputs(config, self._feeds.of(config))
         self._assessor.reconfigure(config, rewired=rewired)
@@ -149,6 +172,20 @@ class DeviceWatch:
                 log.warning("%s: cannot be read: %s", state.name, state.error)
             else:
                 log.info("%s: reading %s", state.name, state.model or "its sensors")
+
+
+def source_digest(device: DeviceConfig) -> str:
+    return _digest(without_login(device.source))
+
+
+def _wiring_digest(device: DeviceConfig) -> str:
+    board = device.board and (device.board.name, [point.name for point in device.board.points])
+    second = [(role, without_login(each.source), each.reading) for role, each in device.second_inputs.items()]
+    return _digest((board, sorted(device.inputs.items()), sorted(second)))
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:16]
 
 
 def _opening(device: DeviceConfig) -> object:

@@ -1,0 +1,1 @@
+"""Alerts and their events, kept across a restart."""

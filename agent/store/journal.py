@@ -1,0 +1,214 @@
+"""Changes of alerts on their way to the disk, and only then to the broker.
+
+Memory holds the truth and the file follows it, written on a thread. So a disk that fails or hangs costs
+only the protection against a restart.
+"""
+
+import asyncio
+import contextlib
+import logging
+import math
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from agent.mqtt.outbox import EventQueue
+from agent.store import database
+from agent.store.condition import Condition
+from agent.store.database import Content, StoreError
+
+log = logging.getLogger(__name__)
+
+PATIENCE = 2.0
+"""Seconds that an event waits for the disk."""
+RETRY_AFTER = 10.0
+DETAILS_WITHIN = 30.0
+_RECEIPTS_WITHIN = 1.0
+
+
+class Journal:
+    """For the event loop alone, except that any thread may take from `events`."""
+
+    def __init__(self, path: Path) -> None:
+        self.events = EventQueue()
+        self.condition = Condition()
+        self._path = path
+        self._memories: dict[str, str] = {}
+        self._changed: set[str] = set()
+        self._held_events: list[bytes] = []
+        self._held_calls: list[Callable[[], None]] = []
+        self._held_devices: set[str] = set()
+        self._written_first = self._written_end = 0
+        self._whole = True
+        self._due = math.inf
+        self._wake = asyncio.Event()
+        self._nothing_held = asyncio.Event()
+        self._nothing_held.set()
+        self._thread = ThreadPoolExecutor(1, "store")
+        self._task: asyncio.Task[None] | None = None
+        self._closing = False
+
+    @property
+    def opened(self) -> bool:
+        return self._task is not None
+
+    async def open(self, check: Callable[[str], object]) -> dict[str, str]:
+        """The memory of each device that had an alert. `check` raises ValueError for a damaged one."""
+        content = Content()
+        try:
+            content = await asyncio.get_running_loop().run_in_executor(self._thread, _read, self._path, check)
+        except StoreError as error:
+            self.condition.failed(self._path, error)
+        self._memories = dict(content.devices)
+        self.events.restore([payload for _, payload in content.events], content.dropped)
+        # The first write also shows a bad disk before an alert depends on it.
+        self._due = 0
+        self._task = asyncio.create_task(self._run())
+        return content.devices
+
+    def move(self, path: Path) -> None:
+        if path != self._path:
+            self._path, self._whole = path, True
+            self._write_within(0)
+
+    def remember(self, device: str, memory: str) -> None:
+        """Written with the next event, or else soon. An empty memory forgets the device."""
+        if memory == self._memories.get(device, ""):
+            return
+        self._memories[device] = memory
+        if not memory:
+            del self._memories[device]
+        self._changed.add(device)
+        if not self.condition.fault:
+            self._write_within(DETAILS_WITHIN)
+
+    def commit(self, device: str, payloads: Sequence[bytes]) -> None:
+        """Write these events together with all that is remembered, and then queue them."""
+        self._held_events += payloads
+        self._held_devices.add(device)
+        self._nothing_held.clear()
+        if self.condition.fault:
+            self._release(len(self._held_events), len(self._held_calls))
+        else:
+            self._write_within(0)
+
+    def after_commit(self, device: str, call: Callable[[], None]) -> None:
+        """At once, unless it would tell of a change of this device that is not written yet."""
+        if device in self._held_devices:
+            self._held_calls.append(call)
+        else:
+            call()
+
+    async def flush(self) -> None:
+        """Wait until nothing is held back."""
+        await self._nothing_held.wait()
+
+    async def close(self) -> None:
+        self._closing = True
+        self._wake.set()
+        if self._task:
+            with contextlib.suppress(TimeoutError):
+                await asyncio.wait_for(self._task, 2 * PATIENCE)
+        self._thread.shutdown(wait=False)
+
+    def _write_within(self, seconds: float) -> None:
+        self._due = min(self._due, time.monotonic() + seconds)
+        if not seconds:
+            self._wake.set()
+
+    async def _run(self) -> None:
+        while True:
+            last, fault = self._closing, self.condition.fault
+            delivered = self.events.first != self._written_first
+            if time.monotonic() >= self._due or (delivered and not fault) or (last and self._due < math.inf):
+                await self._write()
+            if last:
+                return
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(_RECEIPTS_WITHIN):
+                    await self._wake.wait()
+            self._wake.clear()
+
+    async def _write(self) -> None:
+        path, content = self._path, self._take_changes()
+        held = len(self._held_events), len(self._held_calls)
+        job = asyncio.get_running_loop().run_in_executor(
+            self._thread, _write, path, content, self.condition.fault == "store_corrupt"
+        )
+        await asyncio.wait([job], timeout=PATIENCE)
+        if late := not job.done():
+            if not self.condition.fault:
+                self._failed(path, StoreError("disk_slow", f"a write has taken over {PATIENCE:g} s"))
+            held = 0, 0
+        try:
+            written = await job
+        except Exception as error:  # Whatever it was, the events must go out.
+            known = error if isinstance(error, StoreError) else StoreError("disk_unwritable", repr(error))
+            again = known.fault == "store_corrupt" and self.condition.fault != known.fault
+            self._whole, self._due = True, time.monotonic() + (0 if again else RETRY_AFTER)
+            self._failed(path, known)
+            return
+        if not written:
+            self._whole = True
+            self._write_within(0)
+        elif late:
+            # A disk that stays slow is one fault, until a write is in time.
+            self._write_within(RETRY_AFTER)
+        else:
+            if self.condition.fault:
+                self._write_within(0)  # For what changed during this write.
+            self.condition.written(path)
+            self._release(*held)
+
+    def _failed(self, path: Path, error: StoreError) -> None:
+        self.condition.failed(path, error)
+        self._release(len(self._held_events), len(self._held_calls))
+
+    def _take_changes(self) -> Content:
+        first, waiting = self.events.waiting()
+        waiting += self._held_events
+        start = first if self._whole else max(first, self._written_end)
+        names = self._memories.keys() if self._whole else self._changed
+        content = Content(
+            {name: self._memories.get(name, "") for name in names},
+            list(enumerate(waiting[start - first :], start)),
+            first,
+            self.events.dropped,
+            self._whole,
+        )
+        self._written_first, self._written_end = first, first + len(waiting)
+        self._changed, self._whole, self._due = set(), False, math.inf
+        return content
+
+    def _release(self, events: int, calls: int) -> None:
+        for payload in self._held_events[:events]:
+            self.events.append(payload)
+        released = self._held_calls[:calls]
+        del self._held_events[:events], self._held_calls[:calls]
+        # If another write follows at once, what came meanwhile waits for that.
+        if self.condition.fault or self._due > time.monotonic():
+            released += self._held_calls
+            self._held_calls, self._held_devices = [], set()
+            self._nothing_held.set()
+        for call in released:
+            try:
+                call()
+            except Exception:
+                log.exception("An output failed. Please report this fault.")
+
+
+def _read(path: Path, check: Callable[[str], object]) -> Content:
+    content = database.read(path)
+    for memory in content.devices.values():
+        try:
+            check(memory)
+        except ValueError:
+            raise StoreError("store_corrupt", "an alert in it cannot be read") from None
+    return content
+
+
+def _write(path: Path, content: Content, corrupt: bool) -> bool:
+    if corrupt and content.whole:
+        database.set_aside(path)
+    return database.write(path, content)
