@@ -13,6 +13,7 @@ from pathlib import Path
 
 from agent.config.inventory_columns import KEYS, LIMITS, LOGIN, Column, Columns
 from agent.config.names import safe_name
+from agent.logs.headings import unit_of
 from model.errors import InputError
 from model.files.entry import Entry
 from model.files.text import UNKNOWN_CHARACTER, read_text
@@ -20,6 +21,7 @@ from model.files.text import UNKNOWN_CHARACTER, read_text
 MOST_BYTES = 16 << 20
 MOST_COLUMNS = 1000
 _HEAD_ROWS = 50
+_REMARK = re.compile(r"#|```|(?:total|sum):?$", re.IGNORECASE)
 _IPV4 = re.compile(r"(?:miner://)?\d{1,3}(?:\.\d{1,3}){3}(?::\d+)?")
 
 
@@ -39,7 +41,12 @@ def devices_in_inventory(group: Entry) -> Iterator[Entry]:
         place = Entry(None, path, line, "")
         if line < header_line and any(map(_IPV4.fullmatch, cells)):
             raise place.error(f"an address stands above the header of line {header_line}. Move it below.")
-        if line > header_line and cells != header and not _is_comment(cells, columns):
+        if line <= header_line or cells == header or _is_remark(cells, columns):
+            continue
+        if not devices and _is_units(cells, columns):
+            units = [unit_of(cell) for cell in cells] + [None] * len(columns)
+            columns = [c._replace(unit=unit or c.unit) for c, unit in zip(columns, units, strict=False)]
+        else:
             if any(cells[len(columns) :]):
                 raise place.error(f"has more cells than the header. Put a cell with {separator!r} in quotes.")
             devices += 1
@@ -97,12 +104,22 @@ def _find_header(text: str, path: Path, wanted: Columns) -> tuple[str, int, list
     return separator, -line, header
 
 
-def _is_comment(cells: list[str], columns: list[Column]) -> bool:
-    """A label may begin with # too, as in #12."""
-    if not cells[0].startswith("#"):
+def _addresses(cells: list[str], columns: list[Column]) -> set[str]:
+    return {cell for c, cell in zip(columns, cells, strict=False) if cell and c.role in ("address", "source")}
+
+
+def _is_remark(cells: list[str], columns: list[Column]) -> bool:
+    """A comment or a total. A device's row may begin like one too, with a label such as #12."""
+    if not _REMARK.match(cells[0]):
         return False
-    filled = {column.role for column, cell in zip(columns, cells, strict=False) if cell}
-    return columns[0].role in ("name", "address", "source") or not filled & {"address", "source"}
+    return (cells[0][0] == "#" and columns[0].role == "name") or _addresses(cells, columns) <= {cells[0]}
+
+
+def _is_units(cells: list[str], columns: list[Column]) -> bool:
+    limits = [cell for c, cell in zip(columns, cells, strict=False) if cell and c.role in LIMITS]
+    return (
+        bool(limits) and not _addresses(cells, columns) and all(unit_of(c) in ("c", "f", "k") for c in limits)
+    )
 
 
 def _device(place: Entry, cells: list[tuple[Column, str]]) -> Entry:

@@ -1,6 +1,7 @@
 """A device's `labels:`, which go to Prometheus."""
 
 import re
+import unicodedata
 
 from model.files.entry import Entry
 
@@ -23,7 +24,10 @@ def read_labels(section: Entry) -> dict[str, str]:
     for name, entry in section.mapping().items():
         if problem := label_problem(name):
             raise entry.error(f"{problem}. Rename it.")
-        labels[name] = " ".join(entry.text("").split())
+        # One spelling of an accent, or a query typed elsewhere would not match.
+        labels[name] = unicodedata.normalize("NFC", " ".join(entry.text("").split()))
+        if re.search(r"[\x00-\x1f\x7f-\x9f]", labels[name]):
+            raise entry.error("holds an invisible control character. Retype it.")
         if len(labels[name]) > LONGEST_VALUE:
             raise entry.error(f"is longer than a label's limit of {LONGEST_VALUE} characters. Shorten it.")
     return labels

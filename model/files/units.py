@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 _NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(.*)", re.ASCII | re.DOTALL)
 _GROUPED = re.compile(r"(?<=\d)[_ '’](?=\d{3}(?!\d))")  # noqa: RUF001
 _LOOKALIKES = str.maketrans({"−": "-", "–": "-", "º": "°", "˚": "°"})
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
 
 def _spelling(unit: str) -> str:
@@ -31,7 +32,7 @@ class Quantity:
 
     def parse(self, text: str) -> float:
         """The value in the plain unit. Raises ValueError with a remedy."""
-        typed = _GROUPED.sub("", " ".join(text.translate(_LOOKALIKES).split()))
+        typed = _GROUPED.sub("", " ".join(text.translate(_FULL_WIDTH).translate(_LOOKALIKES).split()))
         found = _NUMBER.fullmatch(typed)
         if not found:
             raise ValueError(f"{text!r} is not a number. {self._advice()}")

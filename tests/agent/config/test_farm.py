@@ -54,6 +54,8 @@ def test_the_nearest_setting_wins(load):
         "Source,the office\n\n" + SHEET.replace("\n", ",,\r\n") + ",,,\n# the end\n",
         SHEET.replace(",", "\t") + "#c\t192.0.2.3\n",
         SHEET.replace(",", " , ").replace("Rack No.", "RACK_NO"),
+        SHEET.replace("ü", "u\u0308").replace("176", "\uff11\uff17\uff16") + "Total,,176\n",
+        SHEET.replace(" (°F),Rack No.\n", ",Rack No.\n,,°F,\n"),
         SHEET + SHEET.partition("\n")[0],
     ],
 )
