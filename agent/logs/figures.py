@@ -38,7 +38,8 @@ def celsius(column: str, cells: Sequence[str], mark: str | None, *, air: bool) -
     mark = mark or ("," if any("," in cell for cell in cells) else ".")
     values = numbers(cells, unit, CELSIUS, mark)
     factor, offset = CELSIUS.get(unit, (1, 0))
-    written = np.round((values - offset) / factor, 6)
+    with np.errstate(over="ignore"):
+        written = np.round((values - offset) / factor, 6)
     values = _within(np.where(np.isin(written, (255, 511)) & (unit != "f"), np.nan, values), COLDEST, HOTTEST)
     # Firmware writes 0 or -1 for a sensor that it lacks. They are real where the column is cold elsewhere.
     doubtful = np.isin(written, (0, -1))

@@ -64,7 +64,7 @@ def numbers(cells: Sequence[str], unit: str, scales: Scales, mark: str | None) -
     """NaN where a cell is no number. `mark` decides only what the column itself leaves open."""
     mark = decimal_mark([cells]) or mark
     if mark != ",":
-        with suppress(ValueError):
+        with suppress(ValueError), np.errstate(over="ignore"):
             factor, offset = scales.get(unit, (1, 0))
             plain: Floats = np.array(cells, dtype=float)
             return plain * factor + offset

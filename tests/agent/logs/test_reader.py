@@ -210,3 +210,9 @@ def test_damage_never_crashes(read, logger, place, length, junk):
 def test_real_logs(name, where, rows, points):
     log = read_log(shared("captures", "logs", name), GPU, where=where)
     assert (len(log.recording), list(log.recording.readings)) == (rows, points.split())
+
+
+@pytest.mark.filterwarnings("error")
+def test_figures_that_overflow_are_left_out_quietly(read):
+    log = read("time,power [kW],core\n0,0.2,60\n1,1e308,61\n2,0.2,1e308\n3,0.2,63\n")
+    same(log.recording.conditions.power, [200, 200])
