@@ -38,6 +38,7 @@ _DESIGNS = {
         ("650", _Design("Gamma Duo", 2)),
         ("701 702", _Design("Supra Hex", 6, 10, 3)),
         ("801", _Design("Gamma Turbo", 2)),
+        ("1004", _Design("Bonanza", 4)),
         ("1201", _Design("Naja Duo", 2, domains=2)),
         ("1300", _Design("Gamma Hex", 6, domains=2)),
     )

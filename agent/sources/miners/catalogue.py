@@ -48,17 +48,17 @@ _MODELS = {
     "antminer s19j xp": Model(151, 3247),
     "antminer s19k pro": Model(120, 2760, board="antminer-s19k-pro"),
     "whatsminer m20s": Model(70, 3360, fans=2, board="whatsminer-m20s"),
-    # Recalled nameplate figures, not confirmed against a source.
     "antminer s17+": Model(73, 2920),
     "antminer t17": Model(40, 2200),
     "antminer t17+": Model(64, 3200),
     "antminer s21 pro": Model(234, 3510, board="antminer-s21-pro"),
-    "avalonminer 1047": Model(37, 2380, fans=2, boards=2, board="avalon-1047"),
     "avalon q": Model(90, 1674, boards=1, board="avalon-q"),
-    "avalon nano 3s": Model(6, 140, fans=1, boards=1, board="avalon-nano-3s"),
     "whatsminer m30s": Model(88, 3344, fans=2, board="whatsminer-m30s"),
-    "whatsminer m50": Model(114, 3306, fans=2, board="whatsminer-m50"),
     "whatsminer m50s": Model(126, 3276, fans=2, board="whatsminer-m50s"),
+    # Recalled nameplate figures, not confirmed against a source.
+    "avalonminer 1047": Model(37, 2380, fans=2, boards=2, board="avalon-1047"),
+    "avalon nano 3s": Model(6, 140, fans=1, boards=1, board="avalon-nano-3s"),
+    "whatsminer m50": Model(114, 3306, fans=2, board="whatsminer-m50"),
 }
 _BY_LETTERS = {name.replace(" ", ""): model for name, model in _MODELS.items()}
 # Only counts that no other Antminer shares. 108, 114 and 120 are each on several.

@@ -1,6 +1,7 @@
 """LuxOS, on port 4028. Boards count from 0, except in `stats`, where they count from 1."""
 
 import re
+from itertools import islice
 
 import numpy as np
 
@@ -24,7 +25,7 @@ from agent.sources.miners.replies import Reply, entries
 from agent.sources.values import celsius, printable, rpm, watts
 
 _CORNERS = ("TopLeft", "TopRight", "BottomLeft", "BottomRight")
-_MOST_BOARDS = 8
+_MOST_BOARDS, _MOST_SENSORS = 8, 32
 
 
 class Luxos(Family):
@@ -109,7 +110,7 @@ def _board(slot: int, stats: Reply, device: Reply | None) -> Hashboard:
 def _add_sensors(board: Hashboard, values: Reply, metadata: Reply) -> None:
     """Which corner faces the intake differs between models, so the labels decide."""
     unplaced = []
-    for key in dict.fromkeys([*_CORNERS, *metadata]):
+    for key in dict.fromkeys([*_CORNERS, *islice(metadata, _MOST_SENSORS)]):
         if key not in values or key in ("ID", "TEMP"):
             continue
         label = printable(dig(metadata, key, "Label")).lower()
@@ -129,4 +130,4 @@ def _add_sensors(board: Hashboard, values: Reply, metadata: Reply) -> None:
     if not board.pcb:
         board.pcb = coolest_and_hottest(unplaced)
     else:
-        board.pcb |= {str(index + 1): celsius(value) for index, value in enumerate(unplaced)}
+        board.pcb |= {f"_{index + 1}": celsius(value) for index, value in enumerate(unplaced)}

@@ -16,6 +16,7 @@ from agent.sources.values import celsius
 _SLOT = re.compile(r"\bslot: *+(\d{1,2}), *+freq: *+([^,\s]*+), *+temp: *+([^,\s]*+)")
 _CHIP = re.compile(r"^ *+C(\d{1,3}) ++freq: *+(\S++) ++vol: *+(\S++) ++temp: *+(\S++) ", re.MULTILINE)
 _SESSION = re.compile(r"sysauth\w*=[\w.-]{1,256}", re.ASCII)
+_MOST_BOARDS = 16
 
 
 class ChipPage:
@@ -54,6 +55,9 @@ def parse_page(page: bytes) -> Figures:
         raise cut_short(len(page))
     figures = Figures()
     parts = _SLOT.split(text)[1:]
+    # One line can stand for a thousand chips, so a page of nothing but slots would take minutes.
+    if len(parts) > 4 * _MOST_BOARDS:
+        raise SourceError(f"the Whatsminer's page lists more than {_MOST_BOARDS} hashboards")
     for slot, clock, pcb, lines in zip(*(parts[column::4] for column in range(4)), strict=True):
         rows = {int(index): rest for index, *rest in _CHIP.findall(lines)}
         chain = [rows.get(index, ("", "", "")) for index in range(max(rows, default=-1) + 1)]

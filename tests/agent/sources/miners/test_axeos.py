@@ -51,3 +51,7 @@ def test_a_nerdqaxe_with_die_readings():
     assert slot.chip_temperatures.tolist() == [58, 61, 59, 60]
     assert "pcb" not in found
     assert found["chip_max"].limits.critical == 70
+
+
+def test_a_bonanza_has_four_chips():
+    assert read(bitaxe(ASICModel="BZM", boardVersion="1004"))[0].chips == 4

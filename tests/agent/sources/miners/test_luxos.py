@@ -96,3 +96,13 @@ def test_another_firmware_is_asked_nothing_more():
 @given(st.data())
 def test_damaged_replies(data):
     check_damaged(Luxos, replies(chip={"ChipTemp": 60}), data)
+
+
+def test_sensors_of_unknown_place_are_numbered_and_bounded():
+    answers = replies()
+    for name in (f"Extra{number}" for number in range(500)):
+        answers["temps"]["METADATA"][0][name] = {"Label": "Board"}
+        answers["temps"]["TEMPS"][0][name] = 48
+    found = values(Scripted(Luxos, answers).read(), "temperature", "0")
+    assert (found["pcb_out1"], found["pcb_1"]) == (55, 48)
+    assert len(found) == 32

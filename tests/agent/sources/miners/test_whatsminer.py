@@ -3,6 +3,7 @@ import asyncio
 import pytest
 
 from agent.sources import open_source
+from agent.sources.base import SourceError
 from model.limits import Limits
 from tests.support import miner_replies as made_up
 from tests.support.miner_web import LUCI_CHIPS, luci
@@ -103,3 +104,12 @@ def test_the_page_gives_way_to_an_api_that_comes_up():
         assert "fan1" not in values(read(source))
         miner.replies |= made_up.whatsminer()
         assert any("fan1" in values(read(source)) for _ in range(30))
+
+
+def test_a_page_of_countless_slots_is_refused():
+    page = "slot: 1, freq: 600, temp: 60\nC999 freq:600 vol:320 temp:70 \n" * 17
+    with (
+        serve(pages=luci(page), login=("admin", "admin")) as miner,
+        pytest.raises(SourceError, match="than 16"),
+    ):
+        read(open_source(miner.address))
