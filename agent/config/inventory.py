@@ -75,7 +75,7 @@ def _rows(text: str, separator: str, path: Path) -> Iterator[tuple[int, list[str
             if reader.line_num > line and any(_holds_rows(cell, separator, len(row)) for cell in row):
                 raise InputError(f"{path}:{line}: {stray}")
             cells = [cell.replace("\u200b", "").strip() for cell in row[:MOST_COLUMNS]]
-            if any(cells):
+            if "".join(cells).strip("-="):
                 yield line, cells
             line = reader.line_num + 1
     except csv.Error:

@@ -1,5 +1,6 @@
 """A YAML file as a tree of entries, within limits on size, depth and alias expansion."""
 
+import gc
 import re
 from pathlib import Path
 
@@ -20,6 +21,17 @@ _CURLY_QUOTES = "\u201c\u201d\u201e\u2018\u2019"
 
 
 def read_document(path: Path) -> Entry:
+    # The collector would search the growing tree again and again, which doubles the time of a large file.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return _read(path)
+    finally:
+        if collecting:
+            gc.enable()
+
+
+def _read(path: Path) -> Entry:
     # Text pasted from a web page is often indented with no-break spaces.
     text = read_text(path, MOST_BYTES, code_page=None).replace("\u00a0", " ")
     try:

@@ -30,7 +30,10 @@ def read_text(path: Path, most_bytes: int, code_page: str | None = "cp1252") -> 
     """
     try:
         with path.open("rb") as file:
-            data = file.read(most_bytes + 1)
+            # In pieces, because one read would reserve the whole limit, however small the file.
+            data = bytearray()
+            while len(data) <= most_bytes and (piece := file.read(1 << 16)):
+                data += piece
     except FileNotFoundError:
         raise InputError(f"{path}: no such file. Check the path.") from None
     except OSError as error:
@@ -50,7 +53,7 @@ def read_text(path: Path, most_bytes: int, code_page: str | None = "cp1252") -> 
     return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _decode(data: bytes, code_page: str | None) -> str:
+def _decode(data: bytearray, code_page: str | None) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding)
