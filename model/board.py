@@ -9,6 +9,9 @@ from model.limits import LimitTable, Part
 
 Pair = tuple[float, float]
 Direction = Literal["+x", "-x", "+y", "-y"]
+Facing = Literal["vertical", "up", "down"]
+EDGES = ("left", "right", "front", "back")
+"""At x = 0, at the far x, at y = 0 and at the far y."""
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,25 @@ class Layer:
     """Per volume. Only the time response needs it."""
     contact_resistance: float = 0.0
     """m² K/W, between this layer and the one above."""
+    k_y: float | None = None
+    """Where it differs from `k_plane`, which is then along x."""
+    conductivity_slope: float = 0.0
+    """b in k = k0 (1 − b T), with T in °C."""
+
+
+@dataclass(frozen=True)
+class Block:
+    """A box of another material within the layers. One that does not conduct is a cut-out."""
+
+    name: str
+    at: Pair
+    size: Pair
+    depths: Pair
+    k_plane: float
+    k_through: float
+    heat_capacity: float | None = None
+    k_y: float | None = None
+    conductivity_slope: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -31,10 +53,18 @@ class Face:
     """Set where the face is held at a temperature; h is then unused."""
     capacity: float = 0.0
     """J/K of fins or other metal on the face, which the layers lack."""
+    emissivity: float = 0.0
+    """Toward surroundings at the ambient temperature."""
+    natural: Facing | None = None
+    """Which way it faces, if still air cools it too."""
+
+    @property
+    def nonlinear(self) -> bool:
+        return bool(self.emissivity or self.natural)
 
     @property
     def cooled(self) -> bool:
-        return self.h > 0 or self.temperature is not None
+        return self.h > 0 or self.temperature is not None or self.nonlinear
 
 
 @dataclass(frozen=True)
@@ -78,6 +108,8 @@ class Source:
     """Set by calibration: the error of its estimate at no power and at the highest calibrated power."""
     pattern: float = 0.0
     """K by which it was found to run hotter than the physics says, at its nominal power."""
+    thickness: float = 0.0
+    """How far it reaches down from its plane, if it makes its heat in a volume."""
 
     @property
     def mount(self) -> float:
@@ -125,6 +157,8 @@ class Board:
     bottom: Face = field(default_factory=Face)
     ambient: float = 25.0
     airflow: Airflow | None = None
+    blocks: tuple[Block, ...] = ()
+    edges: tuple[Face, ...] = (Face(),) * len(EDGES)
     memory_rail: MemoryRail | None = None
     sensors: Mapping[str, str] = field(default_factory=dict)
     """The point that a reading senses, where it does not bear that point's name."""
@@ -147,13 +181,26 @@ class Board:
         return sum(source.power for source in self.sources)
 
     @property
+    def cooled(self) -> bool:
+        return any(face.cooled for face in (self.top, self.bottom, *self.edges))
+
+    @property
+    def nonlinear(self) -> bool:
+        solids: tuple[Layer | Block, ...] = (*self.layers, *self.blocks)
+        return any(face.nonlinear for face in (self.top, self.bottom, *self.edges)) or any(
+            solid.conductivity_slope for solid in solids
+        )
+
+    @property
     def thickness(self) -> float:
         return sum(layer.thickness for layer in self.layers)
 
     @property
     def heat_capacity(self) -> float | None:
-        """J/K in all. None unless every layer gives its own."""
+        """J/K of the plain stack and its fins. None unless every layer and block gives its own."""
         capacities = [layer.thickness * layer.heat_capacity for layer in self.layers if layer.heat_capacity]
-        if len(capacities) < len(self.layers):
+        if len(capacities) < len(self.layers) or any(
+            b.k_through and not b.heat_capacity for b in self.blocks
+        ):
             return None
         return sum(capacities) * self.size[0] * self.size[1] + self.top.capacity + self.bottom.capacity

@@ -42,7 +42,11 @@ class CacheError(ValueError):
 def cache_key(board: Board) -> str:
     shared = PowerSharing(board).patterns.round(12).tolist()
     mounts = [source.mount for source in board.sources]
-    return hashlib.sha256(json.dumps([VERSION, _physics(board), shared, mounts]).encode()).hexdigest()
+    # A board with non-linear physics is linearised at its nominal powers and ambient.
+    operating = [board.power, board.ambient] if board.nonlinear else None
+    return hashlib.sha256(
+        json.dumps([VERSION, _physics(board), shared, mounts, operating]).encode()
+    ).hexdigest()
 
 
 def _physics(value: object) -> object:

@@ -8,9 +8,11 @@ import numpy as np
 from model import poles
 from model.arrays import Floats
 from model.board import Board, Probe
+from model.compile import AnySolver
 from model.compiled import flow_share
 from model.problem import Problem
-from model.solvers.base import Solver, plane_depths
+from model.solvers.base import plane_depths
+from model.solvers.mesh.solver import MeshSolver
 
 _NODES = 6000
 _FEWEST_LINES = 12
@@ -25,11 +27,11 @@ class Field:
     x: Floats
     y: Floats
     temperatures: Floats
-    """[y, x] in °C. It is the plate's: no mount, offset or lag of a part is in it."""
+    """[y, x] in °C. It is the plate's: no mount, offset or lag of a part is in it. NaN in a cut-out."""
 
 
 def solve_field(
-    board: Board, plane: int, solver: Solver, fan: float | None = None, seconds: float | None = None
+    board: Board, plane: int, solver: AnySolver, fan: float | None = None, seconds: float | None = None
 ) -> Field:
     """Settled, or `seconds` after a step from ambient."""
     x, y = _lines(board, 0), _lines(board, 1)
@@ -38,19 +40,22 @@ def solve_field(
     order = np.lexsort((columns, rows // _TILE))
     rows, columns, depth = rows[order], columns[order], plane_depths(board)[plane]
     nodes = tuple(Probe("", at, depth) for at in zip(x[columns].tolist(), y[rows].tolist(), strict=True))
-    problem = Problem(replace(board, probes=nodes), _STRIPS)
-    rises = _rises(problem, solver, float(flow_share(board, fan)), seconds)
+    probed = replace(board, probes=nodes)
+    if isinstance(solver, MeshSolver):
+        rises = solver.temperatures(probed, fan, seconds) - board.ambient
+    else:
+        rises = _rises(Problem(probed, solver, _STRIPS), float(flow_share(board, fan)), seconds)
     temperatures = np.empty((len(y), len(x)))
     temperatures[rows, columns] = board.ambient + rises[len(board.sources) :]
     return Field(plane, x, y, temperatures)
 
 
-def _rises(problem: Problem, solver: Solver, share: float, seconds: float | None) -> Floats:
+def _rises(problem: Problem, share: float, seconds: float | None) -> Floats:
     board = problem.board
     powers = np.array([[source.power for source in board.sources]])
 
     def responses(rates: Floats) -> Floats:
-        columns: Floats = problem.in_laplace(solver, [share], rates[None], powers)[0]
+        columns: Floats = problem.in_laplace([share], rates[None], powers)[0]
         summed: Floats = columns @ np.array([[1.0], [board.ambient], [1.0]])
         return summed
 

@@ -9,6 +9,8 @@ class Material:
     k_through: float
     heat_capacity: float | None
     """J/(m³ K)"""
+    k_y: float | None = None
+    conductivity_slope: float = 0.0
 
 
 MATERIALS = {

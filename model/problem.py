@@ -12,15 +12,16 @@ from model.board import Board
 from model.compiled import Steady
 from model.errors import InputError
 from model.solvers.base import Cooling, Patches, Response, Solver
+from model.solvers.choice import require_fourier
 
 _MOST_NUMBERS = 20_000_000
 _NUDGE = 0.01
 """The step in ln h and ln capacity_rate of the central differences that give the sensitivities."""
-_NUDGES = (1.0, math.exp(_NUDGE), math.exp(-_NUDGE))
+NUDGES = (1.0, math.exp(_NUDGE), math.exp(-_NUDGE))
 
 
 def _require_steady_state(board: Board) -> None:
-    if not (board.top.cooled or board.bottom.cooled):
+    if not board.cooled:
         raise InputError(
             f"{board.name}: heat cannot leave. Give the top or the bottom an h or a temperature."
         )
@@ -28,12 +29,24 @@ def _require_steady_state(board: Board) -> None:
         raise InputError(f"{board.name}: the airflow needs a flow above 0, and a stopped share in (0, 1).")
 
 
+def steady_of(board: Board, by_film: Sequence[Floats], by_flow: Sequence[Floats]) -> Steady:
+    """From a problem's columns with h at each of NUDGES, and with the flow at the last two."""
+    columns = by_film[0]
+    film, flow = ((more[:, 2:] - less[:, 2:]) / (2 * _NUDGE) for more, less in (by_film[1:], by_flow))
+    influence = columns[:, 2:].copy()
+    own = np.arange(len(board.sources))
+    influence[own, own] += [source.mount for source in board.sources]
+    held = columns[:, 0] + [point.offset for point in board.points]
+    return Steady(influence, 1 + columns[:, 1], held, film, flow)
+
+
 class Problem:
     """The patches that the solver is asked about: the board's own, then the strips that the air passes."""
 
-    def __init__(self, board: Board, strips: int = STRIPS) -> None:
+    def __init__(self, board: Board, solver: Solver, strips: int = STRIPS) -> None:
+        require_fourier(board)
         _require_steady_state(board)
-        self.board = board
+        self.board, self.solver = board, solver
         self.targets = Patches.of(board, board.points)
         self.heaters = Patches.of(board, board.sources)
         self.air = None
@@ -48,9 +61,7 @@ class Problem:
         exponent = self.board.airflow.exponent if self.board.airflow else 0.0
         return Cooling.of(self.board, share**exponent * nudge, s)
 
-    def in_laplace(
-        self, solver: Solver, shares: Sequence[float], rates: Floats, drives: Floats | None = None
-    ) -> Floats:
+    def in_laplace(self, shares: Sequence[float], rates: Floats, drives: Floats | None = None) -> Floats:
         """[shares, rates, points, 2 + drives]: the plate's response at each s, as `_columns` orders it.
 
         `rates` is [shares, rates], and `drives` [drives, sources] in watts. None is a watt in each source.
@@ -63,7 +74,7 @@ class Problem:
         at_once = max(1, _MOST_NUMBERS // (len(self.targets) * (count + strips)))
         for start in range(0, len(cases), at_once):
             coolings = [self.cooling(share, s=s) for share, s in cases[start : start + at_once]]
-            responses = solver.respond(self.board, self.targets, self.heaters, coolings, loads)
+            responses = self.solver.respond(self.board, self.targets, self.heaters, coolings, loads)
             for case, (cooling, response) in enumerate(zip(coolings, responses, strict=True), start):
                 results[case] = self._columns(cooling, response, self.capacity_rate * cases[case][0])
         return results.reshape(*rates.shape, *results.shape[1:])
@@ -84,30 +95,19 @@ class Problem:
         down = cooling.bottom / (1 + cooling.bottom * (from_top[-1] - from_top))
         return float(np.dot(capacities, 1 / (up + down) + area / (self.capacity_rate * share)))
 
-    def steady_levels(self, solver: Solver, shares: Sequence[float]) -> list[Steady]:
-        coolings = [self.cooling(share, nudge) for share in shares for nudge in _NUDGES]
-        responses = solver.respond(self.board, self.targets, self.heaters, coolings)
+    def steady_levels(self, shares: Sequence[float]) -> list[Steady]:
+        coolings = [self.cooling(share, nudge) for share in shares for nudge in NUDGES]
+        responses = self.solver.respond(self.board, self.targets, self.heaters, coolings)
         # Popping frees each response as its level is made, which halves the peak memory.
-        return [
-            self._level(share, [(coolings.pop(0), responses.pop(0)) for _ in _NUDGES]) for share in shares
-        ]
+        return [self._level(share, [(coolings.pop(0), responses.pop(0)) for _ in NUDGES]) for share in shares]
 
     def _level(self, share: float, solved: list[tuple[Cooling, Response]]) -> Steady:
         """`solved` holds the film coefficient as it is, a nudge higher and a nudge lower."""
-        nominal, more_film, less_film = solved
         rate = self.capacity_rate * share
-
-        def slope(more: Floats, less: Floats) -> Floats:
-            return (more[:, 2:] - less[:, 2:]) / (2 * _NUDGE)
-
-        film = slope(self._columns(*more_film, rate), self._columns(*less_film, rate))
-        flow = slope(*(self._columns(*nominal, rate * nudge) for nudge in _NUDGES[1:]))
-        columns = self._columns(*nominal, rate)
-        influence = columns[:, 2:].copy()
-        own = np.arange(len(self.board.sources))
-        influence[own, own] += [source.mount for source in self.board.sources]
-        held = columns[:, 0] + [point.offset for point in self.board.points]
-        return Steady(influence, 1 + columns[:, 1], held, film, flow)
+        by_film = [self._columns(*each, rate) for each in solved]
+        return steady_of(
+            self.board, by_film, [self._columns(*solved[0], rate * nudge) for nudge in NUDGES[1:]]
+        )
 
     def _columns(self, cooling: Cooling, response: Response, capacity_rate: float) -> Floats:
         """Each point's excess over the inlet: from the held faces, per K of inlet, then per W of a source."""

@@ -6,7 +6,19 @@ import sys
 
 import click
 
-_COMMANDS = ("demo", "init", "run", "status", "check", "read", "boards", "solve", "calibrate", "replay")
+_COMMANDS = (
+    "demo",
+    "init",
+    "run",
+    "status",
+    "check",
+    "read",
+    "boards",
+    "solve",
+    "verify",
+    "calibrate",
+    "replay",
+)
 
 
 class _LazyGroup(click.Group):

@@ -1,26 +1,22 @@
 """`rigtherm solve`: the temperatures of a board, settled or some time after a cold start."""
 
 import json
-import math
 from dataclasses import replace
 from pathlib import Path
 
 import click
 import numpy as np
 
-from agent.cli.solve_table import Result, print_table
+from agent.cli.solve_table import print_table
+from agent.cli.solvers import refine_option, results_of, solver_named
 from agent.plots.target import check_target, plot_option
-from model.board import Board, Probe, Source
-from model.compile import after_step, compile_steady
-from model.compiled import fan_levels
+from model.board import Board, Probe
 from model.errors import InputError, suggest
 from model.field import solve_field
 from model.files import units
 from model.files.board_file import load_board
 from model.files.board_library import find_board
-from model.limits import DEFAULT_LIMITS, Limits, settle
-from model.solvers.base import Solver, plane_depths
-from model.solvers.fourier import FourierSolver
+from model.solvers.mesh.solver import MeshSolver
 
 _MOST_TERMS = 10_000
 _LONGEST = 1e100
@@ -29,8 +25,13 @@ _LONGEST = 1e100
 @click.command("solve")
 @click.argument("board_name", metavar="BOARD")
 @click.option(
-    "--solver", type=click.Choice(["fourier"]), default="fourier", show_default=True, help="The method."
+    "--solver",
+    type=click.Choice(["fourier", "grid", "fem"]),
+    help="The method. Default: fourier, or grid for a board that it cannot represent.",
 )
+@refine_option
+@click.option("--step", metavar="SECONDS", help="With --time on a mesh: the step. Default: a fortieth.")
+@click.option("--explicit", is_flag=True, help="With --time on the grid: explicit steps, not Crank–Nicolson.")
 @click.option(
     "--terms",
     type=click.IntRange(0, _MOST_TERMS),
@@ -66,7 +67,10 @@ _LONGEST = 1e100
 )
 def command(
     board_name: str,
-    solver: str,
+    solver: str | None,
+    refine: int,
+    step: str | None,
+    explicit: bool,
     terms: tuple[int, int] | None,
     power: str | None,
     ambient: str | None,
@@ -92,11 +96,16 @@ def command(
     rpm = _fan_speed(board, fan)
     seconds = None if time is None else _number("--time", time, units.DURATION, 0, _LONGEST)
     asked = tuple(_probe(board, place) for place in dict.fromkeys(places))
-    board, method = replace(board, probes=board.probes + asked), FourierSolver(terms)
-    results = _solve(board, method, rpm, seconds)
+    board = replace(board, probes=board.probes + asked)
+    if seconds is None and (step is not None or explicit):
+        raise InputError("--step and --explicit are about the steps of --time. Add --time SECONDS.")
+    step_seconds = None if step is None else _number("--step", step, units.DURATION, 1e-12, _LONGEST)
+    method = solver_named(solver, board, terms=terms, refine=refine, step=step_seconds, explicit=explicit)
+    results = results_of(board, method, rpm, seconds)
     fans = "" if rpm is None else f", fans {rpm:g} rpm"
     when = "" if seconds is None else f", after {seconds:g} s"
     cut = "" if terms is None else f", {terms[0]} × {terms[1]} terms"
+    cut += f", by the {method.method} solver" if isinstance(method, MeshSolver) else ""
     title = f"{board.name}: {board.power:.5g} W, ambient {board.ambient:g} °C{fans}{when}{cut}"
     if as_json:
         points = {r.point.name: {"temperature": r.temperature, "centre": r.centre} for r in results}
@@ -163,36 +172,3 @@ def _probe(board: Board, place: str) -> Probe:
         for text, most in zip(lengths, (*board.size, board.thickness), strict=False)
     )
     return Probe(place, (x, y), depth[0] if depth else 0.0, part="other")
-
-
-def _solve(board: Board, solver: Solver, rpm: float | None, seconds: float | None) -> list[Result]:
-    planes = plane_depths(board)
-    centres = tuple(
-        Probe(s.name, s.at, planes[s.plane], offset=s.offset, lag=s.lag, coupling=s.coupling)
-        for s in board.sources
-    )
-    nominal = board.airflow.fan_speed if board.airflow else None
-    if rpm and nominal and rpm > (fastest := nominal * fan_levels(board)[-1]):
-        click.echo(f"The model ends at {fastest:.0f} rpm: these temperatures are for that speed.", err=True)
-
-    probed = replace(board, probes=board.probes + centres)
-    mounts = np.array([source.power * source.mount for source in board.sources])
-    if seconds is None:
-        steady = compile_steady(probed, solver, rpm)
-        solved = steady.influence @ [source.power for source in board.sources]
-        solved += steady.held + steady.inlet_weight * board.ambient
-    else:
-        solved = after_step(probed, seconds, solver, rpm)
-        mounts *= [-math.expm1(-seconds / s.lag) if s.lag else seconds > 0 for s in board.sources]
-    means, under_centres = np.split(solved, [len(board.points)])
-    middles = np.append(under_centres + mounts, means[len(board.sources) :])
-    return [
-        Result(point, float(mean), float(centre), _limits(board, point))
-        for point, mean, centre in zip(board.points, means, middles, strict=True)
-    ]
-
-
-def _limits(board: Board, point: Source | Probe) -> Limits:
-    return settle(
-        rule for table in (board.limits, DEFAULT_LIMITS) for rule in table.rules(point.name, point.part)
-    )

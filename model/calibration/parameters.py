@@ -13,6 +13,7 @@ import numpy as np
 from model.board import Board, Face, Probe, Source
 from model.compiled import CompiledModel, Lags
 from model.estimation.recording import Recording
+from model.solvers.choice import beyond_fourier
 
 Key = tuple[str, str]
 """The figure, and the point or load that it belongs to; "" for the board."""
@@ -46,7 +47,11 @@ def choose_parameters(
     convects = bool(board.top.h or board.bottom.h)
     # A board that was described keeps its materials. A generic one may stand for something far larger or
     # smaller.
-    chosen = [Parameter(("conductances", ""), 1.2, -4, 4)] if board.generic or not convects else []
+    chosen = (
+        [Parameter(("conductances", ""), 1.2, -4, 4)]
+        if (board.generic or not convects) and not beyond_fourier(board)
+        else []
+    )
     if convects:
         chosen.append(Parameter(("h", ""), 0.7, -3, 3))
     if air := board.airflow:
@@ -140,6 +145,9 @@ def changed_board(board: Board, changes: Changes) -> Board:
         board,
         ambient=board.ambient + changes.get(("ambient", ""), 0.0),
         layers=layers,
+        blocks=tuple(
+            replace(b, heat_capacity=b.heat_capacity and b.heat_capacity * capacity) for b in board.blocks
+        ),
         top=face(board.top),
         bottom=face(board.bottom),
         airflow=air,

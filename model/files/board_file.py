@@ -2,30 +2,21 @@
 
 from pathlib import Path
 
-from model.board import Board, Pair
+from model.board import EDGES, Board, Pair
 from model.errors import suggest
 from model.files import units
+from model.files.board_blocks import read_blocks
 from model.files.board_library import find_board, read_board_tree
 from model.files.board_points import read_points
-from model.files.board_stack import read_airflow, read_face, read_layers
+from model.files.board_stack import read_airflow, read_face, read_layers, read_materials
 from model.files.entry import Entry
 from model.files.limit_table import read_limit_table
 from model.files.workload import read_memory_rail
 
 _KEYS = (
     *("format", "name", "description", "extends", "basis", "size", "ambient", "materials", "layers"),
-    *(
-        "top",
-        "bottom",
-        "airflow",
-        "sources",
-        "probes",
-        "memory_rail",
-        "sensors",
-        "calibrated",
-        "generic",
-        "limits",
-    ),
+    *("blocks", "cutouts", "top", "bottom", "edges", "airflow", "sources", "probes", "memory_rail"),
+    *("sensors", "calibrated", "generic", "limits"),
 )
 
 
@@ -37,7 +28,8 @@ def load_board(board: str | Path) -> Board:
 def read_board(root: Entry) -> Board:
     root.only(*_KEYS)
     size = root["size"].pair(units.LENGTH, above=1e-6, most=20)
-    layers = read_layers(root, size)
+    materials = read_materials(root)
+    layers = read_layers(root, size, materials)
     sources, probes = read_points(root, size, layers)
     board = Board(
         name=root["name"].text(root.file.stem),
@@ -48,6 +40,8 @@ def read_board(root: Entry) -> Board:
         layers=layers,
         top=read_face(root["top"]),
         bottom=read_face(root["bottom"]),
+        edges=tuple(read_face(root["edges"].only(*EDGES)[edge]) for edge in EDGES),
+        blocks=read_blocks(root, size, layers, materials),
         airflow=read_airflow(root["airflow"]),
         sources=sources,
         probes=probes,
@@ -59,7 +53,7 @@ def read_board(root: Entry) -> Board:
         generic=root["generic"].flag(False),
         limits=read_limit_table(root["limits"]),
     )
-    if not (board.top.cooled or board.bottom.cooled):
+    if not board.cooled:
         raise root["bottom"].error(
             "both faces are insulated, so no heat can leave. Give one `h` or `temperature`."
         )

@@ -11,7 +11,11 @@ from model.files.shipped import shipped
 BOARD_FORMAT = 1
 
 # Giving the first key in an override drops the others from what is inherited.
-_SUPERSEDES = {"h": ("temperature",), "temperature": ("h",), "material": ("conductivity", "heat_capacity")}
+_SUPERSEDES = {
+    "h": ("temperature",),
+    "temperature": ("h", "emissivity", "natural"),
+    "material": ("conductivity", "conductivity_slope", "heat_capacity"),
+}
 _NAMED_LISTS = ("layers", "sources", "probes")
 
 

@@ -35,7 +35,9 @@ def read_points(
     for entry in root["sources"].items(MOST_SOURCES):
         for source in _read_sources(entry, planes):
             claim(source.name, entry)
-            _require_on_plate(entry, source.name, source.at, source.size, size)
+            require_on_plate(entry, source.name, source.at, source.size, size)
+            if source.thickness > sum(layer.thickness for layer in layers[source.plane :]) * (1 + _ROUNDING):
+                raise entry["thickness"].error("reaches from its plane to below the board. Check the unit.")
             sources.append(source)
         if len(sources) > MOST_SOURCES:
             raise entry.error(f"brings the sources past the limit of {MOST_SOURCES}. Merge small parts.")
@@ -46,14 +48,25 @@ def read_points(
     for entry in root["probes"].items(MOST_PROBES):
         probe = _with_traits(_read_probe(entry, thickness), entry)
         claim(probe.name, entry)
-        _require_on_plate(entry, probe.name, probe.at, (0, 0), size)
+        require_on_plate(entry, probe.name, probe.at, (0, 0), size)
         probes.append(probe)
     return tuple(sources), tuple(probes)
 
 
 def _read_sources(entry: Entry, planes: dict[str, int]) -> list[Source]:
     entry.only(
-        "name", "at", "size", "power", "plane", "resistance", "part", "fixed", "pattern", "array", *_TRAITS
+        "name",
+        "at",
+        "size",
+        "power",
+        "plane",
+        "resistance",
+        "part",
+        "thickness",
+        "fixed",
+        "pattern",
+        "array",
+        *_TRAITS,
     )
     first = Source(
         name=entry["name"].text(),
@@ -63,6 +76,7 @@ def _read_sources(entry: Entry, planes: dict[str, int]) -> list[Source]:
         plane=planes[entry["plane"].choice(planes, "top")],
         resistance=entry["resistance"].number(units.RESISTANCE, 0, least=0, most=1e7),
         part=entry["part"].choice(PARTS, "die"),
+        thickness=entry["thickness"].number(units.LENGTH, 0, least=0),
         fixed=entry["fixed"].flag(False),
     )
     first = _with_traits(first, entry)
@@ -135,7 +149,7 @@ def _with_traits(point: _Point, entry: Entry) -> _Point:
     )
 
 
-def _require_on_plate(entry: Entry, name: str, at: Pair, extent: Pair, plate: Pair) -> None:
+def require_on_plate(entry: Entry, name: str, at: Pair, extent: Pair, plate: Pair) -> None:
     for axis, centre, width, length in zip("xy", at, extent, plate, strict=True):
         if abs(centre - length / 2) + width / 2 > length * (0.5 + _ROUNDING):
             reach = centre + (width / 2 if centre > length / 2 else -width / 2)

@@ -1,31 +1,34 @@
 """The layers, faces and airflow of a board file."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import get_args
 
-from model.board import Airflow, Direction, Face, Layer, Pair
+from model.board import Airflow, Direction, Face, Facing, Layer, Pair
 from model.files import units
 from model.files.entry import Entry
 from model.materials import FLUID_HEAT_CAPACITY, MATERIALS, Material
 
 MOST_LAYERS = 100
+MATERIAL_KEYS = ("material", "conductivity", "conductivity_slope", "heat_capacity")
 
 
-def read_layers(root: Entry, size: Pair) -> tuple[Layer, ...]:
-    materials = dict(MATERIALS)
-    for name, entry in root["materials"].mapping().items():
-        materials[name] = _read_material(entry.only("conductivity", "heat_capacity"), None)
+def read_materials(root: Entry) -> dict[str, Material]:
+    own = root["materials"].mapping()
+    return MATERIALS | {
+        name: read_material(entry.only(*MATERIAL_KEYS[1:]), {}) for name, entry in own.items()
+    }
+
+
+def read_layers(root: Entry, size: Pair, materials: Mapping[str, Material]) -> tuple[Layer, ...]:
     layers: list[Layer] = []
     for entry in root["layers"].items(MOST_LAYERS):
-        entry.only("name", "thickness", "material", "conductivity", "heat_capacity", "contact_resistance")
-        named = materials[entry["material"].choice(materials)] if entry["material"].given else None
-        material = _read_material(entry, named)
+        entry.only("name", "thickness", "contact_resistance", *MATERIAL_KEYS)
         layer = Layer(
             name=entry["name"].text(f"layer{len(layers) + 1}"),
             thickness=_read_thickness(entry["thickness"], size),
-            k_plane=material.k_plane,
-            k_through=material.k_through,
-            heat_capacity=material.heat_capacity,
             contact_resistance=entry["contact_resistance"].number(units.AREA_RESISTANCE, 0, least=0, most=10),
+            **vars(read_material(entry, materials)),
         )
         if any(other.name == layer.name for other in layers):
             raise entry["name"].error(f"two layers are named {layer.name!r}. Rename one.")
@@ -39,19 +42,28 @@ def read_layers(root: Entry, size: Pair) -> tuple[Layer, ...]:
     return tuple(layers)
 
 
-def _read_material(entry: Entry, named: Material | None) -> Material:
+def read_material(entry: Entry, materials: Mapping[str, Material]) -> Material:
+    """The named material, with whatever the entry itself gives in its place."""
     conductivity, capacity = entry["conductivity"], entry["heat_capacity"]
-    if isinstance(conductivity.value, list):
-        k_plane, k_through = conductivity.pair(units.CONDUCTIVITY, above=1e-6, most=1e7)
-    elif conductivity.given:
-        k_plane = k_through = conductivity.number(units.CONDUCTIVITY, above=1e-6, most=1e7)
-    elif named:
-        k_plane, k_through = named.k_plane, named.k_through
-    else:
+    if not (conductivity.given or entry["material"].given):
         raise entry.error("has no conductivity. Give `conductivity:`, or for a layer a `material:`.")
+    material = (
+        materials[entry["material"].choice(materials)] if entry["material"].given else Material(0, 0, None)
+    )
+    if conductivity.given:
+        figures = conductivity.value if isinstance(conductivity.value, list) else [conductivity]
+        if not 1 <= len(figures) <= 3:
+            raise conductivity.error("is one number, [in-plane, through] or [x, y, through].")
+        k = [figure.number(units.CONDUCTIVITY, above=1e-6, most=1e7) for figure in figures]
+        material = replace(
+            material, k_plane=k[0], k_through=k[-1], k_y=k[1] if len(k) == 3 and k[1] != k[0] else None
+        )
     if capacity.given:
-        return Material(k_plane, k_through, capacity.number(units.VOLUME_CAPACITY, above=0, most=1e10))
-    return Material(k_plane, k_through, named.heat_capacity if named else None)
+        material = replace(material, heat_capacity=capacity.number(units.VOLUME_CAPACITY, above=0, most=1e10))
+    slope = entry["conductivity_slope"].number(
+        units.PLAIN, material.conductivity_slope, least=-0.1, most=0.01
+    )
+    return replace(material, conductivity_slope=slope)
 
 
 def _read_thickness(entry: Entry, size: Pair) -> float:
@@ -62,9 +74,10 @@ def _read_thickness(entry: Entry, size: Pair) -> float:
 
 
 def read_face(entry: Entry) -> Face:
-    entry.only("h", "temperature", "capacity")
+    entry.only("h", "temperature", "capacity", "emissivity", "natural")
     held = entry["temperature"]
-    if held.given and entry["h"].given:
+    facings: tuple[Facing, ...] = get_args(Facing)
+    if held.given and any(entry[key].given for key in ("h", "emissivity", "natural")):
         raise held.error(
             "a face either convects or is held. Keep `h` or `temperature`; the air is `ambient`."
         )
@@ -72,6 +85,8 @@ def read_face(entry: Entry) -> Face:
         h=entry["h"].number(units.FILM_COEFFICIENT, 0, least=0, most=1e9),
         temperature=held.number(units.TEMPERATURE, least=-273.15, most=2000) if held.given else None,
         capacity=entry["capacity"].number(units.CAPACITY, 0, least=0, most=1e9),
+        emissivity=entry["emissivity"].number(units.RATIO, 0, least=0, most=1),
+        natural=entry["natural"].choice(facings) if entry["natural"].given else None,
     )
 
 

@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 import yaml
 
-from model.board import Board, Face, Layer, Pair, Probe, Source
+from model.board import EDGES, Block, Board, Face, Layer, Pair, Probe, Source
 from model.files.board_library import BOARD_FORMAT
 from model.limits import Limits, LimitTable
 from model.materials import FLUID_HEAT_CAPACITY
@@ -26,6 +26,9 @@ def board_text(board: Board) -> str:
     )
     document |= {"ambient": _rounded(board.ambient), "layers": [_layer(layer) for layer in board.layers]}
     document |= _given(
+        blocks=[_block(block) for block in board.blocks if block.k_through],
+        cutouts=[_block(block) for block in board.blocks if not block.k_through],
+        edges=_given(**dict(zip(EDGES, map(_face, board.edges), strict=True))),
         top=_face(board.top),
         bottom=_face(board.bottom),
         airflow=_airflow(board),
@@ -68,20 +71,31 @@ def _lengths(pair: Pair) -> list[str]:
     return [_length(metres) for metres in pair]
 
 
-def _layer(layer: Layer) -> _Section:
-    conductivity = [_rounded(layer.k_plane), _rounded(layer.k_through)]
+def _material(stuff: Layer | Block) -> _Section:
+    conductivity = [_rounded(k) for k in (stuff.k_plane, stuff.k_y, stuff.k_through) if k is not None]
     return _given(
-        name=layer.name,
-        thickness=_length(layer.thickness),
-        conductivity=conductivity if layer.k_plane != layer.k_through else conductivity[0],
-        heat_capacity=_rounded(layer.heat_capacity or 0),
-        contact_resistance=_rounded(layer.contact_resistance),
+        conductivity=conductivity if len(set(conductivity)) > 1 else conductivity[0],
+        conductivity_slope=_rounded(stuff.conductivity_slope),
+        heat_capacity=_rounded(stuff.heat_capacity or 0),
     )
+
+
+def _layer(layer: Layer) -> _Section:
+    contact = _given(contact_resistance=_rounded(layer.contact_resistance))
+    return _given(name=layer.name, thickness=_length(layer.thickness)) | _material(layer) | contact
+
+
+def _block(block: Block) -> _Section:
+    place = _given(
+        name=block.name, at=_lengths(block.at), size=_lengths(block.size), depth=_lengths(block.depths)
+    )
+    return place | _material(block)
 
 
 def _face(face: Face) -> _Section:
     held = {} if face.temperature is None else {"temperature": _rounded(face.temperature)}
-    return {**held, **_given(h=_rounded(face.h), capacity=_rounded(face.capacity))}
+    still_air = _given(emissivity=face.emissivity, natural=face.natural)
+    return {**held, **_given(h=_rounded(face.h), capacity=_rounded(face.capacity)), **still_air}
 
 
 def _airflow(board: Board) -> _Section:
@@ -112,6 +126,7 @@ def _source(source: Source, plane: str) -> _Section:
         **_given(name=source.name, at=_lengths(source.at), size=_lengths(source.size)),
         "power": _rounded(source.power),
         **_given(plane=plane != "top" and plane, resistance=_rounded(source.resistance)),
+        **_given(thickness=source.thickness and _length(source.thickness)),
         **_given(fixed=source.fixed, pattern=_rounded(source.pattern)),
         **_traits(source),
     }

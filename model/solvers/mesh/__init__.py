@@ -1,0 +1,1 @@
+"""Solvers on a graded mesh, for boards that are not uniform layers with linear physics."""
