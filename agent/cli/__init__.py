@@ -16,6 +16,7 @@ _COMMANDS = (
     "boards",
     "solve",
     "verify",
+    "enclosure",
     "calibrate",
     "replay",
 )
