@@ -5,14 +5,14 @@ from collections import Counter
 import numpy as np
 
 from benchmarks.rigs import ANTMINER, AVALON, DAY, Design, Rig
-from model.solvers.base import Solver
+from model.compile import AnySolver
 
 _SLOW_STEP = 360.0
 _FAST_STEP = 5.0
 _PATIENCE = 900.0
 
 
-def fan_failure(design: Design, solver: Solver | None = None, fans: int = 3) -> dict[str, float]:
+def fan_failure(design: Design, solver: AnySolver | None = None, fans: int = 3) -> dict[str, float]:
     """Seconds from the failure to the first alert of each kind, and to a `sensor` at its limit."""
     rig = Rig(design, solver)
     rig.run(120, _FAST_STEP)
@@ -31,7 +31,7 @@ def fan_failure(design: Design, solver: Solver | None = None, fans: int = 3) -> 
 
 def slow_loss(
     design: Design,
-    solver: Solver | None = None,
+    solver: AnySolver | None = None,
     *,
     of_air: bool = True,
     days: float = 7,
@@ -52,7 +52,12 @@ def slow_loss(
 
 
 def healthy(
-    design: Design, solver: Solver | None = None, *, days: float = 30, step: float = _SLOW_STEP, seed: int = 0
+    design: Design,
+    solver: AnySolver | None = None,
+    *,
+    days: float = 30,
+    step: float = _SLOW_STEP,
+    seed: int = 0,
 ) -> Counter[str]:
     """The alerts raised. Twice a day the load changes, or the miner or the daemon restarts."""
     rig, random = Rig(design, solver, seed), np.random.default_rng(seed)
@@ -99,7 +104,7 @@ def _healthy_cell(alerts: Counter[str]) -> str:
     return ", ".join(f"**{count} false** `{kind}`" for kind, count in alerts.items()) or "no alert"
 
 
-def report(solver: Solver | None = None) -> str:
+def report(solver: AnySolver | None = None) -> str:
     """`solver` compiles the plant. The daemon's model is always the built-in one."""
     designs = ANTMINER, AVALON
     rows = {

@@ -26,8 +26,9 @@ CHECKED = np.array([1, 2, 5, 10, 20, 60])
 POWERS = np.array([source.power for source in HASHBOARD.sources])
 
 
-def stack_file() -> str:
+def stack_file(cells: int, steady: bool) -> str:
     """In µm and K. 3D-ICE lists layers from the cooled face, and gives each one node."""
+    solver, when = ("steady", "final") if steady else (f"transient step {STEP}, slot 1.0", "slot")
     layers = list(enumerate(HASHBOARD.layers))
     length, width = (side * 1e6 for side in HASHBOARD.size)
     return "\n".join(
@@ -39,12 +40,12 @@ def stack_file() -> str:
             ),
             f"top heat sink: heat transfer coefficient {HASHBOARD.bottom.h * 1e-12:e}; temperature 300;",
             f"dimensions: chip length {length}, width {width};",
-            f"cell length {length / CELLS}, width {width / CELLS};",
+            f"cell length {length / cells}, width {width / cells};",
             "die PLATE:",
             *(f"{'layer' if i else 'source'} {layer.thickness * 1e6:g} M{i};" for i, layer in layers[::-1]),
             'stack: die BOARD PLATE floorplan "chips.flp";',
-            f"solver: transient step {STEP}, slot 1.0; initial temperature 300; numofcores 1;",
-            'output: Tflp(BOARD, "means.txt", average, slot);\n',
+            f"solver: {solver}; initial temperature 300; numofcores 1;",
+            f'output: Tflp(BOARD, "means.txt", average, {when});\n',
         ]
     )
 
@@ -60,11 +61,11 @@ def floorplan(seconds: int) -> str:
     return "".join(entries)
 
 
-def run_3d_ice(binary: Path, seconds: int) -> tuple[float, Floats]:
-    """Its CPU time, and the chips' rises at each second."""
+def run_3d_ice(binary: Path, seconds: int | None, cells: int = CELLS) -> tuple[float, Floats]:
+    """Its CPU time, and the chips' rises at each second, or else settled."""
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "board.stk").write_text(stack_file())
-        Path(folder, "chips.flp").write_text(floorplan(seconds))
+        Path(folder, "board.stk").write_text(stack_file(cells, seconds is None))
+        Path(folder, "chips.flp").write_text(floorplan(seconds or 1))
         before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
         run = subprocess.run(
             [binary, "board.stk"],

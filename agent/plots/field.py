@@ -31,7 +31,7 @@ def draw_field(path: Path, title: str, board: Board, field: Field, points: Mappi
     width, height = (_MM * side for side in board.size)
     with picture(path, title, _NOTE, float(np.clip(7.3 * height / width, 1.2, 6)) + 1.25) as figure:
         axes = figure.add_subplot(aspect="equal", xlabel="x, mm", ylabel="y, mm")
-        low, high = field.temperatures.min(), field.temperatures.max()
+        low, high = np.nanmin(field.temperatures), np.nanmax(field.temperatures)
         spare = max(0.1 - (high - low), 0) / 2
         levels = MaxNLocator(48, steps=[1, 2, 5, 10]).tick_values(low - spare, high + spare)
         bands = axes.contourf(_MM * field.x, _MM * field.y, field.temperatures, levels, cmap="inferno")
@@ -70,6 +70,15 @@ def _draw_points(axes: Axes, board: Board, plane: int) -> list[Patch | Line2D]:
         outline.set_path_effects([*rim])
         axes.add_artist(outline).set_in_layout(False)
         key[name] = Patch(fill=False, ec=INK, ls=line, label=name)
+    for block in board.blocks:
+        name, corner = (
+            "block" if block.k_through else "cut-out",
+            _MM * np.subtract(block.at, np.divide(block.size, 2)),
+        )
+        axes.add_artist(
+            Rectangle(corner, *(_MM * np.array(block.size)), fill=False, ec=BLUE, lw=1.2, ls=":")
+        ).set_in_layout(False)
+        key[name] = Patch(fill=False, ec=BLUE, ls=":", label=name)
     if board.probes:
         x, y = _MM * np.array([probe.at for probe in board.probes]).T
         (key["probe"],) = axes.plot(x, y, "o", ms=6, mfc="#56b4e9", mec=INK, label="probe", clip_on=False)
