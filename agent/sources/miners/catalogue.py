@@ -8,6 +8,8 @@ from agent.readings import Reading
 
 # Hashrate wanders by a few per cent. Below this share it has lagged behind the power.
 _LAGGING = 0.85
+# Assumed to be past any overclock. Believing a garbled hashrate would raise a false overheat.
+_IMPOSSIBLE = 2.5
 GENERIC_BOARD = "hashboard"
 
 
@@ -113,7 +115,9 @@ def estimate_power(model: Model, hashrate: float | None, target: float | None, b
     # A target may count boards that have dropped out, so it is never believed above a true rating.
     expected = target if target and model.borrowed else min(target or rated, rated)
     efficiency = model.watts / model.terahashes
-    if hashrate is not None and hashrate >= _LAGGING * expected:
+    if hashrate is not None and not model.borrowed and hashrate > _IMPOSSIBLE * model.terahashes:
+        basis, what = expected, "hashrate is impossibly high, so the expected"
+    elif hashrate is not None and hashrate >= _LAGGING * expected:
         basis, what = hashrate, "hashrate"
     else:
         basis, what = expected, "hashrate is low, so the expected"

@@ -135,6 +135,12 @@ def test_an_avalon_supply_that_shows_zeros_is_not_believed():
     assert values(sample, "temperature") == {"inlet": 0}
 
 
+@pytest.mark.parametrize(("gigahashes", "believed"), [(170_000, 170), (50_000_000, 56.5)])
+def test_a_garbled_hashrate_does_not_become_megawatts(gigahashes, believed):
+    sample = last_sample(avalon_stats(PS="", GHSspd=gigahashes))
+    assert values(sample, "power") == {"power": pytest.approx(believed * 3420 / 85)}
+
+
 def test_an_empty_summary_is_fetched_from_litestats():
     summary = avalon_stats()["STATS"][0]["MM ID0"].partition(" PVT_T0")[0]
     replies = {
