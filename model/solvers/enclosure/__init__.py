@@ -1,0 +1,1 @@
+"""A box of electronics as one heated, anisotropic block."""
