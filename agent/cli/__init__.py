@@ -16,6 +16,7 @@ _COMMANDS = (
     "boards",
     "solve",
     "verify",
+    "network",
     "enclosure",
     "calibrate",
     "replay",
