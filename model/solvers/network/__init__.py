@@ -1,0 +1,1 @@
+"""Hand-written networks of nodes and branches."""
