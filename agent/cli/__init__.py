@@ -16,6 +16,8 @@ _COMMANDS = (
     "boards",
     "solve",
     "verify",
+    "section",
+    "inclusion",
     "network",
     "enclosure",
     "calibrate",
