@@ -53,6 +53,13 @@ def test_an_rc_step_follows_the_exponential(solved, options, error):
     assert point["temperature"] == point["centre"] == pytest.approx(45 - 20 / math.e, abs=error)
 
 
+def test_the_default_explicit_step_stays_stable_as_it_warms(solved):
+    text = (ROOT / "config/examples/fans-stopped.network.yaml").read_text()
+    explicit, implicit = (solved(text, "--time", "10min", *more)["points"] for more in (["--explicit"], []))
+    for name, point in implicit.items():
+        assert explicit[name] == pytest.approx(point, abs=0.1)
+
+
 def test_natural_convection(solved):
     text = RC.replace("resistance: 2", "natural: vertical, area: 200 cm2, length: 0.1")
     rise = (10 / (1.42 * 0.02 / 0.1**0.25)) ** 0.8
