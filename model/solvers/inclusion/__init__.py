@@ -1,0 +1,1 @@
+"""A cylinder of another material in a layer: a via, or a coin under a chip."""
