@@ -36,6 +36,11 @@ def solve_hankel(problem: Inclusion) -> RadialField:
     return pieces.field(*_solve(problem, pieces))
 
 
+def steps_show(problem: Inclusion) -> bool:
+    """The layer magnifies an error in the cylinder's temperature by the ratio of their conductivities."""
+    return problem.cylinder.k_plane > 100 * problem.layer.k_plane
+
+
 class _Pieces:
     """The causes of U, in order: the jump on each band of the side and each ring of the base, the flux into
     each ring of the top and of the bottom, and the cylinder's heat.
@@ -145,8 +150,7 @@ def _divide(p: Inclusion) -> tuple[Floats, Floats, int]:
     if p.rim_temperature is not None:
         marks.append((p.outer_radius, p.thickness / 10))
     rings = graded(p.outer_radius, marks, p.outer_radius / 15, _DENSITY, 1)
-    # The better the cylinder conducts, the more a step between two bands shows in the layer.
-    tallest = p.thickness / (20 if p.cylinder.k_plane > 100 * p.layer.k_plane else 10)
+    tallest = p.thickness / (20 if steps_show(p) else 10)
     levels = graded(p.thickness, [(0, finest), (p.depth, finest)], tallest, _DENSITY, 1)
     for lines, exact in ((rings, (p.radius, p.outer_radius)), (levels, (p.depth, p.thickness))):
         for place in exact:  # A rounding error would put a piece on the wrong side.
