@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import click
+from click.core import ParameterSource
 
 from agent.mqtt.settings import MqttSettings
 from agent.setup.config_text import config_text, password_file, summary
@@ -14,28 +15,59 @@ from agent.setup.survey import survey
 from agent.setup.targets import Target, read_broker, read_target
 from agent.setup.unit import installed_command, unit_text, unit_warnings
 from model.errors import InputError
+from model.files.shipped import shipped
 from model.files.text import write_whole
 
 _FILE = click.Path(path_type=Path, dir_okay=False, readable=False)
 _UNIT_FOLDER = Path("/etc/systemd/system")
+_EXAMPLES = (
+    "config/examples",
+    "config/prometheus",
+    "config/grafana/dashboards",
+    "config/grafana/provisioning",
+    "systemd",
+)
 
 
 @click.command()
 @click.argument("addresses", nargs=-1, metavar="[ADDRESS]...")
 @click.option(
-    "-o", "-c", "--out", type=_FILE, default="rigtherm.yaml", show_default=True, help="The configuration."
+    "-o",
+    "-c",
+    "--out",
+    type=_FILE,
+    default="rigtherm.yaml",
+    show_default=True,
+    help="Where to write the configuration.",
 )
 @click.option("--mqtt", metavar="HOST[:PORT]", help="Publish to this broker.")
 @click.option("--unit", type=_FILE, help="Also write a systemd unit for this command and configuration.")
+@click.option(
+    "--examples",
+    is_flag=True,
+    help="Instead, copy the examples, Prometheus rules, Grafana dashboards and unit into this folder.",
+)
 @click.option("--force", is_flag=True, help="Replace files that exist.")
 @click.option("--sys", "root", type=click.Path(path_type=Path), default="/sys", hidden=True)
 def command(
-    addresses: tuple[str, ...], out: Path, mqtt: str | None, unit: Path | None, force: bool, root: Path
+    addresses: tuple[str, ...],
+    out: Path,
+    mqtt: str | None,
+    unit: Path | None,
+    examples: bool,
+    force: bool,
+    root: Path,
 ) -> None:
     """Write a configuration for this host and the given miners.
 
     An ADDRESS is HOST, HOST:PORT or a source such as miner://USER:PASSWORD@HOST. No other address is tried.
     """
+    if examples:
+        out_given = click.get_current_context().get_parameter_source("out") is not ParameterSource.DEFAULT
+        if addresses or mqtt or unit or out_given:
+            raise click.UsageError("--examples writes into the current folder, and goes only with --force.")
+        _copy_examples(force=force)
+        return
     broker = None if mqtt is None else read_broker(mqtt)
     targets = [_target(number, typed, broker) for number, typed in enumerate(addresses, 1)]
     _require_free(filter(None, [out, unit]), force=force)  # before the wait, as well as after it
@@ -58,6 +90,18 @@ def command(
     click.echo(f"Next: {_next_command(out, unit)}")
 
 
+def _copy_examples(*, force: bool) -> None:
+    """Under the paths that they have in a checkout, so that the manual's commands work as written."""
+    files = {
+        path.relative_to(shipped()): path.read_text(encoding="utf-8")
+        for folder in _EXAMPLES
+        for path in sorted(shipped(folder).rglob("*"))
+        if path.is_file()
+    }
+    _require_free(files, force=force, remedy="Run this in another folder")
+    _write({path: (text, 0o644) for path, text in files.items()})
+
+
 def _target(number: int, typed: str, broker: MqttSettings | None) -> Target:
     try:
         return read_target(typed, broker)
@@ -70,7 +114,7 @@ def _real(path: Path) -> Path:
     return Path(os.path.realpath(path))
 
 
-def _require_free(paths: Iterable[Path], *, force: bool) -> None:
+def _require_free(paths: Iterable[Path], *, force: bool, remedy: str = "Choose another name") -> None:
     seen = set()
     for path in paths:
         if not path.name or _real(path) in seen:
@@ -79,9 +123,9 @@ def _require_free(paths: Iterable[Path], *, force: bool) -> None:
         if not os.path.lexists(path):
             continue
         if not os.path.isfile(path):  # noqa: PTH113 (Path's form may raise)
-            raise InputError(f"{path} is not a plain file. Choose another name.")
+            raise InputError(f"{path} is not a plain file. {remedy}.")
         if not force:
-            raise InputError(f"{path} exists already. Choose another name, or replace it with --force.")
+            raise InputError(f"{path} exists already. {remedy}, or replace it with --force.")
 
 
 def _write(files: Mapping[Path, tuple[str, int]]) -> None:

@@ -1,3 +1,4 @@
+import re
 import subprocess
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from agent.setup.config_text import config_text
 from agent.setup.survey import Found
 from agent.setup.unit import unit_warnings
 from tests.support.miners import antminer_stats, serve
-from tests.support.needs import program
+from tests.support.needs import ROOT, program
 from tests.support.nvidia import Driver, Gpu
 from tests.support.sysfs import add_folder, add_radeon
 
@@ -121,3 +122,29 @@ def test_the_unit_for_a_card_is_valid(tmp_path, driver):
 def test_a_command_in_a_home_folder():
     (warning,) = unit_warnings(Path("/home/me/.local/bin/rigtherm"), Path("/etc/rigtherm/config.yaml"))
     assert "/home/me/.local/bin/rigtherm is in a home folder" in warning
+
+
+def test_examples_come_under_the_paths_that_the_manual_names():
+    assert init("--examples").exit_code == 0
+    manual = "".join(page.read_text() for page in ROOT.glob("docs/*.md"))
+    named = set(
+        re.findall(r"(?:config/(?!boards/)|\bsystemd/rig)[\w./-]+\.(?:ya?ml|json|csv|service)", manual)
+    )
+    assert len(named) > 10
+    for name in named:
+        assert Path(name).read_bytes() == (ROOT / name).read_bytes()
+    assert not CONFIG.exists()
+
+
+def test_examples_keep_an_edited_copy():
+    edited = Path("config/examples/bench.board.yaml")
+    edited.parent.mkdir(parents=True)
+    edited.write_text("mine")
+    result = init("--examples")
+    assert result.exit_code == 2
+    assert "another folder" in result.stderr
+    assert init("--examples", "--force", "--out", "there").exit_code == 2
+    assert edited.read_text() == "mine"
+    assert not Path("systemd").exists()
+    assert init("--examples", "--force").exit_code == 0
+    assert edited.read_text() != "mine"
