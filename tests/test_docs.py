@@ -134,7 +134,9 @@ def test_examples_are_accepted(page, reader):
         elif language == "ini":
             configparser.ConfigParser(strict=False).read_string(text)
         else:
-            assert language in (*manual.SHELL, "text", "promql"), f"nothing checks a block of {language}"
+            assert language in (*manual.SHELL, "text", "promql", "mermaid"), (
+                f"nothing checks a block of {language}"
+            )
 
 
 @each_page
