@@ -61,7 +61,7 @@ def march(
     if not seconds:
         return
     if step is None:
-        step = min(0.9 * _stable_step(balance, rise), seconds / _STEPS) if explicit else seconds / _STEPS
+        step = min(_lasting_step(balance, rise, seconds) if explicit else math.inf, seconds / _STEPS)
     elif explicit:
         _require_stable(balance, rise, step)
     if seconds > _MOST_STEPS * step:
@@ -130,6 +130,16 @@ def _newton(
 def _stable_step(balance: Balance, rise: Floats) -> float:
     """Beyond it a node would give away more than its whole lead over its neighbours."""
     return 1 / float(balance.fastest_rates(rise).max(initial=1e-300))
+
+
+def _lasting_step(balance: Balance, start: Floats, seconds: float) -> float:
+    """Warming may shorten the stable step, so an implicit pass looks ahead for the shortest."""
+    shortest = _stable_step(balance, start)
+    if balance.nonlinear:
+        ahead = min(_stable_step(balance, rise) for _, rise in march(balance, seconds, start=start))
+        # Explicit steps run a little hotter than that pass, so leave as much room again as was lost.
+        shortest = min(shortest, ahead * max(ahead / shortest, 0.5))
+    return 0.9 * shortest
 
 
 def _require_stable(balance: Balance, rise: Floats, step: float) -> None:

@@ -38,8 +38,6 @@ def solve_network(
     if balance.free.any() and seconds is None:
         rise = settle(balance, progress)
     elif balance.free.any() and seconds:
-        if explicit and step is None and balance.nonlinear:
-            step = _lasting_step(balance, seconds)
         for _, after in march(balance, seconds, step, explicit=explicit, progress=progress):
             rise = after
     heat = balance.net_heat(rise)
@@ -47,14 +45,6 @@ def solve_network(
         {node.name: network.ambient + float(rise[at]) for at, node in enumerate(network.nodes)},
         balance.flows(rise).tolist(),
         {balance.nodes[at].name: float(heat[at]) for at in np.flatnonzero(~balance.free)},
-    )
-
-
-def _lasting_step(balance: NetworkBalance, seconds: float) -> float:
-    """Warming shortens the stable step, so an implicit pass looks ahead for the shortest."""
-    return min(
-        min(length, 0.5 / float(balance.fastest_rates(rise).max(initial=1e-300)))
-        for length, rise in march(balance, seconds)
     )
 
 

@@ -239,3 +239,9 @@ def test_a_non_linear_board_is_exact_at_its_operating_point_and_survives_being_w
     assert linearised == pytest.approx(temperatures(board, solver), abs=1e-3)
     (tmp_path / "copy.yaml").write_text(board_text(board))
     assert temperatures(load_board(tmp_path / "copy.yaml"), solver) == pytest.approx(linearised, abs=1e-3)
+
+
+def test_the_default_explicit_step_stays_stable_as_a_board_warms():
+    board = slab(Layer("foam", 2e-3, 0.02, 0.02, 1e5), [2e-3], 2e4, top=Face(emissivity=0.9))
+    explicit = temperatures(board, MeshSolver(nodes=300, explicit=True), seconds=5)
+    assert explicit == pytest.approx(temperatures(board, MeshSolver(nodes=300), seconds=5), rel=0.01)
