@@ -9,7 +9,7 @@ from model.errors import InputError, suggest
 from model.files import units
 from model.files.document import read_document
 from model.files.entry import Entry
-from model.solvers.mesh.films import _LAMINAR_AIR
+from model.solvers.mesh.films import LAMINAR_AIR
 from model.solvers.network.parts import AMBIENT, Branch, Network, Node, branches_of
 from model.solvers.radiation.enclosure import Enclosure, Surface, enclose
 from model.solvers.radiation.polygon import polygon
@@ -118,9 +118,7 @@ def _branch(item: Entry, known: Collection[str]) -> Branch:
         return Branch(first, second, "radiation", area * _emissivity(value))
     length = _positive(item["length"], units.LENGTH)
     if key == "natural":
-        return Branch(
-            first, second, "natural", area * _LAMINAR_AIR[value.choice(_LAMINAR_AIR)] / length**0.25
-        )
+        return Branch(first, second, "natural", area * LAMINAR_AIR[value.choice(LAMINAR_AIR)] / length**0.25)
     return Branch(first, second, "conduction", area * _positive(value, units.CONDUCTIVITY) / length)
 
 
