@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from agent.sources.miners.replies import Reply
+from agent.sources.miners.replies import Reply, listed
 from agent.sources.values import celsius, number, printable
 from model.arrays import Floats
 from model.limits import Limits
@@ -20,10 +20,6 @@ def dig(value: object, *keys: str) -> object:
     for key in keys:
         value = value.get(key) if isinstance(value, dict) else None
     return value
-
-
-def listed(value: object) -> list[object]:
-    return value if isinstance(value, list) else []
 
 
 def entry(found: list[Reply], index: int = 0) -> Reply:

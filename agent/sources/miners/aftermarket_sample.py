@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 from agent.readings import Kind, Origin, Reading, Sample, Slot
 from agent.sources.miners.aftermarket import DOWNSTREAM, NEARBY, Temperatures
-from agent.sources.miners.catalogue import board_for, estimate_any_power, find_model
+from agent.sources.miners.catalogue import board_for, estimate_any_power
+from agent.sources.miners.fans import FanSockets
 from model.arrays import Floats, Mask
 from model.limits import Limits
 
@@ -53,12 +54,12 @@ class Sampler:
 
     def __init__(self) -> None:
         self._model = ""
-        self._fans: set[int] = set()
+        self._fans = FanSockets()
         self._slots: set[int] = set()
 
     def sample(self, machine: Machine) -> Sample:
         if machine.model and machine.model != self._model:
-            self._model, self._fans, self._slots = machine.model, set(), set()
+            self._model, self._fans, self._slots = machine.model, FanSockets(), set()
         readings: list[Reading] = []
         slots = []
         sensed = [value for board in machine.boards.values() for value in board.pcb.values() if value]
@@ -70,20 +71,9 @@ class Sampler:
                 self._slots.add(slot)
                 readings += [*temperatures, *_figures(str(slot), board)]
                 slots.append(_slot(str(slot), board, self._model))
-        readings += [*self._fan_speeds(machine), *self._totals(machine), *machine.others]
+        readings += self._fans.readings(machine.fans, machine.fitted_fans, self._model)
+        readings += [*self._totals(machine), *machine.others]
         return Sample(tuple(readings), tuple(slots), self._model, machine.firmware)
-
-    def _fan_speeds(self, machine: Machine) -> Iterator[Reading]:
-        speeds = {fan: speed for fan, speed in sorted(machine.fans.items()) if speed is not None}
-        self._fans.update(fan for fan, speed in speeds.items() if speed)
-        fitted = machine.fitted_fans
-        # With no fan ever turning it may stand in oil, and then the model's count does not hold.
-        if self._fans and (model := find_model(self._model)):
-            fitted = max(fitted, model.fans)
-        never_seen = [fan for fan in speeds if fan not in self._fans][: max(fitted - len(self._fans), 0)]
-        for fan, speed in speeds.items():
-            if fan in self._fans or fan in never_seen:
-                yield Reading(f"fan{fan}", "fan", speed)
 
     def _totals(self, machine: Machine) -> Iterator[Reading]:
         rates = [board.hashrate for board in machine.boards.values() if board.hashrate is not None]

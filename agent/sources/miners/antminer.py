@@ -1,15 +1,15 @@
 """Antminers on stock firmware, from `stats`: entry 0 names the model, entry 1 holds the figures."""
 
 import re
-from collections.abc import Iterator
 
 import numpy as np
 
 from agent.readings import Reading, Sample, Slot
 from agent.sources.base import SourceError
 from agent.sources.miners.antminer_sensors import chain_temperatures
-from agent.sources.miners.catalogue import board_for, estimate_any_power, find_model, is_liquid_cooled
+from agent.sources.miners.catalogue import board_for, estimate_any_power, is_liquid_cooled
 from agent.sources.miners.family import Family, Poll
+from agent.sources.miners.fans import FanSockets
 from agent.sources.miners.replies import Reply, entries, listed, section
 from agent.sources.values import number, printable, rpm, watts
 
@@ -27,7 +27,7 @@ class Antminer(Family):
     def __init__(self) -> None:
         # A fan or a board that stops looks like an empty position, so both are remembered.
         self._model = ""
-        self._fans: set[int] = set()
+        self._fans = FanSockets()
         self._chains: set[int] = set()
 
     async def read(self, poll: Poll) -> Sample | None:
@@ -66,7 +66,7 @@ class Antminer(Family):
 
     def _sample(self, name: str, header: Reply, stats: Reply) -> Sample:
         if name != self._model:
-            self._model, self._fans, self._chains = name, set(), set()
+            self._model, self._fans, self._chains = name, FanSockets(), set()
         readings, slots = self._parse(stats)
         return Sample(tuple(readings), tuple(slots), name, printable(header.get("CompileTime")))
 
@@ -102,17 +102,10 @@ class Antminer(Family):
             readings.append(estimate_any_power(self._model, hashrate, target, boards))
         return readings, slots
 
-    def _fan_speeds(self, stats: Reply) -> Iterator[Reading]:
-        speeds = {fan: speed for fan in _POSITIONS if (speed := rpm(stats.get(f"fan{fan}"))) is not None}
-        self._fans.update(fan for fan, speed in speeds.items() if speed)
-        # The firmware's count may leave out a dead fan.
+    def _fan_speeds(self, stats: Reply) -> list[Reading]:
+        speeds = {fan: rpm(stats.get(f"fan{fan}")) for fan in _POSITIONS}
         fitted = 0 if is_liquid_cooled(self._model) else int(number(stats.get("fan_num"), 0, 16) or 0)
-        if self._fans and (model := find_model(self._model)):
-            fitted = max(fitted, model.fans)
-        never_seen = [fan for fan in speeds if fan not in self._fans][: max(fitted - len(self._fans), 0)]
-        for fan, speed in speeds.items():
-            if fan in self._fans or fan in never_seen:
-                yield Reading(f"fan{fan}", "fan", speed)
+        return self._fans.readings(speeds, fitted, self._model)
 
 
 def _slot(stats: Reply, chain: int, chips: int, running: bool, model: str) -> Slot:

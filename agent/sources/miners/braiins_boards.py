@@ -2,9 +2,9 @@
 
 import re
 
-from agent.sources.miners.aftermarket import chip_count, dig, listed, megahertz, terahashes, volts
+from agent.sources.miners.aftermarket import chip_count, dig, megahertz, terahashes, volts
 from agent.sources.miners.aftermarket_sample import Hashboard
-from agent.sources.miners.replies import Reply
+from agent.sources.miners.replies import Reply, listed
 from agent.sources.values import celsius, printable
 
 

@@ -8,7 +8,6 @@ from agent.sources.miners.aftermarket import (
     chip_count,
     coolest_and_hottest,
     dig,
-    listed,
     megahertz,
     model_name,
     numbered,
@@ -21,7 +20,7 @@ from agent.sources.miners.aftermarket import (
 from agent.sources.miners.aftermarket_sample import Hashboard, Machine, Sampler
 from agent.sources.miners.asking import Slow, introduction
 from agent.sources.miners.family import Family, Poll
-from agent.sources.miners.replies import Reply
+from agent.sources.miners.replies import Reply, listed
 from agent.sources.values import celsius, number, printable, rpm, watts
 
 _OFF = ("Idling", "PreInitCooldown")

@@ -54,7 +54,7 @@ def section(value: object, *keys: str) -> Reply:
     return value if isinstance(value, dict) else {}
 
 
-def listed(value: object, most: int) -> list[Any]:
+def listed(value: object, most: int | None = None) -> list[Any]:
     return value[:most] if isinstance(value, list) else []
 
 
