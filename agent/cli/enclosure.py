@@ -30,7 +30,10 @@ from model.solvers.enclosure.zone import Enclosure, Triple
 @click.option("--limit", metavar="C", help="Also find the cooling that holds the hottest point to this.")
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 def command(path: Path, time: str | None, limit: str | None, as_json: bool) -> None:
-    """Work out the air temperatures in the cabinet that FILE describes."""
+    """Work out the air temperatures in a cabinet.
+
+    FILE describes it. `rigtherm init --examples` writes two to start from.
+    """
     enclosure = load_enclosure(path)
     seconds = _option("--time", time, units.DURATION, 0, 1e12)
     ceiling = _option("--limit", limit, units.TEMPERATURE, -273.15, 2000)
@@ -86,6 +89,7 @@ def _print_solution(solution: Solution, when: str) -> None:
     vented, *faces = solution.losses().values()
     click.echo(f"Hottest {hottest:.1f} °C at {_millimetres(where)} mm. Mean {solution.mean:.1f} °C.")
     click.echo(f"Ventilation removes {vented:.1f} W and the walls {sum(faces):.1f} W.")
+    click.echo("This ignores buoyancy, so the top of a real cabinet runs hotter.")
 
 
 def _millimetres(place: Triple) -> str:

@@ -63,3 +63,7 @@ def test_bad_input_is_explained(tmp_path, example, old, new, words, said):
     result = run(path, *words)
     assert result.exit_code == 2
     assert said in result.stderr
+
+
+def test_it_says_that_the_top_runs_hotter():
+    assert "ignores buoyancy" in run(CABINET).stdout
