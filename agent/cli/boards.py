@@ -39,10 +39,14 @@ def command(name: str | None, as_yaml: bool, as_json: bool) -> None:
     if as_json:
         click.echo(json.dumps({"boards": [_as_json(board) for board in boards]}))
     elif name is None:
-        rows = [(each.name, str(len(each.sources)), f"{each.power:.0f}", each.description) for each in boards]
+        rows = [(each.name, str(len(each.sources)), _watts(each.power), each.description) for each in boards]
         _print([("name", "sources", "watts", "description"), *rows], numeric=(1, 2))
     else:
         _print(_details(boards[0]))
+
+
+def _watts(power: float) -> str:
+    return f"{power:.0f}" if power >= 10 else f"{power:.2g}"
 
 
 def _as_json(board: Board) -> dict[str, object]:

@@ -8,6 +8,8 @@ from contextlib import suppress
 import click
 
 from agent.cli.extras import require_extra
+from agent.config.http import parse_listen
+from model.errors import InputError
 
 
 @click.command()
@@ -18,6 +20,11 @@ def command(keep_running: bool, listen: str | None) -> None:
 
     The daemon, its broker and the subscriber are real, and all on loopback.
     """
+    if listen is not None:
+        try:
+            parse_listen(listen)
+        except InputError as error:
+            raise click.BadParameter(str(error), param_hint="--listen") from None
     require_extra("amqtt", "demo")
     from agent.demo.story import play
     from agent.web.server import ListenError

@@ -16,7 +16,7 @@ from agent.sources.values import printable
 from model.errors import InputError, suggest
 
 
-@click.command("status")
+@click.command("status", short_help="Show what a running daemon sees, worst first.")
 @click.argument("device", required=False)
 @click.option(
     "-c",

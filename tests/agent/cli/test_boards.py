@@ -37,3 +37,8 @@ def test_bad_input():
     for arguments, said in ((["gpu-rtx-308"], "Did you mean"), (["--yaml"], "needs the NAME")):
         result = boards(*arguments)
         assert (result.exit_code, said in result.stderr) == (2, True)
+
+
+def test_a_small_power_is_not_listed_as_none():
+    watts = {line.split()[0]: line.split()[2] for line in boards().stdout.splitlines()}
+    assert watts["hybrid-circuit"] == "0.15"
