@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from agent.mqtt.causes import LinkError
 from agent.mqtt.health import Health
-from agent.mqtt.link import Link, Receipt, open_link
+from agent.mqtt.link import TOO_LARGE, Link, Receipt, open_link
 from agent.mqtt.outbox import EventQueue, Message, RetainedTopics
 from agent.mqtt.settings import MqttSettings
 
@@ -193,6 +193,10 @@ class Connection:
         for message, refusal in receipts:
             if not message.retain:
                 self._event_in_flight = False
+            if refusal == TOO_LARGE:
+                health.too_large(message.topic, message.packet_size)
+                self._skip(message)
+                continue
             if refusal:
                 health.refused(message.topic, refusal)
                 self._refused.setdefault(message.topic, time.monotonic() + RETRY_REFUSED_AFTER)
@@ -203,6 +207,15 @@ class Connection:
                     self._retained.delivered(message)
                 else:
                     self._events.delivered(message.payload)
+
+    def _skip(self, message: Message) -> None:
+        if not message.retain:
+            self._events.delivered(message.payload, lost=True)
+            self._notice_events()
+        # An older discovery message still serves, and erasing it would remove the device.
+        elif message.topic.startswith(self._target.prefix):
+            with self._lock:
+                self._retained.withhold(message)
 
     def _leave(self, link: Link, target: Target, health: Health) -> None:
         """Erase what is orphaned and say goodbye. If that takes too long, the will says it."""

@@ -31,6 +31,7 @@ class Health:
         self._early_losses = 0
         self._refused_topics: set[str] = set()
         self._refused_kinds: set[str] = set()
+        self._large_kinds: set[str] = set()
 
     @property
     def faults(self) -> list[Fault | None]:
@@ -74,6 +75,17 @@ class Health:
             self._refused_kinds.add(kind)
             log.error("%s refused %s (%s). Let this user write there. Retrying.", self._broker, topic, reason)
         self._refused_topics.add(topic)
+
+    def too_large(self, topic: str, size: int) -> None:
+        if (kind := topic.rpartition("/")[2]) not in self._large_kinds:
+            self._large_kinds.add(kind)
+            log.error(
+                "%s: %s is too large for it (%d bytes), and such messages are skipped. "
+                "Raise its limit: in Mosquitto, `max_packet_size` and `message_size_limit`.",
+                self._broker,
+                topic,
+                size,
+            )
 
     def accepted(self, topic: str) -> None:
         if topic in self._refused_topics:

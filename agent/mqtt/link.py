@@ -5,14 +5,16 @@ thread drives it: paho's own loop hides why a connection failed, and dies unseen
 """
 
 import contextlib
+import math
 import select
 import socket
 import ssl
 import time
 from collections.abc import Callable, Iterator
+from typing import Literal
 
 from paho.mqtt.client import MQTT_LOG_ERR, Client, MQTTMessage
-from paho.mqtt.enums import CallbackAPIVersion, MQTTProtocolVersion
+from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode, MQTTProtocolVersion
 from paho.mqtt.properties import Properties
 from paho.mqtt.reasoncodes import ReasonCode
 
@@ -30,11 +32,27 @@ _MOST_IN_FLIGHT = 20
 
 Receipt = tuple[Message, str | None]
 """A message that the broker has answered, and its reason if it refused."""
+TOO_LARGE = "packet too large"
+_CODE_TOO_LARGE, _CODE_UNSPECIFIED = b"\x95", b"\x80"
+
+
+class _Client(Client):
+    """Mosquitto enforces `message_size_limit` with a code that no PUBACK may carry. paho would hang up."""
+
+    too_large = False
+    """Whether the acknowledgement being handled had that code."""
+
+    def _handle_pubackcomp(self, cmd: Literal["PUBACK", "PUBCOMP"]) -> MQTTErrorCode:
+        packet = self._in_packet["packet"]
+        self.too_large = packet[2:3] == _CODE_TOO_LARGE
+        if self.too_large:
+            packet[2:3] = _CODE_UNSPECIFIED
+        return super()._handle_pubackcomp(cmd)
 
 
 class Link:
     def __init__(self, version: MQTTProtocolVersion, client_id: str) -> None:
-        self._client = Client(
+        self._client = _Client(
             CallbackAPIVersion.VERSION2, client_id, protocol=version, reconnect_on_failure=False
         )
         self._client.on_connect = self._on_connect
@@ -42,6 +60,7 @@ class Link:
         self._client.on_publish = self._on_publish
         self._client.on_log = self._on_log
         self._window = _MOST_IN_FLIGHT
+        self._largest_packet = math.inf
         self._in_flight: dict[int, tuple[Message, float]] = {}
         self._receipts: list[Receipt] = []
         self._subscribing: tuple[list[str], float] | None = None
@@ -55,7 +74,7 @@ class Link:
 
     @property
     def idle(self) -> bool:
-        return not self._in_flight
+        return not (self._in_flight or self._receipts)
 
     @property
     def subscribing(self) -> bool:
@@ -88,6 +107,10 @@ class Link:
         client.on_log = None  # With a listener, paho formats a line for every packet.
 
     def publish(self, message: Message) -> None:
+        if message.packet_size > self._largest_packet:
+            # The broker would hang up on it.
+            self._receipts.append((message, TOO_LARGE))
+            return
         sent = self._client.publish(message.topic, message.payload, qos=1, retain=message.retain)
         self._in_flight[sent.mid] = message, time.monotonic()
 
@@ -119,7 +142,7 @@ class Link:
     def exchange(self, seconds: float, alarm: socket.socket | None = None) -> list[Receipt]:
         """Wait for the broker or the alarm, and do what the protocol needs. Raises once the link is dead."""
         client, stream = self._client, self._socket()
-        if not (isinstance(stream, ssl.SSLSocket) and stream.pending()):
+        if not (self._receipts or (isinstance(stream, ssl.SSLSocket) and stream.pending())):
             # Not select(), which fails from descriptor 1024 on; a farm has that many.
             poller = select.poll()
             poller.register(stream, select.POLLIN | (select.POLLOUT if client.want_write() else 0))
@@ -157,6 +180,7 @@ class Link:
     ) -> None:
         self._answer = reason
         self._window = min(_MOST_IN_FLIGHT, getattr(offer, "ReceiveMaximum", _MOST_IN_FLIGHT))
+        self._largest_packet = getattr(offer, "MaximumPacketSize", math.inf)
 
     def _on_disconnect(
         self, _client: Client, _data: object, _flags: object, reason: ReasonCode, _properties: object
@@ -168,7 +192,8 @@ class Link:
         self, _client: Client, _data: object, packet_id: int, reason: ReasonCode, _properties: object
     ) -> None:
         message, _ = self._in_flight.pop(packet_id)
-        self._receipts.append((message, str(reason).lower() if reason.is_failure else None))
+        refusal = str(reason).lower() if reason.is_failure else None
+        self._receipts.append((message, TOO_LARGE if self._client.too_large else refusal))
 
     def _on_log(self, _client: Client, _data: object, level: int, text: str) -> None:
         # TLS 1.3 rejects a client's certificate after the handshake, and paho only logs that.

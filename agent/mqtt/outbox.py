@@ -17,6 +17,13 @@ class Message:
     payload: bytes
     retain: bool
 
+    @property
+    def packet_size(self) -> int:
+        """In bytes, as an MQTT 5 PUBLISH at QoS 1."""
+        # The topic's length, the packet's id and the empty properties take five.
+        rest = len(self.topic.encode()) + len(self.payload) + 5
+        return 1 + (rest.bit_length() + 6) // 7 + rest
+
 
 class EventQueue:
     """An event stays until the broker has acknowledged it. When full, the oldest makes room.
@@ -61,12 +68,14 @@ class EventQueue:
         with self._lock:
             return self.first, list(self._payloads)
 
-    def delivered(self, payload: bytes) -> None:
+    def delivered(self, payload: bytes, *, lost: bool = False) -> None:
+        """One that is `lost` leaves too, and counts as dropped."""
         with self._lock:
             # It may have been dropped while on its way.
             if self._payloads and self._payloads[0] is payload:
                 self._payloads.popleft()
                 self.first += 1
+                self.dropped += lost
             if self._overflowing and not self._payloads:
                 self._overflowing = False
                 log.warning("MQTT: caught up. %d alert events were dropped in all.", self.dropped)
@@ -90,6 +99,7 @@ class RetainedTopics:
         self._latest: dict[str, Message] = {}
         # Ordered, and a topic keeps its place, so one that changes often starves no other.
         self._unsent: dict[str, None] = {}
+        self._withheld: dict[str, Message] = {}
 
     def set(self, topic: str, payload: bytes) -> None:
         self._latest[topic] = Message(topic, payload, retain=True)
@@ -110,14 +120,24 @@ class RetainedTopics:
         if topic in self._latest:
             self._unsent[topic] = None
 
+    def withhold(self, message: Message) -> None:
+        """The broker cannot take it. Erase the older value, which would pass for the present one."""
+        if message.payload and self._latest.get(message.topic) is message:
+            self._withheld[message.topic] = message
+            self._unsent[message.topic] = None
+
     def send_all_again(self) -> None:
+        self._withheld.clear()
         self._unsent = dict.fromkeys(self._latest)
 
     def take(self, erasures_only: bool = False) -> Message | None:
         for topic in self._unsent:
             if not (erasures_only and self._latest[topic].payload):
                 del self._unsent[topic]
-                return self._latest[topic]
+                latest = self._latest[topic]
+                return (
+                    Message(topic, b"", retain=True) if self._withheld.pop(topic, None) is latest else latest
+                )
         return None
 
     def delivered(self, message: Message) -> None:
