@@ -120,6 +120,8 @@ class DeviceState:
     model_error: str = ""
     """Why estimates that should be there are missing. Real readings are in `boards` all the same."""
     findings: tuple[Finding, ...] = ()
+    safe_power: float | None = None
+    """W, on the terms of `power`, at which the first point would settle just under its first limit."""
     _spots: dict[str, Spot | None] = field(default_factory=dict, init=False, repr=False, compare=False)
     """Every output asks for the same few."""
 

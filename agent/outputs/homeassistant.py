@@ -19,12 +19,14 @@ _SENSORS: dict[str, dict[str, object]] = {
         "suggested_display_precision": 1,
     },
     "power": {"name": "Power", "device_class": "power", "unit_of_measurement": "W"},
+    "safe_power": {"name": "Safe power", "device_class": "power", "unit_of_measurement": "W"},
     "time_to_limit": {"name": "Time to limit", "device_class": "duration", "unit_of_measurement": "s"},
 }
 _VALUES = {
     "hottest": "value_json.hottest.temperature",
     "headroom": "value_json.headroom",
     "power": "value_json.power",
+    "safe_power": "value_json.safe_power",
     "time_to_limit": (
         "[value_json.time_to_warning, value_json.time_to_critical] | reject('none') | min | default(none)"
     ),
@@ -62,10 +64,10 @@ class Discovery:
         return f"{self.prefix}/device/rigtherm_{len(self.daemon)}_{self.daemon}_"
 
 
-def discovery_payload(own_prefix: str, device: str, model: str, firmware: str) -> bytes:
+def discovery_payload(own_prefix: str, status_topic: str, device: str, model: str, firmware: str) -> bytes:
     """`own_prefix` is what the daemon's topics begin with. It holds a `/`, which no name does."""
     base = f"{own_prefix}{device}"
-    daemon_up = {"topic": f"{own_prefix}status"}
+    daemon_up = {"topic": status_topic}
     source_up = {
         "topic": f"{base}/state",
         "value_template": _template("'online' if value_json.up else 'offline'", "'offline'"),

@@ -16,7 +16,7 @@ from agent.mqtt.identity import default_client_id
 from agent.mqtt.outbox import EventQueue
 from agent.mqtt.settings import MqttSettings
 from agent.outputs.homeassistant import Discovery, discovery_payload
-from agent.outputs.payloads import alerts_payload, encode, event_payload, state_payload
+from agent.outputs.payloads import alerts_payload, event_payload, state_payload
 from agent.snapshot import DeviceState
 
 log = logging.getLogger(__name__)
@@ -138,10 +138,9 @@ class MqttOutput:
     def _announce(self, device_name: str) -> None:
         if self._discovery:
             level = _level(device_name)
-            payload = discovery_payload(self._target.prefix, level, *self._announced[device_name])
             # A device is available while its own shard is.
-            shared, own = f"{self._target.prefix}status", self._target.status(b"").topic
-            payload = payload.replace(encode({"topic": shared}), encode({"topic": own}))
+            status = self._target.status(b"").topic
+            payload = discovery_payload(self._target.prefix, status, level, *self._announced[device_name])
             self._connection.retain(self._discovery.topic(level), payload)
 
     def _withdraw(self, device_name: str) -> None:

@@ -24,6 +24,7 @@ def state_fields(device: DeviceState) -> dict[str, object]:
         "up": device.up,
         "power": watts,
         "power_origin": power.origin if power and watts is not None else None,
+        "safe_power": rounded(device.safe_power, 1),
         # Always an object, so that a template can reach into it without a guard.
         "hottest": {
             "board": (hottest.board or None) if hottest else None,

@@ -25,6 +25,7 @@ GAUGES = {
     "limit_celsius": "The tightest limit of a kind of part.",
     "headroom_celsius": "Rise left before any point reaches its first limit.",
     "power_watts": "Power of the device.",
+    "safe_power_watts": "Power at which the first point would settle just under its first limit.",
     "board_power_watts": "Power that heats a board.",
     "fan_speed_rpm": "Speed of a fan.",
     "source_up": "1 if the last read succeeded.",
@@ -108,6 +109,8 @@ def device_series(
         add("headroom_celsius", "", spot.value)
     if power := device.power:
         add("power_watts", _label("origin", power.origin) + _label("supply", power.supply), power.watts)
+    if device.safe_power is not None:
+        add("safe_power_watts", "", device.safe_power)
     for fan, speed in device.fans.items():
         add("fan_speed_rpm", _label("fan", fan), speed)
     add("source_up", "", float(device.up))

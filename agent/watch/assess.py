@@ -19,6 +19,7 @@ from agent.watch.conditions import conditions_of
 from agent.watch.follower import Follower
 from agent.watch.models import ModelError, Models
 from agent.watch.power import board_powers, machine_power
+from agent.watch.safe_power import safe_power
 from agent.watch.tracker import Step, Tracked, take_steps
 from agent.watch.wiring import wire
 from model.estimation.conditions import Conditions
@@ -135,17 +136,23 @@ class Assessor:
         unreported = {role: why for role, why in missing.items() if why not in errors}
         self._diagnose(sample, now.monotonic, tracks, unreported)
         of_sensors = (each for f in self._followers.values() for each in f.check.standing.findings.values())
+        power, safe = machine_power(sample), None
+        # A running board without an estimate may be the very one that sets the bound.
+        if power and len(tracks) == sum(slot.running for slot in sample.slots):
+            allowed = [tracked.allowance for _, tracked in tracks.values()]
+            safe = safe_power(power.watts, allowed, machine.layout, machine.values)
         return DeviceState(
             name=self._device.name,
             up=True,
             last_read=now.unix,
             model=sample.model,
             firmware=sample.firmware,
-            power=machine_power(sample),
+            power=power,
             fans={reading.name: reading.value for reading in sample.readings if reading.kind == "fan"},
             boards=tuple(state for state in states if state.names),
             model_error=errors[0] if errors else "",
             findings=(*of_sensors, *self._diagnosis.findings()),
+            safe_power=safe,
         )
 
     @staticmethod

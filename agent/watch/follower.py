@@ -29,7 +29,7 @@ class Follower:
 
     def read(self, slot: Slot, readings: Sequence[Reading], board: Board | None, power: Power | None) -> None:
         self._id, self.board, self.power = slot.id, board, power
-        self._sensors, self._values, self._named = temperatures_of(slot, readings)
+        self._sensors, self.values, self._named = temperatures_of(slot, readings)
         self.layout = self._layout(self._sensors, estimating=slot.running)
 
     def rest(self, now: float) -> None:
@@ -41,11 +41,11 @@ class Follower:
     def begin(self, model: CompiledModel, conditions: Conditions, now: float, horizon: float) -> Step:
         if self._tracker is None or self._tracker.model is not model:
             self._tracker = Tracker(model)
-        self._used, self._used_values = self.layout, self._values
+        self._used, self._used_values = self.layout, self.values
         if self._left_out:
             kept = [place for place, sensor in enumerate(self._sensors) if sensor.name not in self._left_out]
             self._used = self._layout([self._sensors[place] for place in kept], estimating=True, reduced=True)
-            self._used_values = self._values[kept]
+            self._used_values = self.values[kept]
         return self._tracker.step(now, conditions, self._used, self._used_values, horizon)
 
     def estimated(self, step: Step, now: float, top_speed: float | None) -> tuple[BoardState, Tracked]:
@@ -67,12 +67,12 @@ class Follower:
 
     def as_read(self, conditions: Conditions | None = None) -> BoardState:
         """The state without the model."""
-        count = len(self._values)
+        count = len(self.values)
         outlook = np.full(count, np.nan), math.inf, math.inf, None
-        return self._state(self.layout, self._values, np.zeros(count), conditions, outlook)
+        return self._state(self.layout, self.values, np.zeros(count), conditions, outlook)
 
     def _heard(self) -> dict[str, Heard]:
-        values = self._values[: self._named].tolist()
+        values = self.values[: self._named].tolist()
         return {
             name: Heard(values[place], point, limit)
             for place, name, point, limit in self.layout.heard

@@ -53,6 +53,13 @@ class Layout:
         return first
 
     @cached_property
+    def unmodelled(self) -> Indices:
+        """The places with a limit that the device's power heats, but that the model does not know."""
+        heated = np.array([part != "inlet" for part in self.parts], dtype=bool) & ~np.isnan(self.first)
+        heated[self.modelled] = False
+        return np.flatnonzero(heated)
+
+    @cached_property
     def heard(self) -> list[tuple[int, str, int, float]]:
         """The place, name, point and first limit of each sensor that sits on one point."""
         sensors = zip(self.fused.tolist(), self.sensed.tolist(), strict=True)

@@ -9,6 +9,7 @@ import numpy as np
 
 from agent.watch.layout import Layout
 from agent.watch.models import ModelError
+from agent.watch.safe_power import Allowance, allowances
 from model.arrays import Floats, Indices
 from model.compiled import CompiledModel
 from model.estimation.conditions import Conditions
@@ -34,6 +35,7 @@ class Tracked:
     to_horizon: Floats
     to_settled: Floats
     """How far each point has yet to move."""
+    allowance: Allowance
 
     @cached_property
     def estimate(self) -> Estimate:
@@ -41,14 +43,18 @@ class Tracked:
         return self.batch[self.row : self.row + 1]
 
     def points_of(self, sensed: Indices) -> Indices:
-        """The point that each stands for. A statistic moves as a die that is part of it."""
-        points = sensed
-        for column, what in enumerate(self.estimator.sensed):
-            if what >= 0:
-                break
-            among = np.flatnonzero(self.estimator.rows[column])
-            points = np.where(sensed == what, among[len(among) // 4], points)
-        return points
+        return _points_of(self.estimator, sensed)
+
+
+def _points_of(estimator: Estimator, sensed: Indices) -> Indices:
+    """The point that each stands for. A statistic moves as a die that is part of it."""
+    points = sensed
+    for column, what in enumerate(estimator.sensed):
+        if what >= 0:
+            break
+        among = np.flatnonzero(estimator.rows[column])
+        points = np.where(sensed == what, among[len(among) // 4], points)
+    return points
 
 
 @dataclass(slots=True)
@@ -59,6 +65,9 @@ class Step:
     conditions: Conditions
     readings: Floats
     horizon: float
+    layout: Layout
+    values: Floats
+    """Of all the layout's sensors."""
     outcome: Tracked | Exception | None = None
 
     def result(self) -> Tracked:
@@ -102,9 +111,8 @@ class Tracker:
             self._columns = layout, np.searchsorted(self._sensed, sensed)
         readings = np.full(len(self._sensed), np.nan)
         readings[self._columns[1]] = values[layout.fused]
-        return Step(
-            self, _estimator(self.model, self._sensed), self._since(now), conditions, readings, horizon
-        )
+        estimator = _estimator(self.model, self._sensed)
+        return Step(self, estimator, self._since(now), conditions, readings, horizon, layout, values)
 
     def _since(self, now: float) -> float:
         # A step of no length would give its readings no weight.
@@ -115,9 +123,8 @@ class Tracker:
 def take_steps(steps: Iterable[Step]) -> None:
     alike: dict[object, list[Step]] = defaultdict(list)
     for step in steps:
-        alike[
-            step.estimator, step.horizon, step.conditions.activity is None, *step.tracker.state.values
-        ].append(step)
+        even = step.conditions.activity is None
+        alike[step.estimator, step.layout, step.horizon, even, *step.tracker.state.values].append(step)
     for group in alike.values():
         for start in range(0, len(group), _AT_ONCE):
             _take_or_isolate(group[start : start + _AT_ONCE])
@@ -137,17 +144,27 @@ def _take_or_isolate(steps: list[Step]) -> None:
 
 def _take(steps: list[Step]) -> None:
     estimator, state = steps[0].estimator, State.joined([step.tracker.state for step in steps])
+    layout, conditions = steps[0].layout, Conditions.joined([step.conditions for step in steps])
     batch = estimator.step(
         state,
         np.array([step.seconds for step in steps]),
-        Conditions.joined([step.conditions for step in steps]),
+        conditions,
         np.array([step.readings for step in steps]),
     )
     if not np.isfinite(batch.mean.sum() + batch.sigma.sum()):
         raise ModelError("the model gave no finite result")
     to_horizon, to_settled = (estimator.change(batch, seconds) for seconds in (steps[0].horizon, _SETTLED))
+    points, values = _points_of(estimator, layout.modelled_as), np.array([step.values for step in steps])
+    allowed = allowances(estimator, batch, conditions, to_settled, layout, points, values)
     for row, step in enumerate(steps):
         step.tracker.state = state[row]
         step.outcome = Tracked(
-            estimator, batch, row, step.conditions, step.readings, to_horizon[row], to_settled[row]
+            estimator,
+            batch,
+            row,
+            step.conditions,
+            step.readings,
+            to_horizon[row],
+            to_settled[row],
+            allowed[row],
         )

@@ -23,6 +23,8 @@ class Course:
     film_share: Floats
     """The share of the plate's rise that falls away as h grows: −d ln plate / d ln h."""
     flow_share: Floats
+    plate_per_watt: Floats
+    """The plate's steady rise for each watt of the main rail."""
     time_constants: Floats
     """[batch, poles]"""
     pending: Floats
@@ -52,12 +54,13 @@ class Plant:
                 [level.inlet_weight for level in model.levels],
                 [-level.film_sensitivity @ main for level in model.levels] / plate,
                 [-level.flow_sensitivity @ main for level in model.levels] / plate,
+                plate,
             ]
         )
 
     def advance(self, memory: Memory, seconds: Floats, conditions: Conditions) -> Course:
         weights = self.model.level_weights(conditions.fan)
-        held, inlet_weight, film_share, flow_share = weights @ self._by_level
+        held, inlet_weight, film_share, flow_share, plate_per_watt = weights @ self._by_level
         time_constants = np.exp(weights @ self._log_time_constants)
         rails = self.sharing.rails(conditions.power, conditions.memory_load, conditions.memory_power)
 
@@ -90,9 +93,24 @@ class Plant:
             own, prompt = decay(seconds[:, None], self.own_lags), plate + mount
             plate, mount = follow(memory, "plate", plate, own), follow(memory, "mount", mount, own)
             behind = prompt - plate - mount
+        pending = drives - lagged
         return Course(
-            base, inlet_weight, plate, mount, film_share, flow_share, time_constants, drives - lagged, behind
+            base,
+            inlet_weight,
+            plate,
+            mount,
+            film_share,
+            flow_share,
+            plate_per_watt,
+            time_constants,
+            pending,
+            behind,
         )
+
+    def slope(self, course: Course, plate_scale: Floats) -> Floats:
+        """K/W: how far each point settles higher for a watt more on the main rail."""
+        slope: Floats = course.plate_per_watt * plate_scale + self._mount_rises[0]
+        return slope
 
     def change(self, course: Course, seconds: float, plate_scale: Floats) -> Floats:
         """How far each point moves in so many seconds, if power and cooling stay as they are."""

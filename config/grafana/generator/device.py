@@ -112,12 +112,12 @@ def _time_left() -> timeseries.Panel:
 
 def _drives() -> list[timeseries.Panel]:
     power = Line("{{supply}}, {{origin}}", _series("power_watts"))
+    safe = Line("safe", _series("safe_power_watts"), style.WARNING, dashed=True)
     boards = Line("{{origin}}, {{name}}", _named(_series("board_power_watts")))
     fans = Line("{{fan}}", _series("fan_speed_rpm"))
+    about = "Dashed where it is not measured. At the safe power it would settle just under its first limit."
     return [
-        by_origin(graph("Power", "Dashed where it is not measured.", "watt", power, width=8))
-        .min(0)
-        .fill_opacity(15),
+        by_origin(graph("Power", about, "watt", power, safe, width=8)).min(0).fill_opacity(15),
         graph("Power of each board", "What drives each board's model.", "watt", boards, width=8).min(0),
         graph("Fans", "As the machine reports them.", "rotrpm", fans, width=8).min(0),
     ]

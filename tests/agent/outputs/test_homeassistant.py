@@ -67,7 +67,7 @@ def test_the_entities_point_at_topics_and_keys_that_exist(broker, run):
     entities = config["components"]
     assert {key: each["unique_id"] for key, each in entities.items()} == {
         key: f"rigtherm/shed/s19/{key}"
-        for key in ("hottest", "headroom", "power", "time_to_limit", "problem")
+        for key in ("hottest", "headroom", "power", "safe_power", "time_to_limit", "problem")
     }
     problem = entities.pop("problem")
     assert problem["availability"] == [{"topic": "rigtherm/shed/status"}]
