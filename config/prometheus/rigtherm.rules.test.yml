@@ -112,3 +112,17 @@ tests:
           - exp_labels: {instance: a, severity: warning}
             exp_annotations: {summary: a runs on its old configuration. Try rigtherm check.}
       - {alertname: RigthermReloadRefused, eval_time: 8m}
+
+  - name: a full disk lasts, while a slow write passes
+    interval: 1m
+    input_series:
+      - {series: 'rigtherm_fault{instance="a", fault="disk_full"}', values: 0 1 1 1 0}
+      - {series: 'rigtherm_fault{instance="a", fault="disk_slow"}', values: 0 0 1 0 0}
+    alert_rule_test:
+      - {alertname: RigthermFault, eval_time: 2m}
+      - alertname: RigthermFault
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: {instance: a, fault: disk_full, severity: warning}
+            exp_annotations: {summary: a has the fault disk_full. Its log says more.}
+      - {alertname: RigthermFault, eval_time: 4m}

@@ -62,3 +62,10 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.instance }} runs on its old configuration. Try rigtherm check."
+
+      - alert: RigthermFault
+        expr: rigtherm_fault == 1
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} has the fault {{ $labels.fault }}. Its log says more."
