@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
-from model.limits import LimitTable, Part
+from model.limits import DEFAULT_LIMITS, Limits, LimitTable, Part, settle
 
 Pair = tuple[float, float]
 Direction = Literal["+x", "-x", "+y", "-y"]
@@ -43,6 +43,12 @@ class Block:
     heat_capacity: float | None = None
     k_y: float | None = None
     conductivity_slope: float = 0.0
+
+
+@dataclass(frozen=True)
+class Area:
+    at: Pair
+    size: Pair
 
 
 @dataclass(frozen=True)
@@ -94,8 +100,10 @@ class Source:
     The number of layers means the bottom face."""
     resistance: float = 0.0
     part: Part = "die"
-    fixed: bool = False
+    constant: bool = False
     """It draws its nominal power whatever the board's is."""
+    fixed: bool = False
+    """A planned layout leaves it where it is."""
     offset: float = 0.0
     """K by which it reads above the model even without power, as a hot-spot sensor does."""
     lag: float = 0.0
@@ -159,6 +167,8 @@ class Board:
     airflow: Airflow | None = None
     blocks: tuple[Block, ...] = ()
     edges: tuple[Face, ...] = (Face(),) * len(EDGES)
+    keep_out: tuple[Area, ...] = ()
+    """Where planning puts no part and no sensor."""
     memory_rail: MemoryRail | None = None
     sensors: Mapping[str, str] = field(default_factory=dict)
     """The point that a reading senses, where it does not bear that point's name."""
@@ -179,6 +189,17 @@ class Board:
     @cached_property
     def power(self) -> float:
         return sum(source.power for source in self.sources)
+
+    @property
+    def busiest_plane(self) -> int:
+        """Where most heat is made."""
+        planes = range(len(self.layers) + 1)
+        return max(planes, key=lambda plane: sum(s.power for s in self.sources if s.plane == plane))
+
+    def limits_of(self, point: Source | Probe) -> Limits:
+        """The board's own, with the defaults where it has none."""
+        tables = self.limits, DEFAULT_LIMITS
+        return settle(rule for table in tables for rule in table.rules(point.name, point.part))
 
     @property
     def cooled(self) -> bool:

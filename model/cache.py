@@ -26,7 +26,8 @@ _HEADER_END = _KEY_END + 32
 _NUMBER = np.dtype("<f8")
 _NOT_PHYSICS = {
     *("name", "description", "basis", "generic", "limits", "sensors", "ambient"),
-    *("part", "power", "fixed", "pattern", "lag", "smoothing", "sigma", "memory_rail", "calibrated"),
+    *("part", "power", "constant", "pattern", "lag", "smoothing", "sigma", "memory_rail", "calibrated"),
+    *("fixed", "keep_out"),
 }
 """These reach a compiled model through its board, never through its arrays."""
 

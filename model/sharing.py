@@ -10,22 +10,22 @@ from model.board import Board
 
 
 class PowerSharing:
-    """The sources form up to three rails: the main one, the memory and those of fixed power."""
+    """The sources form up to three rails: the main one, the memory and those of constant power."""
 
     def __init__(self, board: Board) -> None:
         self._rail = board.memory_rail
         nominal = np.array([source.power for source in board.sources], dtype=float)
-        fixed = np.array([source.fixed for source in board.sources])
+        constant = np.array([source.constant for source in board.sources])
         self._memory = (
-            np.array([source.part == "memory" for source in board.sources]) & ~fixed & bool(self._rail)
+            np.array([source.part == "memory" for source in board.sources]) & ~constant & bool(self._rail)
         )
-        self._fixed_watts = nominal[fixed].sum()
-        main = nominal * ~(fixed | self._memory)
+        self._constant_watts = nominal[constant].sum()
+        main = nominal * ~(constant | self._memory)
         weights = np.array(
             [
                 main if main.any() else nominal if nominal.any() else nominal + 1,
                 nominal * self._memory,
-                nominal * fixed,
+                nominal * constant,
             ]
         )
         self._present = weights.any(axis=1)
@@ -34,13 +34,13 @@ class PowerSharing:
 
     def rails(self, total: Floats, memory_load: Floats, memory_power: Floats) -> Floats:
         """[batch, rails] in watts."""
-        fixed = np.minimum(total, self._fixed_watts)
+        constant = np.minimum(total, self._constant_watts)
         memory = np.zeros_like(total)
         if self._rail:
             share = np.interp(self.load(memory_load), self._rail.loads, self._rail.shares)
-            assumed = np.minimum(share * (total - fixed), self._rail.most)
-            memory = np.minimum(np.where(np.isnan(memory_power), assumed, memory_power), total - fixed)
-        return np.array([total - fixed - memory, memory, fixed])[self._present].T
+            assumed = np.minimum(share * (total - constant), self._rail.most)
+            memory = np.minimum(np.where(np.isnan(memory_power), assumed, memory_power), total - constant)
+        return np.array([total - constant - memory, memory, constant])[self._present].T
 
     def unevenness(self, rails: Floats, activity: Floats) -> Floats:
         """[batch, sources]: the watts that move within the main rail, where some sources work harder."""

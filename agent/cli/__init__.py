@@ -15,6 +15,7 @@ _COMMANDS = (
     "read",
     "boards",
     "solve",
+    "plan",
     "verify",
     "section",
     "inclusion",

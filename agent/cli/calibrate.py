@@ -1,6 +1,5 @@
 """`rigtherm calibrate`: a board fitted to logs."""
 
-import tempfile
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -8,8 +7,10 @@ from pathlib import Path
 import click
 import numpy as np
 
-from agent.cli.logs import read_aloud, say, show_table
+from agent.cli.board_out import check_out, write_board
+from agent.cli.logs import read_aloud, show_table
 from agent.cli.options import log_options
+from agent.cli.say import say, tell
 from agent.logs import Log
 from agent.plots.target import check_target, plot_option
 from agent.sources.values import printable
@@ -18,8 +19,6 @@ from model.calibration.calibrate import Calibration, calibrate
 from model.errors import InputError
 from model.files.board_file import load_board
 from model.files.board_library import find_board
-from model.files.board_writer import board_text
-from model.files.text import write_whole
 
 _FEWEST_READINGS = 10
 _FEWEST_HELD_BACK = 10
@@ -43,37 +42,22 @@ def command(
 ) -> None:
     """Fit a board to logs, or to snapshots of every chip, and write it as a board file."""
     board = load_board(board_name)
-    _check_writable(out, [*paths, find_board(board_name)])
+    check_out(out, [*paths, find_board(board_name)])
     if plot:
         check_target(plot, [*paths, find_board(board_name), out])
     logs = [read_aloud(path, board, mapping, where) for path in paths]
     _check_enough(paths, logs, board)
     result = calibrate(board, [log.recording for log in logs], lambda step: say(f"{step} ..."))
-    _write(_named(result.board, board, out, paths, logs), out)
+    write_board(out, _named(result.board, board, out, paths, logs))
     _report(result)
     for warning in _warnings(board, logs, result):
         say(f"Warning: {warning}")
-    say(f"Wrote {out}. Use it as `board:` in the configuration, or with --board.", err=False)
+    tell(f"Wrote {out}. Use it as `board:` in the configuration, or with --board.")
     if plot:
         from agent.plots.calibration import draw_calibration
 
         fitted_to = paths[0].name if len(paths) == 1 else f"{len(paths)} logs"
         draw_calibration(plot, f"{board.name}, calibrated on {fitted_to}", result, logs)
-
-
-def _check_writable(out: Path, inputs: Sequence[Path]) -> None:
-    try:
-        if out.exists() and any(path.exists() and out.samefile(path) for path in inputs):
-            raise InputError(f"--out: {out} is one of the inputs. Choose another name.")
-        if out.exists() and not out.is_file():
-            raise InputError(f"--out: {out} is not a plain file. Give a file name, such as mine.yaml.")
-        tempfile.TemporaryFile(dir=out.resolve().parent).close()
-    except OSError as error:
-        raise _unwritable(out, error) from None
-
-
-def _unwritable(out: Path, error: OSError) -> InputError:
-    return InputError(f"--out: {out} cannot be written ({error.strerror}). Check the folder and its rights.")
 
 
 def _check_enough(paths: Sequence[Path], logs: Sequence[Log], board: Board) -> None:
@@ -113,22 +97,6 @@ def _named(fitted: Board, start: Board, out: Path, paths: Sequence[Path], logs: 
     )
 
 
-def _write(board: Board, out: Path) -> None:
-    data = board_text(board).encode()
-    try:
-        with tempfile.TemporaryDirectory() as folder:
-            draft = Path(folder, "fitted.yaml")
-            draft.write_bytes(data)
-            load_board(draft)
-        write_whole(out.resolve(), data)
-    except InputError as error:
-        raise click.ClickException(
-            f"the fit gave no valid board, so {out} was not written ({error}). Check the columns and units."
-        ) from None
-    except OSError as error:
-        raise _unwritable(out, error) from None
-
-
 def _report(result: Calibration) -> None:
     if result.held_back:
         click.echo("Error on the rows held back from the fit:")
@@ -138,7 +106,7 @@ def _report(result: Calibration) -> None:
             table.append([score.points, score.given or "power alone", str(score.rows), *errors])
         show_table(table)
     if result.undetermined:
-        say(f"The data could not determine: {', '.join(result.undetermined)}.", err=False)
+        tell(f"The data could not determine: {', '.join(result.undetermined)}.")
     else:
         click.echo("The data determined every fitted parameter.")
 

@@ -3,19 +3,9 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-import click
-
+from agent.cli.say import say
 from agent.logs import Log, read_log
-from agent.sources.values import printable
 from model.board import Board
-
-_LONGEST_LINE = 2000
-
-
-def say(line: str, *, err: bool = True) -> None:
-    """A log's own words must not steer the terminal."""
-    indent = line[: len(line) - len(line.lstrip(" "))]
-    click.echo(indent + printable(line, _LONGEST_LINE), err=err)
 
 
 def read_aloud(path: Path, board: Board, mapping: Mapping[str, str], where: Mapping[str, str]) -> Log:

@@ -9,10 +9,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from agent.cli.figures import duration
 from agent.cli.progress import slow_progress
-from agent.cli.solve import _LONGEST, _number
 from model.errors import InputError
-from model.files import units
 from model.files.network_file import load_network
 from model.solvers.network.parts import AMBIENT, Network
 from model.solvers.network.solver import Solution, solve_network
@@ -33,8 +32,8 @@ def command(file: Path, time: str | None, step: str | None, explicit: bool, as_j
     """Solve the network of nodes, branches and radiating surfaces in FILE."""
     if time is None and (step is not None or explicit):
         raise InputError("--step and --explicit are about the steps of --time. Add --time SECONDS.")
-    seconds = None if time is None else _number("--time", time, units.DURATION, 0, _LONGEST)
-    step_seconds = None if step is None else _number("--step", step, units.DURATION, 1e-12, _LONGEST)
+    seconds = duration("--time", time)
+    step_seconds = duration("--step", step, 1e-12)
     progress = slow_progress("Solving")
     network = load_network(file, progress)
     try:

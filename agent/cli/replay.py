@@ -8,8 +8,9 @@ import click
 import numpy as np
 
 from agent.cli.compare import compared_columns, hiding, read_comparisons
-from agent.cli.logs import read_aloud, say, show_table
+from agent.cli.logs import read_aloud, show_table
 from agent.cli.options import log_options, named_pairs
+from agent.cli.say import say
 from agent.logs.replay import Replayed, readings_by_point, replay
 from agent.logs.spreadsheet import header_line
 from agent.plots.target import check_target, plot_option

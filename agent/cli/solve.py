@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 import click
-import numpy as np
 
+from agent.cli.figures import duration, fan_speed, figure, temperature
 from agent.cli.solve_table import print_table
 from agent.cli.solvers import refine_option, results_of, solver_named
 from agent.plots.target import check_target, plot_option
@@ -19,7 +19,6 @@ from model.files.board_library import find_board
 from model.solvers.mesh.solver import MeshSolver
 
 _MOST_TERMS = 10_000
-_LONGEST = 1e100
 
 
 @click.command("solve")
@@ -90,16 +89,16 @@ def command(
         raise InputError("--plane only chooses what --plot shows. Add --plot FILE.")
     plane = _plane(board, plane_name)
     if power is not None:
-        board = _with_power(board, _number("--power", power, units.POWER, 0, 1e9))
+        board = _with_power(board, figure("--power", power, units.POWER, 0, 1e9))
     if ambient is not None:
-        board = replace(board, ambient=_number("--ambient", ambient, units.TEMPERATURE, -273.15, 2000))
-    rpm = _fan_speed(board, fan)
-    seconds = None if time is None else _number("--time", time, units.DURATION, 0, _LONGEST)
+        board = replace(board, ambient=temperature("--ambient", ambient))
+    rpm = fan_speed(board, fan)
+    seconds = duration("--time", time)
     asked = tuple(_probe(board, place) for place in dict.fromkeys(places))
     board = replace(board, probes=board.probes + asked)
     if seconds is None and (step is not None or explicit):
         raise InputError("--step and --explicit are about the steps of --time. Add --time SECONDS.")
-    step_seconds = None if step is None else _number("--step", step, units.DURATION, 1e-12, _LONGEST)
+    step_seconds = duration("--step", step, 1e-12)
     method = solver_named(solver, board, terms=terms, refine=refine, step=step_seconds, explicit=explicit)
     results = results_of(board, method, rpm, seconds)
     fans = "" if rpm is None else f", fans {rpm:g} rpm"
@@ -121,24 +120,12 @@ def command(
 
 def _plane(board: Board, name: str | None) -> int:
     if name is None:
-        watts = np.bincount([s.plane for s in board.sources], [s.power for s in board.sources], minlength=1)
-        return int(watts.argmax())
+        return board.busiest_plane
     planes = {layer.name: index for index, layer in enumerate(board.layers)}
     planes |= {"top": 0, "bottom": len(board.layers)}
     if name not in planes:
         raise InputError(f"--plane: {board.name} has no face or layer {name!r}. {suggest(name, planes)}")
     return planes[name]
-
-
-def _number(option: str, text: str, quantity: units.Quantity, least: float, most: float) -> float:
-    try:
-        value = quantity.parse(text)
-    except ValueError as error:
-        raise InputError(f"{option}: {error}") from None
-    # The margin forgives rounding, as in a depth that is the sum of the layers.
-    if not least <= value <= most * (1 + 1e-9):
-        raise InputError(f"{option}: {text!r} is outside {least:g} to {most:g} {quantity.plain_unit}.")
-    return min(value, most)
 
 
 def _with_power(board: Board, watts: float) -> Board:
@@ -150,17 +137,6 @@ def _with_power(board: Board, watts: float) -> Board:
     )
 
 
-def _fan_speed(board: Board, text: str | None) -> float | None:
-    nominal = board.airflow.fan_speed if board.airflow else None
-    if text is None:
-        return nominal
-    if nominal is None:
-        raise InputError(
-            f"--fan: no fan cools {board.name}. Give its airflow a fan_speed, or leave --fan out."
-        )
-    return _number("--fan", text, units.FAN_SPEED, 0, 1e6)
-
-
 def _probe(board: Board, place: str) -> Probe:
     lengths = place.split(",")
     if len(lengths) not in (2, 3):
@@ -168,7 +144,7 @@ def _probe(board: Board, place: str) -> Probe:
     if any(point.name == place for point in board.points):
         raise InputError(f"--at: {board.name} already has a point named {place!r}. Use another spelling.")
     x, y, *depth = (
-        _number(f"--at {place}", text, units.LENGTH, 0, most)
+        figure(f"--at {place}", text, units.LENGTH, 0, most)
         for text, most in zip(lengths, (*board.size, board.thickness), strict=False)
     )
     return Probe(place, (x, y), depth[0] if depth else 0.0, part="other")

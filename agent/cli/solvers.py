@@ -9,11 +9,10 @@ import numpy as np
 from agent.cli.extras import require_extra
 from agent.cli.progress import slow_progress
 from agent.cli.solve_table import Result
-from model.board import Board, Probe, Source
+from model.board import Board, Probe
 from model.compile import AnySolver, temperatures
 from model.compiled import fan_levels
 from model.errors import InputError
-from model.limits import DEFAULT_LIMITS, Limits, settle
 from model.solvers.base import plane_depths
 from model.solvers.choice import beyond_fourier
 from model.solvers.fourier import FourierSolver
@@ -71,12 +70,6 @@ def results_of(board: Board, solver: AnySolver, rpm: float | None, seconds: floa
     means, under_centres = np.split(solved, [len(board.points)])
     middles = np.append(under_centres + mounts, means[len(board.sources) :])
     return [
-        Result(point, float(mean), float(centre), _limits(board, point))
+        Result(point, float(mean), float(centre), board.limits_of(point))
         for point, mean, centre in zip(board.points, means, middles, strict=True)
     ]
-
-
-def _limits(board: Board, point: Source | Probe) -> Limits:
-    return settle(
-        rule for table in (board.limits, DEFAULT_LIMITS) for rule in table.rules(point.name, point.part)
-    )

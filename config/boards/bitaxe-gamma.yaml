@@ -26,7 +26,7 @@ sources:
      resistance: 21, offset: -12, lag: 160, coupling: 0.64}
   - {name: inductor, at: [23.1 mm, 37.7 mm], size: [10 mm, 10 mm], power: 0.4, part: other}
   - {name: controller, at: [40.2 mm, 25.1 mm], size: [18 mm, 25 mm], power: 3.6, plane: bottom, part: other,
-     fixed: true}
+     constant: true}
 
 limits:
   die: {warning: 72, critical: 75}

@@ -1,9 +1,9 @@
-"""The blocks and cut-outs of a board file."""
+"""The blocks, cut-outs and keep-out areas of a board file."""
 
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
 
-from model.board import Block, Layer, Pair
+from model.board import Area, Block, Layer, Pair
 from model.files import units
 from model.files.board_points import require_on_plate
 from model.files.board_stack import MATERIAL_KEYS, read_material
@@ -28,6 +28,16 @@ def read_blocks(
             stuff = read_material(entry, materials) if key == "blocks" else Material(0, 0, None)
             blocks.append(Block(name, at, extent, _read_depths(entry, layers), **vars(stuff)))
     return tuple(blocks)
+
+
+def read_keep_out(root: Entry, size: Pair) -> tuple[Area, ...]:
+    areas = []
+    for entry in root["keep_out"].items(MOST_BLOCKS):
+        entry.only("at", "size")
+        area = Area(entry["at"].pair(units.LENGTH), entry["size"].pair(units.LENGTH, above=1e-7))
+        require_on_plate(entry, "this area", area.at, area.size, size)
+        areas.append(area)
+    return tuple(areas)
 
 
 def _read_depths(entry: Entry, layers: Sequence[Layer]) -> Pair:

@@ -5,7 +5,7 @@ from pathlib import Path
 from model.board import EDGES, Board, Pair
 from model.errors import suggest
 from model.files import units
-from model.files.board_blocks import read_blocks
+from model.files.board_blocks import read_blocks, read_keep_out
 from model.files.board_library import find_board, read_board_tree
 from model.files.board_points import read_points
 from model.files.board_stack import read_airflow, read_face, read_layers, read_materials
@@ -16,7 +16,7 @@ from model.files.workload import read_memory_rail
 _KEYS = (
     *("format", "name", "description", "extends", "basis", "size", "ambient", "materials", "layers"),
     *("blocks", "cutouts", "top", "bottom", "edges", "airflow", "sources", "probes", "memory_rail"),
-    *("sensors", "calibrated", "generic", "limits"),
+    *("sensors", "calibrated", "generic", "limits", "keep_out"),
 )
 
 
@@ -42,6 +42,7 @@ def read_board(root: Entry) -> Board:
         bottom=read_face(root["bottom"]),
         edges=tuple(read_face(root["edges"].only(*EDGES)[edge]) for edge in EDGES),
         blocks=read_blocks(root, size, layers, materials),
+        keep_out=read_keep_out(root, size),
         airflow=read_airflow(root["airflow"]),
         sources=sources,
         probes=probes,

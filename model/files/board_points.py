@@ -63,6 +63,7 @@ def _read_sources(entry: Entry, planes: dict[str, int]) -> list[Source]:
         "resistance",
         "part",
         "thickness",
+        "constant",
         "fixed",
         "pattern",
         "array",
@@ -77,6 +78,7 @@ def _read_sources(entry: Entry, planes: dict[str, int]) -> list[Source]:
         resistance=entry["resistance"].number(units.RESISTANCE, 0, least=0, most=1e7),
         part=entry["part"].choice(PARTS, "die"),
         thickness=entry["thickness"].number(units.LENGTH, 0, least=0),
+        constant=entry["constant"].flag(False),
         fixed=entry["fixed"].flag(False),
     )
     first = _with_traits(first, entry)

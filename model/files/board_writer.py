@@ -34,6 +34,7 @@ def board_text(board: Board) -> str:
         airflow=_airflow(board),
         sources=[_source(source, planes[source.plane]) for source in board.sources],
         probes=[_probe(probe) for probe in board.probes],
+        keep_out=[{"at": _lengths(area.at), "size": _lengths(area.size)} for area in board.keep_out],
         memory_rail=_memory_rail(board),
         sensors=dict(board.sensors),
         calibrated={name: [_rounded(end) for end in ends] for name, ends in board.calibrated.items()},
@@ -127,7 +128,7 @@ def _source(source: Source, plane: str) -> _Section:
         "power": _rounded(source.power),
         **_given(plane=plane != "top" and plane, resistance=_rounded(source.resistance)),
         **_given(thickness=source.thickness and _length(source.thickness)),
-        **_given(fixed=source.fixed, pattern=_rounded(source.pattern)),
+        **_given(constant=source.constant, fixed=source.fixed, pattern=_rounded(source.pattern)),
         **_traits(source),
     }
 

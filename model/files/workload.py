@@ -22,7 +22,10 @@ def read_memory_rail(entry: Entry, sources: Sequence[Source]) -> MemoryRail | No
     if not entry.given:
         return None
     entry.only("workload", "most", "by_load")
-    if {source.part == "memory" for source in sources if source.power and not source.fixed} != {True, False}:
+    if {source.part == "memory" for source in sources if source.power and not source.constant} != {
+        True,
+        False,
+    }:
         raise entry.error(
             "needs powered sources with `part: memory`, and others. Add them, or remove the rail."
         )

@@ -1,0 +1,56 @@
+"""`rigtherm plan cooling`"""
+
+import json
+import math
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from agent.cli.figures import figure
+from agent.cli.plan.request import Request, caution, conditions, request_options
+from agent.cli.say import tell
+from model.files import units
+from model.planning.power import Impossible, fastest_fan, lowest_fan, safe_power, warmest_inlet
+
+
+@click.command()
+@request_options
+@click.option("--power", metavar="W", help="The board's total, in place of the nominal one.")
+def cooling(power: str | None, as_json: bool, **asked: Any) -> None:
+    """The lowest fan speed, and the warmest inlet, at which BOARD holds its limits."""
+    margins, at = Request(**asked).read()
+    if power is not None:
+        at = replace(at, power=figure("--power", power, units.POWER, 0, 1e9))
+    fan, inlet, fastest = lowest_fan(margins, at), warmest_inlet(margins, at), fastest_fan(margins)
+    if fan is None and inlet is None:
+        best = replace(at, fan=fastest)
+        tightest = margins.tightest(best)
+        watts = safe_power(margins, best.inlet, best.fan)
+        raise Impossible(
+            f"neither faster fans nor cooler air alone hold {at.power:g} W. At {conditions(best)}, "
+            f"{tightest.point} is {tightest.excess:.1f} K over its limit. Lower the power to {watts:.4g} W "
+            "at those conditions, or cool the board better."
+        )
+    if as_json:
+        click.echo(
+            json.dumps(
+                {"power": at.power, "fan": fan, "ambient": None if inlet == math.inf else inlet}, indent=2
+            )
+        )
+        return
+    tell(f"{margins.board.name} at {at.power:.5g} W:")
+    if fan is not None:
+        beyond = " That is over the board's nominal speed." if fastest and fan > fastest / 2 else ""
+        tell(f"With the inlet at {at.inlet:g} °C, the fans need {math.ceil(fan)} rpm.{beyond}")
+    elif fastest:
+        tell(f"With the inlet at {at.inlet:g} °C, no fan speed up to {fastest:g} rpm is enough.")
+    with_fans = "With its cooling as it is" if at.fan is None else f"With the fans at {at.fan:g} rpm"
+    if inlet is None:
+        tell(f"{with_fans}, no inlet temperature is low enough.")
+    elif inlet == math.inf:
+        tell(f"{with_fans}, it holds its limits at any inlet temperature below them.")
+    else:
+        tell(f"{with_fans}, the inlet may be as warm as {math.floor(10 * inlet) / 10:g} °C.")
+    if not margins.sigmas:
+        tell(caution(margins, at))

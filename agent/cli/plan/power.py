@@ -1,0 +1,76 @@
+"""`rigtherm plan power`"""
+
+import json
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from agent.cli.plan.request import Request, caution, conditions, request_options
+from agent.cli.say import tell
+from model.errors import InputError
+from model.planning.margins import Margins
+from model.planning.power import Impossible, safe_power, safe_split
+
+_INLETS = range(0, 55, 5)
+
+
+@click.command()
+@request_options
+@click.option("--derate", is_flag=True, help="Also the safe power at each inlet temperature from 0 to 50 °C.")
+@click.option(
+    "--split",
+    "domain",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Also the split that gives the most power, among runs of N sources. 1 frees each chip.",
+)
+def power(derate: bool, domain: int | None, as_json: bool, **asked: Any) -> None:
+    """The most power that keeps every point of BOARD at or under its limit."""
+    if domain and asked["workload"]:
+        raise InputError(
+            "--split chooses each part's power, and --workload would too. Leave one of them out."
+        )
+    margins, at = Request(**asked).read()
+    at = replace(at, power=safe_power(margins, at.inlet, at.fan))
+    tightest = margins.tightest(at)
+    plan: dict[str, object] = {"power": at.power, "point": tightest.point, "limit": tightest.limit}
+    lines = [
+        f"{margins.board.name}: {at.power:.5g} W is the most at {conditions(at)} "
+        f"({at.power / margins.board.power:.0%} of nominal).",
+        f"{tightest.point} is the first to reach its limit of {tightest.limit:g} °C.",
+    ]
+    if not margins.sigmas:
+        lines.append(caution(margins, at))
+    if derate:
+        table = {inlet: _power_or_none(margins, inlet, at.fan) for inlet in _INLETS}
+        plan["derating"] = [{"ambient": inlet, "power": watts} for inlet, watts in table.items()]
+        lines += [
+            "",
+            *(
+                f"Inlet {inlet:2} °C: {'none' if watts is None else f'{watts:.5g} W'}"
+                for inlet, watts in table.items()
+            ),
+        ]
+    if domain:
+        split = safe_split(margins, at.inlet, at.fan, domain).tolist()
+        names = [source.name for source in margins.board.sources]
+        plan["split"] = {"power": sum(split), "sources": dict(zip(names, split, strict=True))}
+        lines += ["", f"The best split takes {sum(split):.5g} W, {sum(split) / at.power - 1:+.1%}:"]
+        for start in range(0, len(names), domain):
+            run = names[start : start + domain]
+            lines.append(
+                f"{' to '.join(dict.fromkeys((run[0], run[-1])))}: {sum(split[start : start + domain]):.4g} W"
+            )
+    if as_json:
+        click.echo(json.dumps(plan, indent=2))
+    else:
+        for line in lines:
+            tell(line)
+
+
+def _power_or_none(margins: Margins, inlet: float, fan: float | None) -> float | None:
+    try:
+        return safe_power(margins, inlet, fan)
+    except Impossible:
+        return None

@@ -1,0 +1,66 @@
+import json
+
+import pytest
+
+from model.files.board_file import load_board
+from tests.support.daemon import rigtherm
+from tests.support.plans import is_legal
+
+SMALL = """
+format: 1
+size: [40 mm, 20 mm]
+layers: [{name: plate, thickness: 1 mm, conductivity: 20}]
+bottom: {h: 500}
+keep_out: [{at: [20 mm, 10 mm], size: [6 mm, 20 mm]}]
+sources:
+  - {name: a, at: [4 mm, 4 mm], size: [4 mm, 4 mm], power: 2}
+  - {name: b, at: [9 mm, 4 mm], size: [4 mm, 4 mm], power: 2}
+  - {name: plug, at: [4 mm, 16 mm], size: [4 mm, 4 mm], power: 0.1, fixed: true}
+"""
+
+
+def hottest(*arguments):
+    points = json.loads(rigtherm("solve", *arguments, "--json").stdout)["points"]
+    return max(point["temperature"] for point in points.values())
+
+
+def test_planned_power_solves_to_the_limit():
+    asked = "hashboard", "--ambient", "35", "--fan", "4000"
+    plan = json.loads(rigtherm("plan", "power", *asked, "--limit", "85", "--derate", "--json").stdout)
+    assert hottest(*asked, "--power", str(plan["power"])) == pytest.approx(85, abs=0.05)
+    assert {"ambient": 35, "power": plan["power"]} in plan["derating"]
+
+
+def test_a_layout_is_an_ordinary_board_that_keeps_its_rules(tmp_path):
+    given, out, picture = tmp_path / "small.yaml", tmp_path / "out.yaml", tmp_path / "out.png"
+    given.write_text(SMALL)
+    assert (
+        rigtherm("plan", "layout", given, "--out", out, "--clearance", "1mm", "--plot", picture).returncode
+        == 0
+    )
+    before, after = load_board(given), load_board(out)
+    assert is_legal(after, 1e-3)
+    assert (after.sources[2], after.keep_out) == (before.sources[2], before.keep_out)
+    assert hottest(out) < hottest(given) - 5
+    assert picture.read_bytes().startswith(b"\x89PNG")
+
+
+def test_planned_sensors_are_the_probes_of_the_written_board(tmp_path):
+    out = tmp_path / "out.yaml"
+    plan = json.loads(rigtherm("plan", "sensors", "hashboard", "--count", "2", "--out", out, "--json").stdout)
+    assert [list(p.at) for p in load_board(out).probes] == [pytest.approx(s["at"]) for s in plan["sensors"]]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "remedy"),
+    [
+        ("power hybrid-circuit --limit 60", "held faces more than 10.0 K cooler"),
+        ("cooling hashboard --power 9kW", "Lower the power to"),
+        ("power hashboard --workload mining", "Leave it out"),
+        ("power hybrid-circuit --fan 100", "leave --fan out"),
+    ],
+)
+def test_an_impossible_request_says_what_would_do(arguments, remedy):
+    refused = rigtherm("plan", *arguments.split())
+    assert refused.returncode == 2
+    assert remedy in refused.stderr
