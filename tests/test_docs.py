@@ -28,6 +28,7 @@ NOT_RUN = (
     r"(sudo )?(python3 -m venv|\S*pip install) .*|\. \S+/bin/activate",
     r"\./dev (test|lint|bench)\b.*",
     r"(head|echo) .*",
+    r"while sleep .*|done|mosquitto_sub .* \||jq .* set-power",
 )
 OWN_TESTS = {
     "docs/acting.md": r"python3 cut-plug\.py .*",

@@ -25,7 +25,7 @@ _FEWEST_HELD_BACK = 10
 _NARROW_POWER = 0.1
 
 
-@click.command("calibrate")
+@click.command("calibrate", short_help="Fit a board to logs.")
 @click.argument("paths", metavar="LOG...", nargs=-1, required=True, type=click.Path(path_type=Path))
 @log_options
 @click.option(

@@ -12,6 +12,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from agent.cli.figures import figure, temperature
 from model.errors import InputError
 from model.files import units
 from model.files.enclosure_file import load_enclosure
@@ -35,8 +36,8 @@ def command(path: Path, time: str | None, limit: str | None, as_json: bool) -> N
     FILE describes it. `rigtherm init --examples` writes two to start from.
     """
     enclosure = load_enclosure(path)
-    seconds = _option("--time", time, units.DURATION, 0, 1e12)
-    ceiling = _option("--limit", limit, units.TEMPERATURE, -273.15, 2000)
+    seconds = None if time is None else figure("--time", time, units.DURATION, 0, 1e12)
+    ceiling = None if limit is None else temperature("--limit", limit)
     if ceiling is not None and seconds is None and not enclosure.cooled:
         raise InputError(
             f"{path}: nothing cools it. To size a fan, add `ventilation` with any flow, such as 1 m3/h."
@@ -50,16 +51,6 @@ def command(path: Path, time: str | None, limit: str | None, as_json: bool) -> N
     _print_solution(solution, when)
     if plan:
         click.echo("\n".join(["", *_advice(enclosure, plan, when)]))
-
-
-def _option(name: str, text: str | None, quantity: units.Quantity, least: float, most: float) -> float | None:
-    try:
-        value = None if text is None else quantity.parse(text)
-    except ValueError as error:
-        raise InputError(f"{name}: {error}") from None
-    if value is not None and not least <= value <= most:
-        raise InputError(f"{name}: give {least:g} to {most:g} {quantity.plain_unit}, not {text!r}.")
-    return value
 
 
 def _report(solution: Solution, plan: Plan | None) -> dict[str, object]:

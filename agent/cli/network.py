@@ -18,7 +18,7 @@ from model.solvers.network.solver import Solution, solve_network
 from model.solvers.radiation.enclosure import Enclosure
 
 
-@click.command("network")
+@click.command("network", short_help="Solve a hand-written network, with radiation.")
 @click.argument("file", type=click.Path(path_type=Path))
 @click.option(
     "--time",

@@ -26,7 +26,12 @@ _LONGEST_TEXT = 500
 @click.argument("source")
 @click.option("--json", "as_json", is_flag=True, help="Print every reading as JSON, each chip's included.")
 @click.option(
-    "--broker", default="127.0.0.1", show_default=True, metavar="HOST[:PORT]", help="For an mqtt: source."
+    "--mqtt",
+    "broker",
+    default="127.0.0.1",
+    show_default=True,
+    metavar="HOST[:PORT]",
+    help="For an mqtt: source.",
 )
 def command(source: str, as_json: bool, broker: str) -> None:
     """Show what a source reports.
@@ -48,7 +53,7 @@ def _broker(text: str) -> MqttSettings:
         parts = urlsplit(f"//{text}")
         if parts.hostname and parts.netloc == text and "@" not in text and parts.port != 0:
             return MqttSettings(parts.hostname, parts.port or 1883)
-    raise click.BadParameter("write HOST[:PORT], such as 192.0.2.5 or [::1]:1883", param_hint="--broker")
+    raise click.BadParameter("write HOST[:PORT], such as 192.0.2.5 or [::1]:1883", param_hint="--mqtt")
 
 
 async def _read(source: Source) -> Sample:

@@ -14,7 +14,7 @@ from model.files.board_file import load_board
 from model.solvers.choice import beyond_fourier
 
 
-@click.command("verify")
+@click.command("verify", short_help="Compare the solvers on a board.")
 @click.argument("board_name", metavar="BOARD")
 @refine_option
 @click.option("--json", "as_json", is_flag=True, help="Print the comparison as JSON.")

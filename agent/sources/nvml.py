@@ -185,7 +185,7 @@ def _import_binding() -> Any:
     except ImportError:
         raise SourceError(
             "NVIDIA cards need the `nvidia` extra. In a checkout of rigtherm, run: "
-            f"{sys.executable} -m pip install '.[nvidia]'"
+            f"{sys.executable} -m pip install '.[nvidia]' (for a wheel, put its path in place of the dot)"
         ) from None
 
 

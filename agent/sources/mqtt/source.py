@@ -28,7 +28,7 @@ def from_address(rest: str, broker: MqttSettings | None) -> Source:
     if broker is None:
         raise InputError(
             "An mqtt address needs a broker. Add `mqtt: {host: ...}` to the configuration, "
-            "or give `rigtherm read` a --broker."
+            "or give `rigtherm read` the broker with --mqtt."
         )
     return MqttSource(topic, broker)
 

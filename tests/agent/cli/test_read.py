@@ -47,7 +47,7 @@ def test_a_failure_shows_no_password():
 
 def test_a_bad_broker():
     for broker in ("rig:0", "rig:port", "me@rig", "rig/topic", ""):
-        result = read("mqtt:plug", "--broker", broker)
+        result = read("mqtt:plug", "--mqtt", broker)
         assert (result.exit_code, "HOST[:PORT]" in result.stderr) == (2, True)
 
 

@@ -7,9 +7,9 @@ from model.planning.sensors import plan_sensors
 from tests.support.plans import sensor_errors
 
 
-@pytest.mark.parametrize("name", ["hashboard", "antminer-s9"])
+@pytest.mark.parametrize("name", ["hashboard", "antminer-s19-pro"])
 def test_planned_sensors_beat_corners_and_chance_on_simulated_units(name):
-    planned, corners, random = sensor_errors(load_board(name), units=30, sets=10)
+    planned, corners, random = sensor_errors(load_board(name), units=60, sets=10)
     assert planned < min(corners, random)
 
 
