@@ -54,7 +54,7 @@ def allowances(
     doubt[:, :fused] = 0
     room = layout.first[layout.modelled] - _LEAST_MARGIN - settled - doubt
 
-    # A cut is taken to spare the fixed sources and a card's memory, and a raise to reach them too.
+    # A cut is taken to spare the constant sources and a card's memory, and a raise to reach them too.
     shallow = np.maximum(estimator.plant.slope(course, estimate.plate_scale)[:, points] * watts, 1e-9)
     steep = np.maximum(shallow, settled - course.base[:, points])
     # The doubt grows and shrinks with the power, as the rise does.
