@@ -1,7 +1,7 @@
 """A board as questions to a solver, and the answers joined with the air."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -29,10 +29,15 @@ def _require_steady_state(board: Board) -> None:
         raise InputError(f"{board.name}: the airflow needs a flow above 0, and a stopped share in (0, 1).")
 
 
-def steady_of(board: Board, by_film: Sequence[Floats], by_flow: Sequence[Floats]) -> Steady:
+def _sensitivity(nudged: Iterator[Floats]) -> Floats:
+    return (next(nudged)[:, 2:] - next(nudged)[:, 2:]) / (2 * _NUDGE)
+
+
+def steady_of(board: Board, by_film: Iterable[Floats], by_flow: Iterable[Floats]) -> Steady:
     """From a problem's columns with h at each of NUDGES, and with the flow at the last two."""
-    columns = by_film[0]
-    film, flow = ((more[:, 2:] - less[:, 2:]) / (2 * _NUDGE) for more, less in (by_film[1:], by_flow))
+    # Taken one by one, so that no more than two of a large board's are held at once.
+    flow, films = _sensitivity(iter(by_flow)), iter(by_film)
+    columns, film = next(films), _sensitivity(films)
     influence = columns[:, 2:].copy()
     own = np.arange(len(board.sources))
     influence[own, own] += [source.mount for source in board.sources]
@@ -104,9 +109,9 @@ class Problem:
     def _level(self, share: float, solved: list[tuple[Cooling, Response]]) -> Steady:
         """`solved` holds the film coefficient as it is, a nudge higher and a nudge lower."""
         rate = self.capacity_rate * share
-        by_film = [self._columns(*each, rate) for each in solved]
+        by_film = (self._columns(*each, rate) for each in solved)
         return steady_of(
-            self.board, by_film, [self._columns(*solved[0], rate * nudge) for nudge in NUDGES[1:]]
+            self.board, by_film, (self._columns(*solved[0], rate * nudge) for nudge in NUDGES[1:])
         )
 
     def _columns(self, cooling: Cooling, response: Response, capacity_rate: float) -> Floats:
