@@ -9,6 +9,7 @@ import json
 import re
 from urllib.parse import unquote, urlsplit
 
+import click
 import pynvml
 import pytest
 import yaml
@@ -28,7 +29,7 @@ NOT_RUN = (
     r"(sudo )?(python3 -m venv|\S*pip install) .*|\. \S+/bin/activate",
     r"\./dev (test|lint|bench)\b.*",
     r"(head|echo) .*",
-    r"while sleep .*|done|mosquitto_sub .* \||jq .* set-power",
+    r"while sleep .*|do|done|jq .*|xargs -r set-power",
 )
 OWN_TESTS = {
     "docs/acting.md": r"python3 cut-plug\.py .*",
@@ -68,6 +69,8 @@ def check_names(text):
     elif _RIGTHERM.fullmatch(first) and name and not name.startswith("-"):
         command = cli.get_command(None, name)
         assert command, text
+        if isinstance(command, click.Group) and rest[0]:
+            command = command.commands[rest[0]]
         known = {"-h", "--help", *(option for parameter in command.params for option in parameter.opts)}
         assert set(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", text)) <= known, text
 

@@ -13,6 +13,8 @@ from model.estimation.memory import NEVER, State
 from model.planning.sensors import free_places, plan_sensors
 from model.solvers.fourier import FourierSolver
 
+_READINGS = 10
+
 
 def gap(one, other):
     return max(
@@ -60,23 +62,25 @@ def another_unit(board, rng):
     )
 
 
-def sensor_errors(board, units, sets, count=4):
+def sensor_errors(board, units, sets, count=4, seed=1):
     """The estimator's RMSE with planned sensors, at the corners, and as the mean of random sets."""
-    rng, free, parts = np.random.default_rng(1), np.array(free_places(board)), len(board.sources)
+    rng, free, parts = np.random.default_rng(seed), np.array(free_places(board)), len(board.sources)
     corners = [(x * board.size[0], y * board.size[1]) for x in (0.02, 0.98) for y in (0.02, 0.98)]
     places = [probe.at for probe in plan_sensors(board, count).board.probes] + corners
     places += [tuple(place) for _ in range(sets) for place in rng.choice(free, count, replace=False)]
     probed = replace(board, probes=tuple(Probe(str(n), at) for n, at in enumerate(places)), sensors={})
     others = [another_unit(probed, rng) for _ in range(units)]
     truth = np.array([temperatures(unit, FourierSolver()) for unit in others])
+    # Where sensors lie matters little beside their noise, so each unit is read many times.
+    truth, powers = np.tile(truth, (_READINGS, 1)), [unit.power for unit in others] * _READINGS
     readings = truth + rng.normal(0, 0.5, truth.shape)
     hottest = np.argsort(-truth[:, :parts])[:, : max(parts // 5, 1)]
-    model, conditions = compile_board(probed), Conditions.of([unit.power for unit in others])
+    model, conditions = compile_board(probed), Conditions.of(powers)
 
     def error(first):
         sensed = list(range(parts + first, parts + first + count))
         estimate = Estimator(model, sensed).step(
-            State(), np.full(units, NEVER), conditions, readings[:, sensed]
+            State(), np.full(len(truth), NEVER), conditions, readings[:, sensed]
         )
         return np.sqrt(np.mean(np.take_along_axis(estimate.mean - truth, hottest, axis=1) ** 2))
 

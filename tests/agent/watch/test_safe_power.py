@@ -113,9 +113,9 @@ def test_a_sensor_that_the_model_does_not_know_counts_too(board):
     assert assess(SENSOR, hot).safe_power < 900 < 1000 < assess(SENSOR).safe_power
 
 
-def test_fixed_sources_are_not_counted_on_to_cool():
+def test_constant_sources_are_not_counted_on_to_cool():
     board = load_board("antminer-s19-pro")
-    sources = tuple(replace(source, fixed=bool(index % 2)) for index, source in enumerate(board.sources))
+    sources = tuple(replace(source, constant=bool(index % 2)) for index, source in enumerate(board.sources))
     model = compile_board(replace(board, sources=sources))
     nominal = np.array([source.power for source in sources])
     truth = model.temperatures(nominal, inlet=30)

@@ -9,7 +9,7 @@ from tests.support.plans import sensor_errors
 
 @pytest.mark.parametrize("name", ["hashboard", "antminer-s19-pro"])
 def test_planned_sensors_beat_corners_and_chance_on_simulated_units(name):
-    planned, corners, random = sensor_errors(load_board(name), units=60, sets=10)
+    planned, corners, random = sensor_errors(load_board(name), units=150, sets=8)
     assert planned < min(corners, random)
 
 
