@@ -1,6 +1,9 @@
 """Figures typed as options, with or without their units."""
 
+import click
+
 from model.board import Board
+from model.compiled import fan_levels
 from model.errors import InputError
 from model.files import units
 
@@ -34,4 +37,7 @@ def fan_speed(board: Board, text: str | None) -> float | None:
         raise InputError(
             f"--fan: no fan cools {board.name}. Give its airflow a fan_speed, or leave --fan out."
         )
-    return figure("--fan", text, units.FAN_SPEED, 0, 1e6)
+    rpm = figure("--fan", text, units.FAN_SPEED, 0, 1e6)
+    if rpm > (fastest := nominal * fan_levels(board)[-1]):
+        click.echo(f"The model ends at {fastest:.0f} rpm: these figures are for that speed.", err=True)
+    return rpm

@@ -11,7 +11,6 @@ from agent.cli.progress import slow_progress
 from agent.cli.solve_table import Result
 from model.board import Board, Probe
 from model.compile import AnySolver, temperatures
-from model.compiled import fan_levels
 from model.errors import InputError
 from model.solvers.base import plane_depths
 from model.solvers.choice import beyond_fourier
@@ -58,10 +57,6 @@ def results_of(board: Board, solver: AnySolver, rpm: float | None, seconds: floa
         )
         for s in board.sources
     )
-    nominal = board.airflow.fan_speed if board.airflow else None
-    if rpm and nominal and rpm > (fastest := nominal * fan_levels(board)[-1]):
-        click.echo(f"The model ends at {fastest:.0f} rpm: these temperatures are for that speed.", err=True)
-
     probed = replace(board, probes=board.probes + centres)
     mounts = np.array([source.power * source.mount for source in board.sources], float)
     solved = temperatures(probed, solver, rpm, seconds)

@@ -14,7 +14,7 @@ from model.files import units
 from model.planning.power import Impossible, fastest_fan, lowest_fan, safe_power, warmest_inlet
 
 
-@click.command()
+@click.command(short_help="The lowest fan speed and the warmest inlet.")
 @request_options
 @click.option("--power", metavar="W", help="The board's total, in place of the nominal one.")
 def cooling(power: str | None, as_json: bool, **asked: Any) -> None:

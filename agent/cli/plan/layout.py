@@ -17,7 +17,7 @@ from model.files.board_library import find_board
 from model.planning.layout import plan_layout
 
 
-@click.command()
+@click.command(short_help="Move parts to lower the hottest temperature.")
 @click.argument("board_name", metavar="BOARD")
 @click.option(
     "--out", required=True, type=click.Path(path_type=Path), metavar="FILE", help="The board file to write."

@@ -15,7 +15,7 @@ from model.planning.power import Impossible, safe_power, safe_split
 _INLETS = range(0, 55, 5)
 
 
-@click.command()
+@click.command(short_help="The most power that holds the limits.")
 @request_options
 @click.option("--derate", is_flag=True, help="Also the safe power at each inlet temperature from 0 to 50 °C.")
 @click.option(

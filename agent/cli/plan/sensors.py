@@ -12,7 +12,7 @@ from model.files.board_library import find_board
 from model.planning.sensors import plan_sensors
 
 
-@click.command()
+@click.command(short_help="Where sensors tell the most.")
 @click.argument("board_name", metavar="BOARD")
 @click.option(
     "--count",
