@@ -20,6 +20,8 @@ log = logging.getLogger(__name__)
 RETRY_REFUSED_AFTER = 10.0
 FLUSH_TIMEOUT = 2.0
 FAREWELL_TIMEOUT = 0.8
+_GATHER = 0.05
+"""Seconds for which states gather before they are sent, since waking for each is costly on a farm."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,6 +54,7 @@ class Connection:
         self._thread = threading.Thread(target=self._run, name="mqtt", daemon=True)
         self._interrupted = threading.Event()
         self._bell: socket.socket | None = None
+        self._rung = False
         self._leave_by = math.inf
         self._event_in_flight = False
         self._refused: dict[str, float] = {}
@@ -105,7 +108,8 @@ class Connection:
             log.warning("MQTT: stopping with %d alert events undelivered.", len(self._events))
 
     def _wake(self) -> None:
-        if self._bell:
+        if self._bell and not self._rung:
+            self._rung = True
             with contextlib.suppress(OSError):
                 self._bell.send(b"!")
 
@@ -161,7 +165,10 @@ class Connection:
         while (now := time.monotonic()) < self._leave_by:
             with contextlib.suppress(BlockingIOError):
                 alarm.recv(4096)
+            if self._rung and link.idle and not self._events:
+                self._interrupted.wait(_GATHER)
             with self._lock:
+                self._rung = False
                 if self._target is not target:
                     return
                 stopping = self._leave_by < math.inf
