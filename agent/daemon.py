@@ -1,6 +1,7 @@
 """The running daemon: its devices, and what it does on a signal."""
 
 import asyncio
+import gc
 import logging
 import signal
 import time
@@ -36,6 +37,8 @@ log = logging.getLogger(__name__)
 _CHIP_SERIES_UP_TO = 50
 """Devices. Each brings some 700 series of chips."""
 _STORE = "alerts.sqlite"
+_YOUNG_OBJECTS, _YOUNG_OBJECTS_EACH = 2000, 30
+"""New objects between two garbage collections. Python's own 700 has a farm walk its whole heap every 20 s."""
 
 
 class Daemon:
@@ -123,6 +126,7 @@ class Daemon:
         sooner = config.interval < self.config.interval
         self.config = config
         self._pace.set(config.interval, len(config.devices))
+        gc.set_threshold(_YOUNG_OBJECTS + _YOUNG_OBJECTS_EACH * len(config.devices))
         few = len(config.devices) <= _CHIP_SERIES_UP_TO
         self._metrics.chips = few if config.chip_series is None else config.chip_series
         self._learnt.move(config.state_dir / "learnt.json")

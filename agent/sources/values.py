@@ -10,7 +10,7 @@ _MOST_WATTS = 100_000.0
 
 def number(value: object, low: float = 0.0, high: float = 1e12) -> float | None:
     """A number or its text, if it lies in the range."""
-    if isinstance(value, bool) or not isinstance(value, int | float | str):
+    if isinstance(value, bool) or not isinstance(value, (int, float, str)):
         return None
     try:
         result = float(value)

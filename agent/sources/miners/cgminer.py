@@ -1,9 +1,10 @@
 """The cgminer protocol: one request for each connection, answered up to a NUL or the end of the stream."""
 
 import json
+from contextlib import closing
 
 from agent.sources.miners.errors import OtherProtocol, Refused
-from agent.sources.miners.link import LONGEST_REPLY, Link, sent
+from agent.sources.miners.link import LONGEST_REPLY, Connection, Link
 from agent.sources.miners.replies import Reply, decode, entries
 from agent.sources.values import printable
 
@@ -25,9 +26,10 @@ def request_for(command: str, parameter: str | int | None, as_text: bool) -> byt
 
 async def exchange(link: Link, port: int, request: bytes, seconds: float) -> Reply:
     async def talk(address: str) -> bytes:
-        async with sent(request, address, port) as reader:
+        with closing(Connection(address, port)) as connection:
+            await connection.send(request)
             data = bytearray()
-            while not data.endswith(b"\0") and (chunk := await reader.read(2**16)):
+            while not data.endswith(b"\0") and (chunk := await connection.read(2**16)):
                 data += chunk
                 if len(data) > LONGEST_REPLY:
                     raise link.too_long(port)

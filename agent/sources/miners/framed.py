@@ -1,11 +1,11 @@
 """Whatsminer API v3: JSON behind a four-byte little-endian length."""
 
-import asyncio
 import json
+from contextlib import closing
 
 from agent.sources.base import SourceError
 from agent.sources.miners.errors import Refused
-from agent.sources.miners.link import LONGEST_REPLY, Link, cut_short, sent
+from agent.sources.miners.link import LONGEST_REPLY, Connection, Link
 from agent.sources.miners.replies import Reply, decode_json
 from agent.sources.values import printable
 
@@ -24,14 +24,12 @@ async def exchange(link: Link, port: int, request: bytes, seconds: float) -> Rep
     """The reply's `msg`."""
 
     async def talk(address: str) -> bytes:
-        async with sent(request, address, port) as reader:
-            try:
-                length = int.from_bytes(await reader.readexactly(4), "little")
-                if length > LONGEST_REPLY:
-                    raise link.too_long(port)
-                return await reader.readexactly(length)
-            except asyncio.IncompleteReadError as error:
-                raise cut_short(len(error.partial)) from None
+        with closing(Connection(address, port)) as connection:
+            await connection.send(request)
+            length = int.from_bytes(await connection.read_exactly(4), "little")
+            if length > LONGEST_REPLY:
+                raise link.too_long(port)
+            return await connection.read_exactly(length)
 
     reply = decode_json(await link.visit(port, seconds, talk))
     if not isinstance(reply, dict) or "code" not in reply:

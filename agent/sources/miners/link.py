@@ -4,8 +4,7 @@ import asyncio
 import errno
 import os
 import socket
-from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import asynccontextmanager
+from collections.abc import Awaitable, Callable
 from typing import TypeVar
 
 from agent.sources.base import SourceError
@@ -58,15 +57,32 @@ class Link:
         return [str(entry[4][0]) for entry in sorted(found, key=lambda entry: entry[0] != socket.AF_INET)]
 
 
-@asynccontextmanager
-async def sent(request: bytes, address: str, port: int) -> AsyncIterator[asyncio.StreamReader]:
-    """A connection of its own for one request."""
-    reader, writer = await asyncio.open_connection(address, port)
-    try:
-        writer.write(request)
-        yield reader
-    finally:
-        writer.transport.abort()
+class Connection:
+    """A connection of its own for one request. Asyncio's streams cost a farm twice what bare sockets do."""
+
+    def __init__(self, address: str, port: int) -> None:
+        self._loop, self._peer = asyncio.get_running_loop(), (address, port)
+        self._socket = socket.socket(socket.AF_INET6 if ":" in address else socket.AF_INET)
+        self._socket.setblocking(False)
+
+    async def send(self, request: bytes) -> None:
+        await self._loop.sock_connect(self._socket, self._peer)
+        await self._loop.sock_sendall(self._socket, request)
+
+    async def read(self, most: int) -> bytes:
+        """Empty at the end of the stream."""
+        return await self._loop.sock_recv(self._socket, most)
+
+    async def read_exactly(self, count: int) -> bytes:
+        data = bytearray()
+        while len(data) < count:
+            if not (chunk := await self.read(count - len(data))):
+                raise cut_short(len(data))
+            data += chunk
+        return bytes(data)
+
+    def close(self) -> None:
+        self._socket.close()
 
 
 def cut_short(received: int) -> SourceError:
