@@ -53,7 +53,7 @@ def main() -> None:
     }
     estimate(NEVER)
     for name, baseline in baselines.items():
-        ours, bare = best_seconds(estimate, baseline)
+        ours, bare = best_seconds(estimate, baseline, rounds=40)
         print(f"{ours * 1e3:.0f} ms against {bare * 1e3:.1f} ms, {ours / bare:.1f} times: {name}")
 
 
