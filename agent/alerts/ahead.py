@@ -1,5 +1,7 @@
 """A limit that a board is about to reach, whatever its fans do."""
 
+from dataclasses import replace
+
 from agent.alerts.latch import Latch
 from agent.alerts.settings import AlertSettings
 from agent.alerts.threshold import Breach
@@ -18,6 +20,13 @@ class Ahead:
 
     def restore(self, breach: Breach, seconds: float) -> None:
         self.latch, self.breach, self.seconds = Latch(on=True), breach, seconds
+
+    def announced_point(self, board: BoardState) -> Breach | None:
+        """As it stands now, and not as it did when it was last heading for its limit."""
+        if self.breach is None or self.breach.point not in board.names:
+            return None
+        place = board.names.index(self.breach.point)
+        return replace(self.breach, origin=board.origins[place], value=float(board.temperatures[place]))
 
     def update(self, board: BoardState, settings: AlertSettings, now: float, *, overheated: bool) -> None:
         approach = board.approach

@@ -183,10 +183,13 @@ class DeviceAlerts:
         if ahead.latch.on and ahead.breach:
             message = messages.overheat_ahead(self._device, board.id, ahead.breach, ahead.seconds)
             return self._raise(*key, "warning", message, now, ahead.breach)
-        if overheated and key in self._active:
-            alert = replace(self._active.pop(key), message=messages.handed_over(self._device, board.id))
-            return [_event("resolved", alert, now)]
-        return self._end(key, now)
+        if key not in self._active:
+            return []
+        if overheated:
+            alert = _with(self._active.pop(key), ahead.announced_point(board))
+            message = messages.handed_over(self._device, board.id)
+            return [_event("resolved", replace(alert, message=message), now)]
+        return self._end(key, now, ahead.announced_point(board))
 
     def _judge_board(self, board: str, thresholds: BoardThresholds, now: Moment) -> list[Event]:
         events: list[Event] = []

@@ -61,6 +61,16 @@ def test_other_rules_go_on(kind, faulty, starting):
     assert [event[:2] for event in rig.feed(up(modelled(60)), 15)] == [("resolved", kind)]
 
 
+@pytest.mark.parametrize("later", [60, 85])
+def test_an_announcement_ends_with_the_present_value_of_its_point(later):
+    rig = Rig()
+    rig.feed(up(modelled(70, approach=Approach(1, 80, 30, 120))), 5)
+    restart(rig)
+    rig.feed(up(modelled(later, approach=Approach(1, 80, 0, 120) if later > 80 else None)), 15)
+    ahead = [(event.state, event.alert.value) for event in rig.events if event.alert.kind == "overheat_ahead"]
+    assert ahead == [("firing", 70), ("resolved", later)]
+
+
 def stop_a_fan(rig):
     rig.fans_working[0] = 0
 
