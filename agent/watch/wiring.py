@@ -39,7 +39,8 @@ def wire(sample: Sample, device: DeviceConfig) -> tuple[Sample, dict[str, str]]:
     if by_hand:
         if not wired:
             raise SourceError(" ".join(missing.values()) or "no input has been read yet")
-        return replace(sample, readings=tuple(wired), slots=(Slot(_WIRED_SLOT),)), missing
+        # Not the source's own model, which names the cards of the computer that the sensors hang on.
+        return Sample(tuple(wired), (Slot(_WIRED_SLOT),)), missing
     return replace(sample, readings=(*wired, *(r for r in kept if not _displaced(r, wired)))), missing
 
 

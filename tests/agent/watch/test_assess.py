@@ -32,7 +32,11 @@ def assess(tmp_path):
     (tmp_path / "b.yaml").write_text(BOARD)
     inputs = {"power": POWER.name, "tmp1": SENSOR.name}
     device = DeviceConfig("bench", "hwmon:/sys", board=load_board(tmp_path / "b.yaml"), inputs=inputs)
-    return lambda *readings, models=Models: Assessor(device, models()).assess(Sample(readings), Moment(0, 0))
+
+    def assess(*readings, models=Models, **sample):
+        return Assessor(device, models()).assess(Sample(readings, **sample), Moment(0, 0))
+
+    return assess
 
 
 def test_a_wired_device_shows_its_sensor_as_read_and_estimates_the_rest(assess):
@@ -40,6 +44,10 @@ def test_a_wired_device_shows_its_sensor_as_read_and_estimates_the_rest(assess):
     assert (board.names, board.origins) == (("tmp1", "U1", "U2"), ("measured", "estimated", "estimated"))
     assert (board.temperatures[0], board.sigmas[0]) == (33, 0)
     assert (board.power.watts, board.power.origin) == (20, "measured")
+
+
+def test_a_wired_device_is_not_named_after_its_computers_card(assess):
+    assert assess(POWER, SENSOR, slots=(Slot("0000:03:00.0", "gpu"),), model="Radeon").model == ""
 
 
 def test_the_sensor_corrects_the_estimate(assess):
