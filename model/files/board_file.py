@@ -36,7 +36,7 @@ def read_board(root: Entry) -> Board:
         description=root["description"].text(""),
         basis={figure: entry.text() for figure, entry in root["basis"].mapping().items() if entry.given},
         size=size,
-        ambient=root["ambient"].number(units.TEMPERATURE, Board.ambient, least=-273.15, most=2000),
+        ambient=root["ambient"].temperature(Board.ambient),
         layers=layers,
         top=read_face(root["top"]),
         bottom=read_face(root["bottom"]),

@@ -83,7 +83,7 @@ def read_face(entry: Entry) -> Face:
         )
     return Face(
         h=entry["h"].number(units.FILM_COEFFICIENT, 0, least=0, most=1e9),
-        temperature=held.number(units.TEMPERATURE, least=-273.15, most=2000) if held.given else None,
+        temperature=held.temperature() if held.given else None,
         capacity=entry["capacity"].number(units.CAPACITY, 0, least=0, most=1e9),
         emissivity=entry["emissivity"].number(units.RATIO, 0, least=0, most=1),
         natural=entry["natural"].choice(facings) if entry["natural"].given else None,

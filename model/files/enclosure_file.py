@@ -110,7 +110,7 @@ def _name(entry: Entry) -> str:
 
 
 def _temperature(entry: Entry) -> float:
-    return entry.number(units.TEMPERATURE, Enclosure.ambient, least=-273.15, most=2000)
+    return entry.temperature(Enclosure.ambient)
 
 
 def _triple(entry: Entry, quantity: units.Quantity, least: float, most: float) -> Triple:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from model.errors import InputError, suggest
-from model.files.units import PLAIN, Quantity
+from model.files.units import PLAIN, TEMPERATURE, Quantity
 
 _Choice = TypeVar("_Choice", bound=str)
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
@@ -76,6 +76,9 @@ class Entry:
         if not isinstance(self.value, str):
             raise self.error("expected a single value, not a list or a mapping. Put text in quotes.")
         return self.value
+
+    def temperature(self, default: float | None = None, *, most: float = 2000) -> float:
+        return self.number(TEMPERATURE, default, least=-273.15, most=most)
 
     def number(
         self,

@@ -12,7 +12,6 @@ from model.files.section_file import (
     read_film,
     read_probes,
     read_solid,
-    read_temperature,
     read_title,
 )
 from model.solvers.inclusion.problem import Inclusion
@@ -61,8 +60,8 @@ def load_inclusion(path: Path) -> Inclusion:
         top_power=top["power"].number(units.POWER, 0, least=0, most=1e9),
         top_h=read_film(top["h"]),
         bottom_h=read_film(bottom["h"]),
-        ambient=read_temperature(root["ambient"], 25),
-        rim_temperature=read_temperature(rim["temperature"]) if rim.given else None,
+        ambient=root["ambient"].temperature(25),
+        rim_temperature=rim["temperature"].temperature() if rim.given else None,
         probes=read_probes(root, (outer, thickness), {CYLINDER_TOP}),
     )
     if not (problem.top_h or problem.bottom_h or rim.given):

@@ -65,7 +65,7 @@ def _named(entry: Entry, most: int) -> dict[str, Entry]:
 
 
 def _temperature(entry: Entry, default: float | None = None) -> float:
-    return entry.number(units.TEMPERATURE, default, least=-273.15, most=5000)
+    return entry.temperature(default, most=5000)
 
 
 def _positive(entry: Entry, quantity: units.Quantity) -> float:

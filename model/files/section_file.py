@@ -31,7 +31,7 @@ def load_section(path: Path) -> Section:
     size = root["size"].pair(units.LENGTH, above=1e-9, most=1000)
     if min(size) < _THINNEST * max(size):
         raise root["size"].error(f"one side is under {_THINNEST:g} of the other. Check the units.")
-    materials, ambient = read_materials(root), read_temperature(root["ambient"], 25)
+    materials, ambient = read_materials(root), root["ambient"].temperature(25)
     names: set[str] = set()
     regions = [Region((0, size[0]), (0, size[1]), read_solid(root, materials), _read_heat(root))]
     for entry in root["regions"].items(100):
@@ -74,10 +74,6 @@ def read_solid(entry: Entry, materials: Mapping[str, Material]) -> Material:
     if material.k_y is not None:
         raise entry.error("has three conductivities, but only two directions. Give one number, or two.")
     return material
-
-
-def read_temperature(entry: Entry, default: float | None = None) -> float:
-    return entry.number(units.TEMPERATURE, default, least=-273.15, most=2000)
 
 
 def read_film(entry: Entry) -> float:
@@ -123,9 +119,9 @@ def _read_boundary(entry: Entry, size: Pair, ambient: float, names: set[str]) ->
     return Boundary(
         side,
         _read_span(entry["span"], size[side in ("left", "right")]),
-        temperature=read_temperature(held) if held.given else None,
+        temperature=held.temperature() if held.given else None,
         h=read_film(entry["h"]),
-        ambient=read_temperature(entry["ambient"], ambient),
+        ambient=entry["ambient"].temperature(ambient),
         flux=entry["flux"].number(_FLUX, 0, least=-1e12, most=1e12),
         name=read_name(entry["name"], names) if entry["name"].given else None,
     )
