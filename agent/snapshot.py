@@ -64,6 +64,13 @@ class BoardState:
     """Until the first point reaches that limit: 0 once past it, and inf where none is known to lie ahead."""
     seconds_to_critical: float = math.inf
     approach: Approach | None = None
+    stopped: bool = False
+    """The machine says that this board is not running."""
+
+    @property
+    def awaits_estimates(self) -> bool:
+        modelled = self.board is not None or self.conditions is not None
+        return modelled and not self.stopped and not np.isfinite(self.forecasts).any()
 
     @property
     def model(self) -> str | None:

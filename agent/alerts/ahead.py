@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from agent.alerts.latch import Latch
+from agent.alerts.latch import Latch, Patience
 from agent.alerts.settings import AlertSettings
 from agent.alerts.threshold import Breach
 from agent.snapshot import BoardState
@@ -17,6 +17,7 @@ class Ahead:
         self.latch = Latch()
         self.breach: Breach | None = None
         self.seconds = 0.0
+        self._patience = Patience()
 
     def restore(self, breach: Breach, seconds: float) -> None:
         self.latch, self.breach, self.seconds = Latch(on=True), breach, seconds
@@ -30,8 +31,11 @@ class Ahead:
 
     def update(self, board: BoardState, settings: AlertSettings, now: float, *, overheated: bool) -> None:
         approach = board.approach
+        blind = self._patience.lasts(now, waiting=self.latch.on and board.awaits_estimates)
         if overheated or not settings.ahead:
             self.latch = Latch()
+        elif blind:
+            self.latch.miss()
         elif approach is None:
             self.latch.update(now, settings.hold, past=False, clear=True)
         else:

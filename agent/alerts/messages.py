@@ -34,6 +34,13 @@ def overheat(device: str, board: str, severity: Severity, breach: Breach) -> str
     )
 
 
+def behind_a_lost_reading(breach: Breach) -> str:
+    return (
+        f" That figure is from before a reading was lost. Now {_reading(breach)}, "
+        f"against its warning limit of {breach.limit:g} °C."
+    )
+
+
 def overheat_ahead(device: str, board: str, breach: Breach, seconds: float) -> str:
     return (
         f"{_place(device, board)} will reach a limit in about {max(seconds, 1):.0f} s: "
@@ -44,6 +51,14 @@ def overheat_ahead(device: str, board: str, breach: Breach, seconds: float) -> s
 
 def handed_over(device: str, board: str) -> str:
     return f"{_place(device, board)} has reached the limit that was announced. See its overheat alert."
+
+
+def beyond_forecast(device: str, board: str) -> str:
+    return f"{_place(device, board)} has had no forecast for 10 minutes, so the last one no longer holds."
+
+
+def no_longer_watched(device: str, board: str | None) -> str:
+    return f"{_place(device, board)} is no longer watched as it was: the configuration changed."
 
 
 def found(device: str, findings: Sequence[Finding]) -> str:

@@ -1,17 +1,16 @@
 """The alerts of one device, and the events when they change. Time is an argument."""
 
+import math
 import uuid
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Literal
-
-import numpy as np
 
 from agent.alerts import messages
 from agent.alerts.ahead import Ahead
 from agent.alerts.alert import Alert, AlertKind, Event, Severity
 from agent.alerts.board import BoardThresholds
-from agent.alerts.latch import MODEL_WITHIN, Latch
+from agent.alerts.latch import Latch, Patience
 from agent.alerts.memory import Memory
 from agent.alerts.settings import AlertSettings
 from agent.alerts.threshold import Breach
@@ -31,8 +30,9 @@ class DeviceAlerts:
         self._estimate_lost = Latch()
         self._found: set[_Key] = set()
         self._findings: tuple[Finding, ...] = ()
-        self._awaiting_model: dict[_Key, float | None] = {}
-        """Restored alerts that only estimates can end, and since when each has waited."""
+        self._judged_at = -math.inf
+        self._first_estimates: Patience | None = None
+        """While a restored `estimate_lost` waits for them."""
 
     def memory(self) -> Memory:
         boards = [thresholds.memory(board) for board, thresholds in self._boards.items()]
@@ -52,9 +52,7 @@ class DeviceAlerts:
         self._estimate_lost.on = (None, "estimate_lost") in self._active
         self._findings = tuple(memory.findings)
         self._found = {(finding.board, finding.kind) for finding in memory.findings}
-        self._awaiting_model = {
-            key: None for key in self._active if key[1] in ("overheat_ahead", "estimate_lost")
-        }
+        self._first_estimates = Patience() if self._estimate_lost.on else None
 
     @property
     def active(self) -> tuple[Alert, ...]:
@@ -62,15 +60,16 @@ class DeviceAlerts:
 
     def decision_due(self) -> float | None:
         """When a hold time runs out, so that the device can be read then and not an interval later."""
-        begun = [
-            latch.changing_since
+        deadlines = (
+            latch.changing_since + self.settings.hold
             for board in self._boards.values()
             for latch in (board.warning.latch, board.critical.latch, board.low.latch, board.ahead.latch)
             if latch.changing_since is not None and not latch.on
-        ]
-        return min(begun) + self.settings.hold if begun else None
+        )
+        return min((deadline for deadline in deadlines if deadline > self._judged_at), default=None)
 
     def update(self, state: DeviceState, now: Moment) -> list[Event]:
+        self._judged_at = now.monotonic
         events = [
             *self._judge_source(state, now),
             *self._judge_model(state, now),
@@ -79,13 +78,17 @@ class DeviceAlerts:
         present = {board.id: board for board in state.boards}
         for board_id in present.keys() - self._boards.keys():
             self._boards[board_id] = BoardThresholds()
-        for board_id, thresholds in self._boards.items():
+        for board_id, thresholds in list(self._boards.items()):
             if board := present.get(board_id):
                 thresholds.warning.update(board, board.warning, self.settings, now.monotonic)
                 thresholds.critical.update(board, board.critical, self.settings, now.monotonic)
                 thresholds.low.update(board, board.low, self.settings, now.monotonic)
                 events += self._judge_board(board_id, thresholds, now)
                 events += self._judge_ahead(board, thresholds.ahead, now)
+            elif state.up and any(threshold.orphaned for threshold in thresholds.all()):
+                del self._boards[board_id]
+                kinds: tuple[AlertKind, ...] = "overheat", "overheat_ahead", "too_cold"
+                events += self._abandon([(board_id or None, kind) for kind in kinds], now)
             else:
                 for threshold in thresholds.all():
                     threshold.latch.miss()
@@ -95,17 +98,22 @@ class DeviceAlerts:
         """The user changed the inputs or the board, so a reading that is gone will not come back."""
         for board in self._boards.values():
             for threshold in board.all():
-                threshold.forget_witnesses()
+                threshold.rewired()
 
     def close(self, now: Moment) -> list[Event]:
         """End every alert, because the device has left the configuration or now is another machine."""
-        message = f"{self._device} is no longer watched as it was: the configuration changed."
-        events = [_event("resolved", replace(alert, message=message), now) for alert in self.active]
-        self._active.clear()
+        events = self._abandon(list(self._active), now)
         self._boards.clear()
         self._found.clear()
         self._findings = ()
         return events
+
+    def _abandon(self, keys: Iterable[_Key], now: Moment) -> list[Event]:
+        return [
+            event
+            for key in keys
+            for event in self._end(key, now, message=messages.no_longer_watched(self._device, key[0]))
+        ]
 
     def _judge_source(self, state: DeviceState, now: Moment) -> list[Event]:
         if state.up or self._last_heard is None:
@@ -120,7 +128,7 @@ class DeviceAlerts:
 
     def _judge_model(self, state: DeviceState, now: Moment) -> list[Event]:
         lost = bool(state.model_error)
-        if not lost and self._awaits_model((None, "estimate_lost"), state.boards, now):
+        if not lost and self._awaits_first_estimates(state, now):
             return []
         if not self._estimate_lost.update(
             now.monotonic, self.settings.silence, past=lost, clear=state.up and not lost
@@ -132,17 +140,13 @@ class DeviceAlerts:
             None, "estimate_lost", "warning", messages.estimate_lost(self._device, state.model_error), now
         )
 
-    def _awaits_model(self, key: _Key, boards: Sequence[BoardState], now: Moment) -> bool:
-        if key not in self._awaiting_model:
-            return False
-        since = self._awaiting_model[key]
-        if since is None:
-            since = self._awaiting_model[key] = now.monotonic
-        driven = [board for board in boards if board.conditions is not None]
-        estimated = driven and all(np.isfinite(board.forecasts).any() for board in driven)
-        if estimated or now.monotonic - since >= MODEL_WITHIN:
-            del self._awaiting_model[key]
-        return key in self._awaiting_model
+    def _awaits_first_estimates(self, state: DeviceState, now: Moment) -> bool:
+        if self._first_estimates:
+            driven = [board for board in state.boards if board.conditions is not None]
+            waiting = not driven or any(board.awaits_estimates for board in driven)
+            if not self._first_estimates.lasts(now.monotonic, waiting=waiting):
+                self._first_estimates = None
+        return self._first_estimates is not None
 
     def _judge_findings(self, state: DeviceState, now: Moment) -> list[Event]:
         if not state.up or not (state.findings or self._found):
@@ -177,19 +181,18 @@ class DeviceAlerts:
     def _judge_ahead(self, board: BoardState, ahead: Ahead, now: Moment) -> list[Event]:
         key: _Key = board.id or None, "overheat_ahead"
         overheated = (key[0], "overheat") in self._active
-        if not overheated and self.settings.ahead and self._awaits_model(key, [board], now):
-            return []
         ahead.update(board, self.settings, now.monotonic, overheated=overheated)
         if ahead.latch.on and ahead.breach:
             message = messages.overheat_ahead(self._device, board.id, ahead.breach, ahead.seconds)
             return self._raise(*key, "warning", message, now, ahead.breach)
         if key not in self._active:
             return []
+        message = ""
         if overheated:
-            alert = _with(self._active.pop(key), ahead.announced_point(board))
             message = messages.handed_over(self._device, board.id)
-            return [_event("resolved", replace(alert, message=message), now)]
-        return self._end(key, now, ahead.announced_point(board))
+        elif board.awaits_estimates and self.settings.ahead:
+            message = messages.beyond_forecast(self._device, board.id)
+        return self._end(key, now, ahead.announced_point(board), message)
 
     def _judge_board(self, board: str, thresholds: BoardThresholds, now: Moment) -> list[Event]:
         events: list[Event] = []
@@ -198,6 +201,8 @@ class DeviceAlerts:
         if hot.latch.on and hot.breach:
             severity: Severity = "critical" if hot is critical else "warning"
             message = messages.overheat(self._device, board, severity, hot.breach)
+            if hot.unproven and warning.past and warning.breach:
+                message += messages.behind_a_lost_reading(warning.breach)
             if warning.renewed or critical.renewed:
                 self._active.pop((board or None, "overheat"), None)
                 warning.renewed = critical.renewed = False
@@ -227,11 +232,11 @@ class DeviceAlerts:
         self._active[board, kind] = alert
         return [] if before and before.severity == severity else [_event("firing", alert, now)]
 
-    def _end(self, key: _Key, now: Moment, breach: Breach | None = None) -> list[Event]:
+    def _end(self, key: _Key, now: Moment, breach: Breach | None = None, message: str = "") -> list[Event]:
         if key not in self._active:
             return []
         alert = _with(self._active.pop(key), breach)
-        return [_event("resolved", replace(alert, message=messages.resolved(alert)), now)]
+        return [_event("resolved", replace(alert, message=message or messages.resolved(alert)), now)]
 
 
 def _with(alert: Alert, breach: Breach | None) -> Alert:

@@ -128,8 +128,8 @@ class DeviceWatch:
             now = time.monotonic()
             if due <= now:
                 due += self._pace.interval * (1 + (now - due) // self._pace.interval)
-            decision = self.alerts.decision_due()
-            await asyncio.sleep((decision if decision and now < decision < due else due) - now)
+            decision = None if self._faulty else self.alerts.decision_due()
+            await asyncio.sleep(min(decision or due, due) - now)
 
     async def poll(self) -> None:
         asked = time.monotonic()

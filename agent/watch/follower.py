@@ -29,6 +29,7 @@ class Follower:
 
     def read(self, slot: Slot, readings: Sequence[Reading], board: Board | None, power: Power | None) -> None:
         self._id, self.board, self.power = slot.id, board, power
+        self._stopped = bool(slot.id) and not slot.running
         self._sensors, self.values, self._named = temperatures_of(slot, readings)
         self.layout = self._layout(self._sensors, estimating=slot.running)
 
@@ -112,4 +113,5 @@ class Follower:
             self.power,
             conditions,
             *outlook,
+            self._stopped,
         )

@@ -71,6 +71,24 @@ def test_an_announcement_ends_with_the_present_value_of_its_point(later):
     assert ahead == [("firing", 70), ("resolved", later)]
 
 
+def test_an_estimated_overheat_outlasts_the_compiling_of_an_edited_board():
+    rig = Rig()
+    assert rig.feed(up(modelled(85)), 5) == [WARNING]
+    rig.alerts.rewired()
+    assert rig.feed(up(compiling()), 60) + rig.feed(up(modelled(85)), 5) == []
+    rig.alerts.rewired()
+    assert rig.feed(up(compiling()), 590) == []
+    assert rig.feed(up(compiling()), 20) == [OVER]
+
+
+def test_losing_the_forecast_is_no_all_clear():
+    rig = Rig()
+    rig.feed(up(modelled(70, approach=Approach(1, 80, 30, 120))), 5)
+    assert rig.feed(up(compiling()), 590) == []
+    assert rig.feed(up(compiling()), 20) == [("resolved", "overheat_ahead", "warning")]
+    assert "no forecast" in rig.events[-1].alert.message
+
+
 def stop_a_fan(rig):
     rig.fans_working[0] = 0
 

@@ -161,3 +161,61 @@ def test_losing_the_power_meter_does_not_resolve_an_estimate():
     rig = Rig()
     assert rig.feed(state(90, "measured"), 5) + rig.feed(state(60, "estimated"), 20) == [WARNING]
     assert rig.feed(state(60, "measured"), 5) == [OVER]
+
+
+def test_one_cool_read_in_three_does_not_hide_an_overheat():
+    rig = Rig()
+    assert [event for _ in range(10) for event in rig.feed(99, 2) + rig.feed(76)] == [CRITICAL]
+
+
+def test_two_cool_reads_restart_the_wait():
+    rig = Rig(hold=3)
+    assert [event for _ in range(10) for event in rig.feed(120) + rig.feed(50, 2)] == []
+
+
+def test_a_board_that_drops_out_while_waiting_does_not_delay_another():
+    rig = Rig()
+    rig.feed(up(board({"t": 99})))
+    rig.feed(up(board({"t": 50}, board_id="2")), 5)
+    assert rig.alerts.decision_due() is None
+    rig.feed(up(board({"t": 99}, board_id="2")))
+    assert rig.alerts.decision_due() == rig.now + 2
+
+
+def test_the_last_spike_of_a_dying_sensor_does_not_count_against_another():
+    rig = Rig()
+    assert rig.feed(up(board({"a": 127, "b": 50}))) + rig.feed(up(board({"b": 50})), 20) == []
+    assert rig.feed(up(board({"b": 81}))) + rig.feed(up(board({"b": 50})), 5) == []
+    assert rig.feed(up(board({"b": 81})), 5) + rig.feed(up(board({"b": 50})), 5) == [WARNING, OVER]
+
+
+@pytest.mark.parametrize(("away", "events"), [(1, [WARNING]), (60, [WARNING]), (700, [WARNING] * 4)])
+def test_a_hot_sensor_that_comes_and_goes_fires_again_only_after_long(away, events):
+    rig, hot, blind = Rig(), up(board({"a": 90, "b": 50})), up(board({"b": 50}))
+    assert [event for _ in range(5) for event in rig.feed(hot) + rig.feed(blind, away)] == events
+
+
+def test_a_new_breach_is_named_behind_a_dead_sensors_critical():
+    rig = Rig()
+    rig.feed(up(board({"a": 100, "b": 50})), 5)
+    assert rig.feed(up(board({"b": 50})), 5) + rig.feed(up(board({"b": 90})), 5) == [CRITICAL]
+    assert "Now b reads 90.0 °C" in rig.events[-1].alert.message
+
+
+def test_a_stopped_board_is_judged_by_the_sensors_that_it_still_has():
+    def stopped(**measured):
+        return up(replace(board(measured), stopped=True))
+
+    rig = Rig()
+    assert rig.feed(up(board({"t": 70}, {"chip": 90})), 5) == [WARNING]
+    assert rig.feed(stopped(), 20) + rig.feed(stopped(t=79), 20) == []
+    assert rig.feed(stopped(t=40), 5) == [OVER]
+
+
+def test_rewiring_ends_the_alerts_of_a_board_that_is_gone():
+    rig, other = Rig(silence=100), board({"t": 50}, board_id="2")
+    assert rig.feed(up(board({"inlet": 90}, board_id=""), other), 5) == [WARNING]
+    rig.alerts.rewired()
+    assert rig.feed(DOWN, 5) == []
+    assert rig.feed(up(other), 5) == [OVER]
+    assert "configuration changed" in rig.events[-1].alert.message
