@@ -1,8 +1,7 @@
 """How the parts of a board warm each other's centres, quick to update when one of them moves.
 
 A short, windowed cosine sum gives what depends on position. What it lacks is a part's own sharp peak, which
-does
-not, and is taken from the converged solution.
+does not, and is taken from the converged solution.
 """
 
 from dataclasses import replace
@@ -12,6 +11,7 @@ import numpy as np
 from model.arrays import Floats
 from model.board import Board, Probe
 from model.compile import compile_steady
+from model.planning.air_table import AirTable
 from model.solvers.base import Cooling, plane_depths
 from model.solvers.stack import Path
 
@@ -33,7 +33,8 @@ def centre_rises(board: Board) -> tuple[Floats, Floats]:
 
 class Coupling:
     def __init__(self, board: Board) -> None:
-        self._board = board
+        self._air = AirTable(board, board.airflow) if board.airflow else None
+        self._reach = np.array([s.coupling for s in board.sources])
         self._sizes, self._powers = (
             np.array([s.size for s in board.sources]),
             np.array([s.power for s in board.sources]),
@@ -62,10 +63,11 @@ class Coupling:
         self._averaging = [
             np.sinc(np.outer(self._sizes[:, axis], self._wavenumbers[axis]) / (2 * np.pi)) for axis in (0, 1)
         ]
-        self.at_rest, converged = centre_rises(board)
+        at_rest, converged = centre_rises(board)
         self._own = np.zeros(len(self._powers))
         self.place(np.array([s.at for s in board.sources]))
         self._own = converged.diagonal() - self.rises.diagonal()
+        self._at_rest = at_rest - self._by_air_at_rest()
 
     def place(self, places: Floats) -> None:
         self.places = places.copy()
@@ -80,22 +82,19 @@ class Coupling:
             self._cosines[axis][part] = np.cos(place[axis] * self._wavenumbers[axis])
         x, y = (cosines * cosines[part] for cosines in self._cosines)
         mean_x, mean_y = self._averaging
+        given, taken = self._air.move(part, place) if self._air else np.zeros((2, len(self.places)))
         for plane, others in self._on_plane.items():
             transfer, near_x, near_y = self._transfers[plane, self._planes[part]], x[others], y[others]
-            given = np.einsum("ij,ij->i", (near_x * mean_x[part]) @ transfer, near_y * mean_y[part])
-            taken = np.einsum("ij,ij->i", (near_x * mean_x[others]) @ transfer, near_y * mean_y[others])
-            self.rises[others, part], self.rises[part, others] = (
-                given * self._powers[part],
-                taken * self._powers[others],
+            given[others] += np.einsum("ij,ij->i", (near_x * mean_x[part]) @ transfer, near_y * mean_y[part])
+            taken[others] += np.einsum(
+                "ij,ij->i", (near_x * mean_x[others]) @ transfer, near_y * mean_y[others]
             )
-        if air := self._board.airflow:
-            axis = "xy".index(air.direction[1])
-            downstream = (self.places[:, axis] - place[axis]) * float(f"{air.direction[0]}1")
-            # A part's heat enters the air over some distance, not at a line.
-            passed = (1 + np.tanh(downstream / (0.1 * self._board.size[axis]))) / (2 * air.capacity_rate)
-            self.rises[:, part] += passed * self._powers[part]
-            self.rises[part] += (1 / air.capacity_rate - passed) * self._powers
+        self.rises[:, part] = given * self._powers[part] * self._reach
+        self.rises[part] = taken * self._powers * self._reach[part]
         self.rises[part, part] += self._own[part]
 
     def temperatures(self) -> Floats:
-        return np.asarray(self.at_rest + self.rises.sum(axis=1))
+        return np.asarray(self._at_rest + self._by_air_at_rest() + self.rises.sum(axis=1))
+
+    def _by_air_at_rest(self) -> Floats | float:
+        return self._air.at_rest() * self._reach if self._air else 0.0

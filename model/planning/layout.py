@@ -8,10 +8,13 @@ import numpy as np
 
 from model.arrays import Floats
 from model.board import Board
+from model.compile import temperatures
 from model.planning.coupling import Coupling, centre_rises
+from model.planning.margins import first_limits
 from model.planning.placement import Rules
 from model.planning.power import Impossible
 from model.solvers.choice import beyond_fourier
+from model.solvers.fourier import FourierSolver
 
 _MOVES_A_PART, _FEWEST_MOVES, _MOST_MOVES = 800, 5000, 40_000
 _MOST_PARTS = 400
@@ -44,6 +47,17 @@ def peak(board: Board) -> float:
     return float((at_rest + rises.sum(axis=1)).max())
 
 
+def pushed_over(given: Board, planned: Board) -> list[tuple[str, float, float]]:
+    """The name, °C and limit of each point that the move warmed and left over its limit, the worst first."""
+    before, after = (temperatures(board, FourierSolver()) for board in (given, planned))
+    limits = first_limits(given)
+    return [
+        (given.points[point].name, float(after[point]), float(limits[point]))
+        for point in np.argsort(limits - after)
+        if after[point] > limits[point] and after[point] > before[point]
+    ]
+
+
 def plan_layout(
     board: Board, clearance: float, seed: int = 0, progress: Callable[[str], None] = lambda _: None
 ) -> Layout:
@@ -64,7 +78,7 @@ def plan_layout(
     after = peak(planned)
     if before <= after and rules.legal(rules.given):
         planned, after = board, before
-    return Layout(planned, before, after, _floor(board, rules))
+    return Layout(planned, before, after, _floor(board))
 
 
 def _anneal(
@@ -72,7 +86,7 @@ def _anneal(
 ) -> Floats:
     moves = min(max(_MOVES_A_PART * len(rules.movable), _FEWEST_MOVES), _MOST_MOVES)
     scale = max(float(coupling.rises.sum(axis=1).max()), 1e-9)
-    temperatures = coupling.temperatures()
+    now = coupling.temperatures()
     best, best_places = math.inf, coupling.places.copy()
 
     def cost(values: Floats, softness: float) -> float:
@@ -83,7 +97,7 @@ def _anneal(
 
     for move in range(moves):
         if move % 1000 == 0:
-            progress(f"move {move:,} of {moves:,}, hottest about {temperatures.max():.2f} °C")
+            progress(f"move {move:,} of {moves:,}, hottest about {now.max():.2f} °C")
         done = move / moves
         places, softness = coupling.places.copy(), 0.03 * scale * 0.1**done
         part, other = rng.choice(rules.movable, 2).tolist()
@@ -100,13 +114,14 @@ def _anneal(
             places[part] = (places[part] + step).clip(rules.lowest[part], rules.highest[part])
         if not all(rules.allow(each, places) for each in parts):
             continue
+        parts += rules.carry(parts, places)
         old = coupling.places[parts]
         for each in parts:
             coupling.move(each, places[each])
         tried = coupling.temperatures()
-        heat = 0.2 * scale / len(temperatures) ** 1.5 * 3e-4**done
-        if cost(tried, softness) - cost(temperatures, softness) < heat * rng.exponential():
-            temperatures = tried
+        heat = 0.2 * scale / len(now) ** 1.5 * 3e-4**done
+        if cost(tried, softness) - cost(now, softness) < heat * rng.exponential():
+            now = tried
             if (score := cost(tried, 1e-6 * scale)) < best:
                 best, best_places = score, places
         else:
@@ -115,9 +130,11 @@ def _anneal(
     return best_places
 
 
-def _floor(board: Board, rules: Rules) -> float:
-    # In the middle a part is furthest from the insulated edges, and with no flow to warm, the air is coolest.
-    middle = rules.given.copy()
-    middle[rules.movable] = np.divide(board.size, 2)
-    at_rest, rises = centre_rises(replace(with_places(board, middle), airflow=None))
+def _floor(board: Board) -> float:
+    # In the middle a part is furthest from the insulated edges.
+    middle = np.array([source.at if source.fixed else np.divide(board.size, 2) for source in board.sources])
+    # A flow is nowhere colder than its inlet, unless a held face cools it.
+    held = [face.temperature for face in (board.top, board.bottom) if face.temperature is not None]
+    coldest = min([board.ambient, *held]) if board.airflow else board.ambient
+    at_rest, rises = centre_rises(replace(with_places(board, middle), airflow=None, ambient=coldest))
     return float((at_rest + rises.diagonal()).max())

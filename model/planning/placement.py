@@ -1,4 +1,4 @@
-"""Where a part may lie: on the plate, clear of the others on its plane, and out of the keep-out areas."""
+"""Where a part may lie: on the plate, clear of the parts and probes on its plane, and out of keep-outs."""
 
 import numpy as np
 
@@ -8,8 +8,27 @@ from model.planning.power import Impossible
 
 _TRIES = 300
 _ATTEMPTS = 20
+_LARGEST_SPOT = 0.25
+"""Of its die's area."""
 SLACK = 2e-9
 """Metres, against rounding in the file."""
+
+
+def hot_spots(board: Board) -> dict[int, int]:
+    """Each small source that lies wholly within another, and that other one.
+
+    Where any other two overlap, the parts were only heaped up to be placed, and none is a hot spot.
+    """
+    at, sizes = np.array([(s.at, s.size) for s in board.sources]).transpose(1, 0, 2)
+    planes, areas = np.array([s.plane for s in board.sources]), sizes.prod(axis=1)
+    distances = np.abs(at[:, None] - at)
+    overlap = (distances < (sizes[:, None] + sizes) / 2 - SLACK).all(axis=2) & (planes[:, None] == planes)
+    np.fill_diagonal(overlap, False)
+    within = overlap & (distances <= (sizes - sizes[:, None]) / 2 + SLACK).all(axis=2)
+    within &= areas[:, None] <= _LARGEST_SPOT * areas
+    if (overlap != (within | within.T)).any() or (within.sum(axis=1) > 1).any():
+        return {}
+    return {int(spot): int(die) for spot, die in np.argwhere(within)}
 
 
 class Rules:
@@ -17,12 +36,25 @@ class Rules:
         self._board, self._clearance = board, clearance
         self.sizes = np.array([source.size for source in board.sources])
         self.given = np.array([source.at for source in board.sources])
-        self.movable = np.flatnonzero([not source.fixed for source in board.sources])
+        self._spots = hot_spots(board)
+        alone = np.array([part not in self._spots for part in range(len(board.sources))])
+        fixed = np.array([source.fixed for source in board.sources])
+        fixed[[die for spot, die in self._spots.items() if fixed[spot]]] = True
+        self.movable = np.flatnonzero(alone & ~fixed)
         planes = np.array([source.plane for source in board.sources])
-        self._rivals = (planes[:, None] == planes) & ~np.eye(len(planes), dtype=bool)
+        self._rivals = (planes[:, None] == planes) & ~np.eye(len(planes), dtype=bool) & alone
         self._apart = (self.sizes[:, None] + self.sizes) / 2 + clearance + SLACK
-        areas = np.array([(area.at, area.size) for area in board.keep_out]).reshape(-1, 2, 2)
+        # A probe in the open on the top face is a sensor, which a part would bury.
+        on_top = np.flatnonzero(planes == 0)
+        sensors = [
+            (probe.at, (0.0, 0.0))
+            for probe in board.probes
+            if not probe.depth
+            and (np.abs(self.given - probe.at) > self.sizes / 2 + SLACK)[on_top].any(axis=1).all()
+        ]
+        areas = np.array([(area.at, area.size) for area in board.keep_out] + sensors).reshape(-1, 2, 2)
         self._areas, self._outside = areas[:, 0], (self.sizes[:, None] + areas[:, 1]) / 2 + SLACK
+        self._outside[planes != 0, len(board.keep_out) :] = 0
         self.lowest, self.highest = self.sizes / 2, board.size - self.sizes / 2
 
     def allow(self, part: int, places: Floats) -> bool:
@@ -38,6 +70,13 @@ class Rules:
         return not (
             len(self._areas) and (np.abs(self._areas - place) < self._outside[part]).all(axis=1).any()
         )
+
+    def carry(self, parts: list[int], places: Floats) -> list[int]:
+        """Brings along the hot spots of these parts, and returns them."""
+        spots = [spot for spot, die in self._spots.items() if die in parts]
+        for spot in spots:
+            places[spot] = self.given[spot] + (places - self.given)[self._spots[spot]]
+        return spots
 
     def legal(self, places: Floats) -> bool:
         return all(self.allow(part, places) for part in self.movable.tolist())
@@ -57,6 +96,7 @@ class Rules:
                 None,
             )
             if stuck is None:
+                self.carry(self.movable.tolist(), places)
                 return places
         cover = (self.sizes + self._clearance).prod(axis=1).sum() + sum(
             a.size[0] * a.size[1] for a in self._board.keep_out

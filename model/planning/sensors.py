@@ -6,12 +6,12 @@ import numpy as np
 
 from model.arrays import Floats
 from model.board import Board, Pair, Probe
-from model.compile import compile_board
 from model.estimation.conditions import Conditions
 from model.estimation.doubt import Doubt
 from model.estimation.memory import NEVER, State
 from model.estimation.plant import Plant
 from model.planning.power import Impossible
+from model.planning.settled import compile_settled
 
 _CANDIDATES = 400
 _HOTTEST_SHARE = 0.2
@@ -47,8 +47,13 @@ def free_places(board: Board) -> list[Pair]:
 
 
 def plan_sensors(board: Board, count: int, *, keep: bool = False, inlet_measured: bool = False) -> SensorPlan:
-    """With `keep`, the board's probes count as sensors that are there already."""
+    """With `keep`, the board's probes, and the parts that its `sensors` name, count as sensed already."""
     places = free_places(board)
+    if not places:
+        raise Impossible(
+            f"parts and keep-out areas leave no room for a sensor on the top face of {board.name}. Leave a "
+            "wider gap, or place probes in the file yourself."
+        )
     if count > len(places):
         raise Impossible(
             f"{board.name} has {len(places)} free places on its top face, not {count}. Ask for fewer sensors."
@@ -62,8 +67,10 @@ def plan_sensors(board: Board, count: int, *, keep: bool = False, inlet_measured
     chances = _chances_of_being_hottest(means[:parts], covariance[:parts, :parts])
     hottest = np.argsort(-means[:parts])[: _hottest_count(parts)]
 
+    read = [part for part in range(parts) if keep and board.sources[part].name in board.sensors.values()]
+
     def given(sensors: list[int]) -> Floats:
-        known = [*range(parts, first), *sensors]
+        known = [*read, *range(parts, first), *sensors]
         return np.asarray(
             covariance
             - covariance[:, known] @ np.linalg.solve(covariance[np.ix_(known, known)], covariance[known])
@@ -115,7 +122,10 @@ def _chances_of_being_hottest(means: Floats, covariance: Floats) -> Floats:
 
 def _prior(board: Board, inlet_measured: bool) -> tuple[Floats, Floats]:
     conditions = Conditions.of(board.power, inlet=board.ambient if inlet_measured else None)
-    course, doubt = Plant(compile_board(board)).advance(State(), np.array([NEVER]), conditions), Doubt(board)
+    course, doubt = (
+        Plant(compile_settled(board)).advance(State(), np.array([NEVER]), conditions),
+        Doubt(board),
+    )
     unknowns = doubt.unknowns(course, conditions, np.ones((1, 1)))
     covariance = unknowns.common[:, 0].T @ unknowns.common[:, 0] + np.diag(unknowns.own_variance[0])
     for pattern, kernel in zip(unknowns.correlated, doubt.kernels, strict=True):

@@ -8,10 +8,10 @@ from typing import Any
 import click
 
 from agent.cli.figures import figure
-from agent.cli.plan.request import Request, caution, conditions, request_options
+from agent.cli.plan.request import Request, caution, conditions, request_options, rounded_down
 from agent.cli.say import tell
 from model.files import units
-from model.planning.power import Impossible, fastest_fan, lowest_fan, safe_power, warmest_inlet
+from model.planning.power import WARMEST_INLET, Impossible, fastest_fan, lowest_fan, safe_power, warmest_inlet
 
 
 @click.command(short_help="The lowest fan speed and the warmest inlet.")
@@ -28,9 +28,10 @@ def cooling(power: str | None, as_json: bool, **asked: Any) -> None:
         tightest = margins.tightest(best)
         watts = safe_power(margins, best.inlet, best.fan)
         raise Impossible(
-            f"neither faster fans nor cooler air alone hold {at.power:g} W. At {conditions(best)}, "
-            f"{tightest.point} is {tightest.excess:.1f} K over its limit. Lower the power to {watts:.4g} W "
-            "at those conditions, or cool the board better."
+            f"{'neither faster fans nor cooler air alone hold' if fastest else 'no cooler air holds'} "
+            f"{at.power:g} W. At {conditions(best)}, {tightest.point} is {tightest.excess:.1f} K over its "
+            f"limit. Lower the power to {rounded_down(watts, 4)} at those conditions, or cool the "
+            "board better."
         )
     if as_json:
         click.echo(
@@ -49,8 +50,10 @@ def cooling(power: str | None, as_json: bool, **asked: Any) -> None:
     if inlet is None:
         tell(f"{with_fans}, no inlet temperature is low enough.")
     elif inlet == math.inf:
-        tell(f"{with_fans}, it holds its limits at any inlet temperature below them.")
+        tell(f"{with_fans}, it holds its limits at any inlet temperature up to {WARMEST_INLET:g} °C.")
     else:
         tell(f"{with_fans}, the inlet may be as warm as {math.floor(10 * inlet) / 10:g} °C.")
-    if not margins.sigmas:
-        tell(caution(margins, at))
+    planned = [] if fan is None else [replace(at, fan=fan)]
+    planned += [] if inlet is None or inlet == math.inf else [replace(at, inlet=inlet)]
+    if planned and not margins.sigmas:
+        tell(caution(margins, *planned))

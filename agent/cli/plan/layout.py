@@ -14,7 +14,10 @@ from model.errors import InputError, suggest
 from model.files import units
 from model.files.board_file import load_board
 from model.files.board_library import find_board
-from model.planning.layout import plan_layout
+from model.planning.layout import plan_layout, pushed_over
+from model.planning.placement import hot_spots
+
+_MOST_WARNINGS = 5
 
 
 @click.command(short_help="Move parts to lower the hottest temperature.")
@@ -59,6 +62,10 @@ def layout(
     )
     if plan.after > plan.before:
         tell("The layout as given breaks the clearance or a keep-out area, which is how it can be cooler.")
+    for spot, die in hot_spots(board).items():
+        tell(f"{names[spot]} lies within {names[die]}, so it is taken as a hot spot and stays within it.")
+    for name, reached, limit in pushed_over(board, plan.board)[:_MOST_WARNINGS]:
+        tell(f"Warning: the move warms {name} to {reached:.1f} °C, over its limit of {limit:g} °C.")
     tell(f"Wrote {out}. Probes have not moved.")
     if plot:
         from agent.plots.layout import draw_layouts

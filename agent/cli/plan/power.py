@@ -6,11 +6,12 @@ from typing import Any
 
 import click
 
-from agent.cli.plan.request import Request, caution, conditions, request_options
+from agent.cli.plan.request import Request, caution, conditions, request_options, rounded_down
 from agent.cli.say import tell
 from model.errors import InputError
 from model.planning.margins import Margins
-from model.planning.power import Impossible, safe_power, safe_split
+from model.planning.power import Impossible, safe_power
+from model.planning.split import require_linear, safe_split
 
 _INLETS = range(0, 55, 5)
 
@@ -32,15 +33,17 @@ def power(derate: bool, domain: int | None, as_json: bool, **asked: Any) -> None
             "--split chooses each part's power, and --workload would too. Leave one of them out."
         )
     margins, at = Request(**asked).read()
+    if domain:
+        require_linear(margins)
     at = replace(at, power=safe_power(margins, at.inlet, at.fan))
     tightest = margins.tightest(at)
     plan: dict[str, object] = {"power": at.power, "point": tightest.point, "limit": tightest.limit}
     lines = [
-        f"{margins.board.name}: {at.power:.5g} W is the most at {conditions(at)} "
+        f"{margins.board.name}: {rounded_down(at.power)} is the most at {conditions(at)} "
         f"({at.power / margins.board.power:.0%} of nominal).",
         f"{tightest.point} is the first to reach its limit of {tightest.limit:g} °C.",
     ]
-    if not margins.sigmas:
+    if not (margins.sigmas or as_json):
         lines.append(caution(margins, at))
     if derate:
         table = {inlet: _power_or_none(margins, inlet, at.fan) for inlet in _INLETS}
@@ -48,7 +51,7 @@ def power(derate: bool, domain: int | None, as_json: bool, **asked: Any) -> None
         lines += [
             "",
             *(
-                f"Inlet {inlet:2} °C: {'none' if watts is None else f'{watts:.5g} W'}"
+                f"Inlet {inlet:2} °C: {'none' if watts is None else rounded_down(watts)}"
                 for inlet, watts in table.items()
             ),
         ]
@@ -56,12 +59,11 @@ def power(derate: bool, domain: int | None, as_json: bool, **asked: Any) -> None
         split = safe_split(margins, at.inlet, at.fan, domain).tolist()
         names = [source.name for source in margins.board.sources]
         plan["split"] = {"power": sum(split), "sources": dict(zip(names, split, strict=True))}
-        lines += ["", f"The best split takes {sum(split):.5g} W, {sum(split) / at.power - 1:+.1%}:"]
+        lines += ["", f"The best split takes {rounded_down(sum(split))}, {sum(split) / at.power - 1:+.1%}:"]
         for start in range(0, len(names), domain):
             run = names[start : start + domain]
-            lines.append(
-                f"{' to '.join(dict.fromkeys((run[0], run[-1])))}: {sum(split[start : start + domain]):.4g} W"
-            )
+            watts = rounded_down(sum(split[start : start + domain]), 4)
+            lines.append(f"{' to '.join(dict.fromkeys((run[0], run[-1])))}: {watts}")
     if as_json:
         click.echo(json.dumps(plan, indent=2))
     else:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from decimal import ROUND_FLOOR, Context
 
 import click
 
@@ -51,16 +52,14 @@ class Request:
                 "Note: this shares the power as the board file does. For mining, add --workload mining.",
                 err=True,
             )
-        if board.nonlinear:
-            click.echo(
-                "Note: this board is not linear, so each trial is a full solve. It takes a while.", err=True
-            )
         margins = Margins(
             board,
             None if self.limit is None else temperature("--limit", self.limit),
             figure("--sigmas", self.sigmas, units.PLAIN, 0, 10),
             WORKLOADS[self.workload] if self.workload else None,
         )
+        if margins.solves_in_full:
+            click.echo("Note: this board is planned by full solves on a grid. It takes a while.", err=True)
         inlet = board.ambient if self.ambient is None else temperature("--ambient", self.ambient)
         return margins, Operating(board.power, inlet, fan_speed(board, self.fan))
 
@@ -69,6 +68,11 @@ def conditions(at: Operating) -> str:
     return f"inlet {at.inlet:g} °C" + ("" if at.fan is None else f", fans {at.fan:g} rpm")
 
 
-def caution(margins: Margins, at: Operating) -> str:
-    sigma = margins.sigma(at)[margins.tightest(at).index]
+def rounded_down(watts: float, digits: int = 5) -> str:
+    """So that the figure as printed is safe too."""
+    return f"{float(Context(digits, ROUND_FLOOR).create_decimal(repr(watts))):.{digits}g} W"
+
+
+def caution(margins: Margins, *planned: Operating) -> str:
+    sigma = max(margins.sigma(at)[margins.tightest(at).index] for at in planned)
     return f"This leaves no margin, and without sensors the model's sigma is {sigma:.0f} K. See --sigmas."

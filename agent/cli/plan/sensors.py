@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from agent.cli.board_out import check_out, write_board
-from agent.cli.say import tell
+from agent.cli.say import say, tell
 from model.files.board_file import load_board
 from model.files.board_library import find_board
 from model.planning.sensors import plan_sensors
@@ -41,6 +41,8 @@ def sensors(
     placed = list(zip(plan.board.probes[-count:], plan.sigmas[1:], strict=True))
     if out:
         write_board(out, plan.board)
+        if board.probes and not keep:
+            say(f"Note: {out} lacks the board's own probes, and their limits. --keep keeps them.")
     if as_json:
         each = [{"name": probe.name, "at": probe.at, "sigma": sigma} for probe, sigma in placed]
         click.echo(

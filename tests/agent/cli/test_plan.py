@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 
@@ -64,3 +65,26 @@ def test_an_impossible_request_says_what_would_do(arguments, remedy):
     refused = rigtherm("plan", *arguments.split())
     assert refused.returncode == 2
     assert remedy in refused.stderr
+
+
+def test_the_power_as_printed_is_safe():
+    asked = "hashboard", "--limit", "85"
+    lines = rigtherm("plan", "power", *asked, "--derate").stdout
+    exact = json.loads(rigtherm("plan", "power", *asked, "--derate", "--json").stdout)["derating"]
+    for printed, row in zip(re.findall(r"°C: ([\d.]+) W", lines), exact, strict=True):
+        assert row["power"] - 0.1 < float(printed) <= row["power"]
+
+
+def test_the_sigma_of_a_cooling_plan_is_that_at_the_planned_fan_speed():
+    cooling = rigtherm("plan", "cooling", "hashboard", "--power", "400").stdout
+    power = rigtherm("plan", "power", "hashboard", "--fan", re.search(r"need (\d+) rpm", cooling)[1]).stdout
+    assert cooling.splitlines()[-1] == power.splitlines()[-1]
+
+
+def test_a_layout_warns_of_a_point_that_it_takes_over_its_limit(tmp_path):
+    given = tmp_path / "small.yaml"
+    given.write_text(
+        SMALL + "probes: [{name: cap, at: [32 mm, 10 mm]}]\nlimits: {points: {cap: {warning: 30}}}\n"
+    )
+    planned = rigtherm("plan", "layout", given, "--out", tmp_path / "out.yaml")
+    assert re.search(r"warms cap to [\d.]+ °C, over its limit of 30 °C", planned.stdout)

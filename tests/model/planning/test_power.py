@@ -3,11 +3,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from model.board import Board, Face, Layer, Source
+from model.board import Airflow, Board, Face, Layer, Source
 from model.compile import default_solver, temperatures
 from model.files.board_file import load_board
 from model.planning.margins import Margins, Operating
-from model.planning.power import Impossible, lowest_fan, safe_power, safe_split, warmest_inlet
+from model.planning.power import Impossible, lowest_fan, safe_power, warmest_inlet
+from model.planning.split import safe_split
 
 
 def solved(board, powers, inlet, fan=None):
@@ -77,3 +78,69 @@ def test_solving_at_the_planned_cooling_meets_the_limit(margins):
 def test_an_inlet_over_the_limit_says_what_would_do(margins):
     with pytest.raises(Impossible, match=r"an inlet more than 5\.0 K cooler"):
         safe_power(margins, 95, 6000)
+
+
+def plate(*sources, **more):
+    return Board("plate", (0.06, 0.04), (Layer("plate", 2e-3, 100, 100),), sources, bottom=Face(500), **more)
+
+
+ASIC = Source("asic", (0.015, 0.02), (8e-3, 8e-3), 10, resistance=2)
+CONTROLLER = Source("controller", (0.045, 0.02), (8e-3, 8e-3), 10, constant=True)
+
+
+def test_a_constant_source_keeps_its_watts():
+    board = plate(ASIC, CONTROLLER)
+    watts = safe_power(Margins(board, 100), 25, None)
+    assert solved(board, [watts - 10, 10], 25).max() == pytest.approx(100, abs=0.05)
+    with pytest.raises(Impossible, match="only the 10 W of its constant sources"):
+        safe_power(Margins(board, 30), 25, None)
+
+
+def test_a_split_leaves_alone_what_is_constant_or_has_no_limit():
+    margins = Margins(load_board("bitaxe-gamma"), None)
+    asic, _, inductor, controller = safe_split(margins, 25, 4000, 1)
+    assert asic > 20
+    assert inductor == pytest.approx((safe_power(margins, 25, 4000) - 3.6) * 0.4 / 15.4)
+    assert controller == pytest.approx(3.6)
+
+
+@pytest.mark.parametrize("name", ["hashboard", "gpu-rtx-3090"])
+def test_a_split_keeps_its_own_sigmas_in_hand(name):
+    board = load_board(name)
+    careful = Margins(board, 95, sigmas=2)
+    split = safe_split(careful, 25, None, 1)
+    sources = tuple(replace(s, power=w) for s, w in zip(board.sources, split, strict=True))
+    sigma = Margins(replace(board, sources=sources, memory_rail=None), 95).sigma(
+        Operating(split.sum(), 25, None)
+    )
+    assert (solved(board, split, 25) + 2 * sigma).max() == pytest.approx(95, abs=0.05)
+    assert split.sum() > 1.01 * safe_power(careful, 25, None)
+
+
+def test_a_board_for_the_grid_is_planned_on_the_mesh_that_solves_it():
+    parts = [
+        Source(f"U{x}{y}", (0.02 + 0.03 * x, 0.015 + 0.03 * y), (5e-3, 5e-3), 0.5)
+        for x in range(3)
+        for y in range(2)
+    ]
+    layers = Layer("pcb", 1.6e-3, 30, 0.5, k_y=20), Layer("base", 2e-3, 200, 200)
+    edges = Face(temperature=30), Face(), Face(), Face()
+    board = Board("clamped", (0.1, 0.06), layers, tuple(parts), bottom=Face(100), edges=edges)
+    margins = Margins(board, 100)
+    watts = safe_power(margins, 35, None)
+    assert solved(board, shared_out(board, watts), 35).max() == pytest.approx(100, abs=0.05)
+    assert solved(board, safe_split(margins, 35, None, 1), 35).max() == pytest.approx(100, abs=0.05)
+
+
+def test_a_held_board_may_lie_in_air_that_is_over_its_limit():
+    board = replace(
+        plate(replace(ASIC, power=1, resistance=0), top=Face(300), airflow=Airflow("+x", 0.5, 3000)),
+        layers=(Layer("plate", 2e-3, 2, 2),),
+        bottom=Face(temperature=20),
+    )
+    margins, at = Margins(board, 45), Operating(1, 110, 3000)
+    inlet = warmest_inlet(margins, at)
+    assert 45 < inlet < 110
+    assert solved(board, [1], inlet, 3000).max() == pytest.approx(45, abs=0.05)
+    assert lowest_fan(margins, at) == 0
+    assert solved(board, [1], 110, 0).max() < 45

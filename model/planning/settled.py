@@ -1,0 +1,34 @@
+"""Compiled models for plans, which ask only where a board settles."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from model.arrays import Floats
+from model.board import Board
+from model.compile import compile_board
+from model.compiled import CompiledModel, Lags
+from model.poles import AT_ONCE
+
+
+def compile_settled(board: Board) -> CompiledModel:
+    """Without heat capacities, since the response in time is most of the work of compiling."""
+    return compile_board(replace(board, layers=tuple(replace(x, heat_capacity=None) for x in board.layers)))
+
+
+def with_powers(board: Board, powers: Floats) -> Board:
+    """Each source keeps its K/W, of which its pattern is a part."""
+    sources = tuple(
+        replace(source, power=watts, resistance=source.mount, pattern=0, constant=False)
+        for source, watts in zip(board.sources, powers.tolist(), strict=True)
+    )
+    return replace(board, sources=sources, memory_rail=None)
+
+
+def shared_as(model: CompiledModel, shares: Floats) -> CompiledModel:
+    """The same physics, with all the power on one rail in these shares. Nothing is solved again."""
+    board = with_powers(model.board, shares * model.board.power)
+    mounts = np.pad(shares * [source.mount for source in board.sources], (0, len(board.probes)))
+    plates = np.array([level.influence @ shares - mounts for level in model.levels])
+    lags = Lags(np.full((len(plates), 1), AT_ONCE), plates[:, None, :, None])
+    return CompiledModel(board, model.levels, lags)
