@@ -10,6 +10,14 @@ class InputError(ValueError):
     """Bad input. The message names the place and the remedy, and is shown without a traceback."""
 
 
+class NoSteadyStateError(InputError):
+    def __init__(self, name: str) -> None:
+        super().__init__(
+            f"{name}: no steady state was found: it gets so hot or cold that k0 (1 - b T) nears zero. "
+            "Check conductivity_slope, or lower the heat."
+        )
+
+
 def suggest(wrong: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or else lists them."""
     by_folded = {name.casefold(): name for name in known}

@@ -3,6 +3,8 @@
 Every argument is a batch; NaN is unknown.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from model.arrays import Floats
@@ -60,3 +62,18 @@ class PowerSharing:
 
     def load(self, memory_load: Floats) -> Floats:
         return np.where(np.isnan(memory_load), self._rail.workload if self._rail else 0.0, memory_load)
+
+
+def with_powers(board: Board, powers: Floats) -> Board:
+    """Each source keeps its K/W, of which its pattern is a part."""
+    sources = tuple(
+        replace(source, power=watts, resistance=source.mount, pattern=0, constant=False)
+        for source, watts in zip(board.sources, powers.tolist(), strict=True)
+    )
+    return replace(board, sources=sources, memory_rail=None)
+
+
+def at_power(board: Board, watts: float) -> Board:
+    """Constant sources keep their watts, and the others share the rest as they do the nominal power."""
+    sharing, unknown = PowerSharing(replace(board, memory_rail=None)), np.array([np.nan])
+    return with_powers(board, sharing.rails(np.array([watts]), unknown, unknown)[0] @ sharing.patterns)

@@ -16,6 +16,7 @@ from model.field import solve_field
 from model.files import units
 from model.files.board_file import load_board
 from model.files.board_library import find_board
+from model.sharing import at_power
 from model.solvers.mesh.solver import MeshSolver
 
 _MOST_TERMS = 10_000
@@ -131,10 +132,7 @@ def _plane(board: Board, name: str | None) -> int:
 def _with_power(board: Board, watts: float) -> Board:
     if not board.power > 0:
         raise InputError(f"--power: {board.name} has no nominal power to share out by. Give its sources one.")
-    scale = watts / board.power
-    return replace(
-        board, sources=tuple(replace(source, power=source.power * scale) for source in board.sources)
-    )
+    return at_power(board, watts)
 
 
 def _probe(board: Board, place: str) -> Probe:

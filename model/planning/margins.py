@@ -9,12 +9,12 @@ from model.arrays import Floats
 from model.board import Board
 from model.compile import default_solver, temperatures
 from model.compiled import CompiledModel
-from model.errors import InputError
+from model.errors import InputError, NoSteadyStateError
 from model.estimation.conditions import Conditions
 from model.estimation.estimator import Estimator
 from model.estimation.memory import NEVER, State
-from model.planning.settled import compile_settled, shared_as, with_powers
-from model.sharing import PowerSharing
+from model.planning.settled import compile_settled, shared_as
+from model.sharing import PowerSharing, with_powers
 from model.solvers.choice import beyond_fourier
 
 
@@ -81,12 +81,15 @@ class Margins:
         return self._rails(total) @ self._sharing.patterns
 
     def solved(self, powers: Floats, inlet: float, fan: float | None) -> Floats:
-        """°C at every point, as `rigtherm solve` gives it."""
+        """°C at every point, as `rigtherm solve` gives it; inf where the board does not settle."""
         if not self.solves_in_full:
             return self.model.temperatures(powers, inlet, fan)
         if (key := (powers.tobytes(), inlet, fan)) not in self._solved:
             loaded = replace(with_powers(self.board, powers), ambient=inlet)
-            self._solved[key] = temperatures(loaded, default_solver(loaded), fan)
+            try:
+                self._solved[key] = temperatures(loaded, default_solver(loaded), fan)
+            except NoSteadyStateError:
+                self._solved[key] = np.full(len(self.limits), np.inf)
         return self._solved[key]
 
     def sigma(self, at: Operating, powers: Floats | None = None) -> Floats:

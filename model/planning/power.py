@@ -23,6 +23,11 @@ def edge(excess: Callable[[float], float], safe: float, unsafe: float) -> float:
     """The value between the two at which the excess is just under 0."""
     if excess(safe) > -CLOSE:
         return safe
+    while np.isinf(excess(unsafe)):  # It does not settle there.
+        middle = (safe + unsafe) / 2
+        if abs(unsafe - safe) < 1e-3 * max(abs(middle), 1):
+            return safe
+        safe, unsafe = (middle, unsafe) if excess(middle) < -CLOSE else (safe, middle)
     return float(brentq(lambda value: excess(value) + CLOSE, safe, unsafe, rtol=1e-6))
 
 

@@ -9,20 +9,12 @@ from model.board import Board
 from model.compile import compile_board
 from model.compiled import CompiledModel, Lags
 from model.poles import AT_ONCE
+from model.sharing import with_powers
 
 
 def compile_settled(board: Board) -> CompiledModel:
     """Without heat capacities, since the response in time is most of the work of compiling."""
     return compile_board(replace(board, layers=tuple(replace(x, heat_capacity=None) for x in board.layers)))
-
-
-def with_powers(board: Board, powers: Floats) -> Board:
-    """Each source keeps its K/W, of which its pattern is a part."""
-    sources = tuple(
-        replace(source, power=watts, resistance=source.mount, pattern=0, constant=False)
-        for source, watts in zip(board.sources, powers.tolist(), strict=True)
-    )
-    return replace(board, sources=sources, memory_rail=None)
 
 
 def shared_as(model: CompiledModel, shares: Floats) -> CompiledModel:

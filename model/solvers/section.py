@@ -9,7 +9,7 @@ from scipy.sparse.linalg import splu
 
 from model.arrays import Floats, Mask
 from model.board import Pair
-from model.errors import InputError
+from model.errors import InputError, NoSteadyStateError
 from model.materials import Material
 from model.solvers.mesh.lines import graded
 
@@ -78,14 +78,6 @@ class SectionResult:
     """From volume heat and fluxes: W, or W per metre of a planar section."""
     heat_out: tuple[float, ...]
     """By each boundary's convection or hold."""
-
-
-class NoSteadyStateError(InputError):
-    def __init__(self, name: str) -> None:
-        super().__init__(
-            f"{name}: no steady state was found: it gets so hot or cold that k0 (1 - b T) nears zero. "
-            "Check conductivity_slope, or lower the heat."
-        )
 
 
 def solve_section(

@@ -27,11 +27,12 @@ def cooling(power: str | None, as_json: bool, **asked: Any) -> None:
         best = replace(at, fan=fastest)
         tightest = margins.tightest(best)
         watts = safe_power(margins, best.inlet, best.fan)
+        over = f"{tightest.point} is {tightest.excess:.1f} K over its limit"
+        over = "it runs away" if math.isinf(tightest.excess) else over
         raise Impossible(
             f"{'neither faster fans nor cooler air alone hold' if fastest else 'no cooler air holds'} "
-            f"{at.power:g} W. At {conditions(best)}, {tightest.point} is {tightest.excess:.1f} K over its "
-            f"limit. Lower the power to {rounded_down(watts, 4)} at those conditions, or cool the "
-            "board better."
+            f"{at.power:g} W. At {conditions(best)}, {over}. "
+            f"Lower the power to {rounded_down(watts, 4)} at those conditions, or cool the board better."
         )
     if as_json:
         click.echo(

@@ -43,6 +43,9 @@ def power(derate: bool, domain: int | None, as_json: bool, **asked: Any) -> None
         f"({at.power / margins.board.power:.0%} of nominal).",
         f"{tightest.point} is the first to reach its limit of {tightest.limit:g} °C.",
     ]
+    if margins.board.memory_rail and not (asked["workload"] or as_json):
+        mining = _power_or_none(Request(**asked | {"workload": "mining"}).read()[0], at.inlet, at.fan)
+        lines.append(f"While mining, it is {'none' if mining is None else rounded_down(mining)}.")
     if not (margins.sigmas or as_json):
         lines.append(caution(margins, at))
     if derate:

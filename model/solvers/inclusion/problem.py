@@ -8,8 +8,8 @@ from scipy.interpolate import RegularGridInterpolator
 
 from model.arrays import Floats
 from model.board import Pair
+from model.errors import NoSteadyStateError
 from model.materials import Material
-from model.solvers.section import NoSteadyStateError
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,9 @@ CORNERS = tuple(product((0, 1), repeat=3))
 SIDES = tuple(product(range(3), (0, 1)))
 """(axis, end): left, right, front, back, top and bottom."""
 
+LEAST_SHARE = 0.01
+"""Of k0. It keeps an iteration solvable; a result that rests on it is refused."""
+
 
 @dataclass(frozen=True, eq=False)
 class Element:
@@ -64,11 +67,15 @@ def finite_elements() -> Element:
     )
 
 
+def conducting_share(cells: Cells, celsius: Floats) -> Floats:
+    return np.asarray(1 - cells.properties[4] * cells.means(celsius))
+
+
 def conduction(cells: Cells, element: Element, celsius: Floats | None = None) -> sparse.csr_array:
     """With the nodes' temperatures, each cell conducts as k0 (1 − b T) at its mean."""
     volumes, sizes = _volumes(cells), np.ix_(*cells.sizes)
     if celsius is not None:
-        volumes = volumes * np.maximum(1 - cells.properties[4] * cells.means(celsius), 0.01)
+        volumes = volumes * np.maximum(conducting_share(cells, celsius), LEAST_SHARE)
     terms = [
         (cells.properties[axis] * volumes / sizes[axis] ** 2, element.conduction[axis]) for axis in range(3)
     ]

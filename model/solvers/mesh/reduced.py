@@ -26,7 +26,9 @@ class ReducedProblem:
     def __init__(self, system: MeshSystem, progress: Callable[[str], None]) -> None:
         self.board, self._stream = board, _ = system.board, system.stream
         self._system, self._progress = system, progress
-        self._operating = settle(system, progress) if system.nonlinear else np.zeros(system.cells.nodes)
+        self._operating = (
+            system.conducting(settle(system, progress)) if system.nonlinear else np.zeros(system.cells.nodes)
+        )
         self._passive = system.passive(self._operating)
         # What the held nodes do: at their temperatures, and for each kelvin by which the ambient rises.
         self._lifts = np.array([system.held_at, system.held * -1.0]).T

@@ -71,15 +71,15 @@ class MeshSolver:
         mounts = np.zeros(len(board.points))
         mounts[: len(board.sources)] = [source.power * source.mount for source in board.sources]
         if seconds is None:
-            return np.asarray(
-                board.ambient + offsets + coupling * (system.weights @ settle(system, self.progress)) + mounts
-            )
+            settled = system.conducting(settle(system, self.progress))
+            return np.asarray(board.ambient + offsets + coupling * (system.weights @ settled) + mounts)
         rise, before = np.zeros(len(mounts)), mounts
         for elapsed, nodal in march(
             system, seconds, self.step, explicit=self.explicit, progress=self.progress
         ):
             # A point's own lag, exact for a footprint that moves in a straight line over the step.
-            now, span = coupling * (system.weights @ nodal) + mounts, elapsed / np.maximum(lags, 1e-300)
+            now = coupling * (system.weights @ system.conducting(nodal)) + mounts
+            span = elapsed / np.maximum(lags, 1e-300)
             rise = now + (rise - before) * np.exp(-span) + (now - before) * np.expm1(-span) / span
             before = now
         return np.asarray(board.ambient + offsets + rise)

@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import LinearOperator, gmres, splu
 
 from model.arrays import Floats, Mask
-from model.errors import InputError
+from model.errors import InputError, NoSteadyStateError
 from model.solvers.base import HELD
 from model.solvers.mesh import assembly
 from model.solvers.mesh.cells import Cells
@@ -84,6 +84,14 @@ class MeshSystem:
         if self._at_edges.nnz:
             matrix = matrix + self._at_edges
         return matrix + sparse.diags_array(films) if isinstance(films, np.ndarray) else matrix
+
+    def conducting(self, rise: Floats) -> Floats:
+        """These rises, unless a material has stopped conducting at them."""
+        if self._sloped:
+            shares = assembly.conducting_share(self.cells, rise + self.board.ambient)
+            if shares.min() <= assembly.LEAST_SHARE:
+                raise NoSteadyStateError(self.board.name)
+        return rise
 
     def hold(self, rise: Floats, seconds: float) -> None:
         rise[self.held] = self.held_at[self.held] - self.board.ambient

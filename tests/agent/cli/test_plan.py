@@ -88,3 +88,27 @@ def test_a_layout_warns_of_a_point_that_it_takes_over_its_limit(tmp_path):
     )
     planned = rigtherm("plan", "layout", given, "--out", tmp_path / "out.yaml")
     assert re.search(r"warms cap to [\d.]+ °C, over its limit of 30 °C", planned.stdout)
+
+
+def test_solve_shares_a_planned_power_as_the_plan_did():
+    plan = json.loads(rigtherm("plan", "power", "bitaxe-gamma", "--limit", "80", "--json").stdout)
+    assert hottest("bitaxe-gamma", "--power", plan["power"]) == pytest.approx(80, abs=0.05)
+
+
+def test_a_cards_plan_names_its_power_for_mining_too():
+    mining = re.search(r"[\d.]+ W", rigtherm("plan", "power", "gpu", "--workload", "mining").stdout)[0]
+    assert f"While mining, it is {mining}." in rigtherm("plan", "power", "gpu").stdout
+
+
+def test_a_plan_stops_short_of_a_power_at_which_the_board_runs_away(tmp_path):
+    # k = 2 (1 - T / 200), so the slab carries 0.4 ((T - 25) - (T² - 25²) / 400) W, and 30.6 W at the most.
+    path = tmp_path / "slab.yaml"
+    path.write_text(
+        "size: [20 mm, 20 mm]\nlayers: [{thickness: 2 mm, conductivity: 2, conductivity_slope: 0.005}]\n"
+        "bottom: {temperature: 25}\nsources: [{name: a, at: [10 mm, 10 mm], size: [20 mm, 20 mm], power: 26}]"
+    )
+    refused = rigtherm("solve", path, "--power", 60)
+    assert (refused.returncode, "no steady state" in refused.stderr) == (2, True)
+    plan = json.loads(rigtherm("plan", "power", path, "--limit", 150, "--json").stdout)
+    assert plan["power"] == pytest.approx(28.125, rel=0.005)
+    assert "runs away" in rigtherm("plan", "cooling", path, "--limit", 150, "--power", 60).stderr
