@@ -11,7 +11,7 @@ from agent.cli.section import points_json, print_points, print_rows
 from agent.plots.target import check_target, plot_option
 from model.files.inclusion_file import CYLINDER_TOP, load_inclusion
 from model.solvers.inclusion.fem import solve_fem
-from model.solvers.inclusion.hankel import solve_hankel, steps_show
+from model.solvers.inclusion.hankel import solve_hankel
 from model.solvers.inclusion.problem import Inclusion, RadialField, mount_change
 
 
@@ -31,12 +31,6 @@ def command(path: Path, solver: str, as_json: bool, plot: Path | None) -> None:
         require_extra("skfem", "fem")
     solve = solve_fem if solver == "fem" else solve_hankel
     field = solve(problem)
-    if solver == "hankel" and steps_show(problem):
-        click.echo(
-            "Warning: the cylinder conducts over 100 times better than the layer, so temperatures in the "
-            "layer close to it may be off by more than 1 % of the rise. Check them with --solver fem.",
-            err=True,
-        )
     change = mount_change(problem, field, solve)
     points = {CYLINDER_TOP: (field.top_mean(problem.radius), float(field.at(0.0, 0.0)))}
     points |= {name: (float(field.at(*at)),) * 2 for name, at in problem.probes}

@@ -6,22 +6,13 @@ their temperature. That is taken as constant on each of many bands and rings, as
 convecting face, and Newton's method makes each agree with the field at its middle.
 """
 
-import math
-
 import numpy as np
 
 from model.arrays import Floats
-from model.errors import InputError
+from model.errors import InputError, NoSteadyStateError
+from model.solvers.inclusion.pieces import Causes, Pieces, mixed
 from model.solvers.inclusion.problem import Inclusion, RadialField
-from model.solvers.inclusion.series import Series
-from model.solvers.mesh.lines import graded
-from model.solvers.section import NoSteadyStateError
 
-_PIECES_AT_CORNER = 60
-_PIECES_IN_TURN = 15
-_TERMS_PER_PIECE = 3
-_MOST_TERMS = 40_000
-_DENSITY = 2.0
 _MOST_ROUNDS = 40
 
 
@@ -32,144 +23,23 @@ def solve_hankel(problem: Inclusion) -> RadialField:
                 f"{problem.name}: the Hankel solver needs materials that conduct alike in every direction. "
                 "Use --solver fem."
             )
-    pieces = _Pieces(problem)
-    return pieces.field(*_solve(problem, pieces))
-
-
-def steps_show(problem: Inclusion) -> bool:
-    """The layer magnifies an error in the cylinder's temperature by the ratio of their conductivities."""
-    return problem.cylinder.k_plane > 100 * problem.layer.k_plane
-
-
-class _Pieces:
-    """The causes of U, in order: the jump on each band of the side and each ring of the base, the flux into
-    each ring of the top and of the bottom, and the cylinder's heat.
-    """
-
-    def __init__(self, problem: Inclusion) -> None:
-        self._problem = p = problem
-        self.rings, self._levels, terms = _divide(p)
-        self._bands = self._levels[self._levels <= p.depth]
-        self.inner = int(np.searchsorted(self.rings, p.radius))
-        self._based = self.inner if p.depth < p.thickness else 0
-        self.jumps = len(self._bands) - 1 + self._based
-        self._series = Series(p.outer_radius, p.thickness, p.rim_temperature is not None, terms, self._bands)
-        discs = self._series.discs(self.rings)
-        self._disc, self._annuli = discs[self.inner], np.diff(discs, axis=0)
-
-    def middles(self) -> tuple[Floats, Floats]:
-        """[piece, cause]: U at the middle of each piece; and the cylinder's share in the material there."""
-        p, middles = self._problem, _middles(self.rings)
-        rows = [(np.array([p.radius]), depth) for depth in _middles(self._bands)]
-        rows += [(middles[: self._based], p.depth), (middles, 0.0), (middles, p.thickness)]
-        return (
-            np.vstack([self._influence(radii, depth) for radii, depth in rows]),
-            np.concatenate([self._share(radii, depth) for radii, depth in rows]),
-        )
-
-    def field(self, causes: Floats, constant: float) -> RadialField:
-        """Only in line with the middles of the pieces, where their steps do not show."""
-        p = self._problem
-        radii = np.union1d(_middles(self.rings), [0, p.radius, p.outer_radius])
-        depths = np.union1d(_middles(self._levels), [0, p.depth, p.thickness])
-        inverse = self._series.inverse(radii)
-        side, base, top, bottom, heat = np.split(
-            causes, np.cumsum([len(self._bands) - 1, self._based, len(self._annuli), len(self._annuli)])
-        )
-        rings = [part @ self._annuli[: len(part)] for part in (base, top, bottom)]
-        columns = []
-        for depth in depths:
-            steps, bands, *factors, volume = self._responses(depth)
-            transform = side @ bands + heat * volume + sum(f * r for f, r in zip(factors, rings, strict=True))
-            u = constant + inverse @ transform + np.heaviside(p.radius - radii, 0.5) * (steps @ side)
-            k, kb = _mixed(p, self._share(radii, depth))
-            if (k**2 <= 2 * kb * u).any():
-                raise NoSteadyStateError(p.name)
-            columns.append(2 * u / (k + np.sqrt(k**2 - 2 * kb * u)))
-        grid = np.array(columns).T
-        if self._based:  # The corner lies between two pieces, and belongs to neither.
-            i, j = np.searchsorted(radii, p.radius), np.searchsorted(depths, p.depth)
-            grid[i, j] = (grid[i - 1, j] + grid[i, j - 1]) / 2
-        return RadialField(radii, depths, grid)
-
-    def _responses(self, depth: float) -> tuple[Floats, Floats, Floats, Floats, Floats, Floats]:
-        """At a depth: the part of each band's effect that sums to a plain step at the cylinder's radius, the
-        transform of the rest, the factors on a ring of the base, top and bottom, and the heat's transform.
-        """
-        series, depth = self._series, self._inside(depth)
-        slopes = series.slopes(depth)
-        return (
-            np.diff(np.heaviside(self._bands - depth, 0.5)),
-            np.diff(slopes, axis=0) * self._disc,
-            -slopes[-1],
-            series.from_face(depth),
-            series.from_face(self._problem.thickness - depth),
-            series.from_volume(depth, slopes[-1]) * self._disc,
-        )
-
-    def _influence(self, radii: Floats, depth: float) -> Floats:
-        inverse = self._series.inverse(radii)
-        steps, bands, base, top, bottom, volume = self._responses(depth)
-        return np.hstack(
-            [
-                inverse @ bands.T + np.outer(np.heaviside(self._problem.radius - radii, 0.5), steps),
-                (inverse * base) @ self._annuli[: self._based].T,
-                (inverse * top) @ self._annuli.T,
-                (inverse * bottom) @ self._annuli.T,
-                inverse @ volume[:, None],
-            ]
-        )
-
-    def _share(self, radii: Floats, depth: float) -> Floats:
-        """A half on the cylinder's surface, where the series gives the mean of both sides."""
-        p = self._problem
-        return np.asarray(
-            np.heaviside(p.radius - radii, 0.5) * np.heaviside(p.depth - self._inside(depth), 0.5)
-        )
-
-    def _inside(self, depth: float) -> float:
-        thickness = self._problem.thickness
-        return min(max(depth, 1e-13 * thickness), (1 - 1e-13) * thickness)
-
-
-def _divide(p: Inclusion) -> tuple[Floats, Floats, int]:
-    """The edges of the rings and of the levels, and the number of terms that resolves them."""
-    features = [p.radius, p.depth, p.outer_radius - p.radius, p.thickness - p.depth or math.inf]
-    finest = min(features) / _PIECES_AT_CORNER
-    resolved = _TERMS_PER_PIECE * p.outer_radius / _MOST_TERMS
-    if finest < resolved:
-        raise InputError(
-            f"{p.name}: the layer's radius is {p.outer_radius / min(features):.0f} times the least length, "
-            f"and the Hankel solver takes {_MOST_TERMS // (_TERMS_PER_PIECE * _PIECES_AT_CORNER)}. "
-            "Use --solver fem, or a smaller `layer.radius`."
-        )
-    if h := max(p.top_h, p.bottom_h):  # Under a well-cooled face, a poor conductor turns within k / h.
-        turn = min(p.layer.k_plane, p.cylinder.k_plane) / h
-        finest = max(min(finest, turn / _PIECES_IN_TURN), finest / 10, resolved)
-    marks = [(p.radius, finest), (0, p.radius / 8)]
-    if p.rim_temperature is not None:
-        marks.append((p.outer_radius, p.thickness / 10))
-    rings = graded(p.outer_radius, marks, p.outer_radius / 15, _DENSITY, 1)
-    tallest = p.thickness / (20 if steps_show(p) else 10)
-    levels = graded(p.thickness, [(0, finest), (p.depth, finest)], tallest, _DENSITY, 1)
-    for lines, exact in ((rings, (p.radius, p.outer_radius)), (levels, (p.depth, p.thickness))):
-        for place in exact:  # A rounding error would put a piece on the wrong side.
-            lines[np.abs(lines - place).argmin()] = place
-    return rings, levels, math.ceil(_TERMS_PER_PIECE * p.outer_radius / finest)
-
-
-def _solve(p: Inclusion, pieces: _Pieces) -> tuple[Floats, float]:
-    """The strength of each cause, and the constant that is added to U."""
+    pieces = Pieces(problem)
     influence, share = pieces.middles()
+    whole, temperatures = _solve(problem, pieces, influence, share)
+    return pieces.field(whole, _layer_alone(problem, pieces, influence, whole, temperatures))
+
+
+def _solve(p: Inclusion, pieces: Pieces, influence: Floats, share: Floats) -> tuple[Causes, Floats]:
+    """The causes, and the temperature of each piece."""
     count, jumps, rings = len(share), pieces.jumps, len(pieces.rings) - 1
-    k, kb = _mixed(p, share)
-    (layer_k, cylinder_k), (layer_kb, cylinder_kb) = _mixed(p, np.array([0.0, 1.0]))
+    k, kb = mixed(p, share)
+    (layer_k, cylinder_k), (layer_kb, cylinder_kb) = mixed(p, np.array([0.0, 1.0]))
     # Each piece's cause is given + linear T - square T² / 2.
     linear = np.repeat([cylinder_k - layer_k, -p.top_h, -p.bottom_h], [jumps, rings, rings])
     square = np.repeat([cylinder_kb - layer_kb, 0], [jumps, 2 * rings])
     given = np.append(np.zeros(jumps), -linear[jumps:] * p.ambient)
     given[jumps : jumps + pieces.inner] += p.flux
-    areas = np.concatenate([np.zeros(jumps), *[np.pi * np.diff(pieces.rings**2)] * 2])
+    areas = pieces.areas
 
     start = p.ambient if p.rim_temperature is None else p.rim_temperature
     t, constant = np.full(count, float(start)), layer_k * start - layer_kb * start**2 / 2
@@ -179,7 +49,7 @@ def _solve(p: Inclusion, pieces: _Pieces) -> tuple[Floats, float]:
             break
         causes = np.append(given + linear * t - square * t**2 / 2, p.heat)
         if settled:
-            return causes, float(constant)
+            return Causes(causes, float(constant)), t
         rates = linear - square * t
         jacobian = np.zeros((count + 1, count + 1))
         jacobian[:-1, :-1] = np.diag(k - kb * t) - influence[:, :-1] * rates
@@ -195,11 +65,29 @@ def _solve(p: Inclusion, pieces: _Pieces) -> tuple[Floats, float]:
     raise NoSteadyStateError(p.name)
 
 
-def _mixed(p: Inclusion, share: Floats) -> tuple[Floats, Floats]:
-    """k0 and k0 b, where the cylinder has this share in the material."""
-    inner, outer = share * p.cylinder.k_plane, (1 - share) * p.layer.k_plane
-    return inner + outer, inner * p.cylinder.conductivity_slope + outer * p.layer.conductivity_slope
+def _layer_alone(p: Inclusion, pieces: Pieces, influence: Floats, whole: Causes, t: Floats) -> Causes:
+    """Causes that give the layer's field from the temperatures `t` of the cylinder's surface.
 
-
-def _middles(edges: Floats) -> Floats:
-    return (edges[1:] + edges[:-1]) / 2
+    The true jumps go as the cylinder's conductivity, so their steps would swamp U in a poor conductor. Any
+    field within the cylinder serves the layer as well: here one of even heating, whose jumps sum to 0.
+    """
+    count, jumps, rings = len(t), pieces.jumps, len(pieces.rings) - 1
+    k, kb = mixed(p, np.zeros(count))
+    outer = np.arange(rings) >= pieces.inner
+    h = np.concatenate([np.zeros(jumps), outer * p.top_h, (outer | (p.depth < p.thickness)) * p.bottom_h])
+    u, per_u = k * t - kb * t**2 / 2, h / (k - kb * t)
+    on_cylinder = np.arange(count) < jumps
+    weights = np.where(on_cylinder, 1.0, per_u)
+    system, known = np.zeros((count + 2, count + 2)), np.zeros(count + 2)
+    system[:count, :-1] = weights[:, None] * influence
+    system[:count, -1] = weights
+    # The series gives the mean of both sides, which is half a jump from the layer's.
+    system[:count, :count] += np.diag(np.where(on_cylinder, -0.5, 1))
+    known[:count] = weights * u - h * (t - p.ambient)
+    system[count, :jumps] = 1
+    if p.rim_temperature is None:
+        system[-1, :-1] = np.append(pieces.areas, np.pi * p.radius**2 * p.depth)
+    else:
+        system[-1, -1], known[-1] = 1, whole.constant
+    solution = np.asarray(np.linalg.solve(system, known), float)
+    return Causes(solution[:-1], float(solution[-1]))

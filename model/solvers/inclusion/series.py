@@ -9,6 +9,8 @@ from scipy.special import j0, j1
 
 from model.arrays import Floats
 
+_DIED_OUT = 36
+
 
 class Series:
     def __init__(self, radius: float, thickness: float, held: bool, terms: int, planes: Floats) -> None:
@@ -42,11 +44,18 @@ class Series:
     def slopes(self, depth: float) -> Floats:
         """[plane, mode]: dg/dz'. On a plane it is the mean of both sides."""
         t = self._thickness
-        under = np.heaviside(depth - self._planes, 0.5)
-        modes = self._above * (1 + self._decay(2 * (t - depth))) * under
-        modes -= self._below * (1 + self._decay(2 * depth)) * (1 - under)
-        modes *= self._decay(np.abs(depth - self._planes)) / self._echoes
-        return np.hstack([self._planes / t - 1 + under, modes])
+        rows = np.zeros((len(self._planes), len(self._weights)))
+        from_above = (1 + self._decay(2 * (t - depth))) / self._echoes
+        from_below = (1 + self._decay(2 * depth)) / self._echoes
+        for row, plane, above, below in zip(rows, self._planes[:, 0], self._above, self._below, strict=True):
+            under, distance = np.heaviside(depth - plane, 0.5), abs(depth - plane)
+            # Most modes die out before they reach most planes.
+            n = np.searchsorted(self._wavenumbers, _DIED_OUT / distance if distance else np.inf)
+            row[0] = plane / t - 1 + under
+            row[1 : n + 1] = np.exp(-distance * self._wavenumbers[:n]) * (
+                under * above[:n] * from_above[:n] - (1 - under) * below[:n] * from_below[:n]
+            )
+        return rows
 
     def from_volume(self, depth: float, slope: Floats) -> Floats:
         """g summed from the top to the last plane, of which `slope` is the row of `slopes`."""
@@ -56,7 +65,7 @@ class Series:
         return np.append(mean, (np.heaviside(end - depth, 0.5) + slope[1:]) / self._wavenumbers**2)
 
     def _decay(self, distance: Floats | float) -> Floats:
-        return np.exp(-np.minimum(distance * self._wavenumbers, 50))  # underflow is slow
+        return np.exp(-np.minimum(distance * self._wavenumbers, _DIED_OUT))  # underflow is slow
 
 
 def _zeros(count: int, held: bool) -> Floats:

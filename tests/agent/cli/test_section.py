@@ -68,11 +68,7 @@ def test_a_bad_file_is_refused_with_its_place(tmp_path, example, old, new, said)
     assert said in result.stderr
 
 
-@pytest.mark.parametrize(("layer", "warned"), [("alumina", False), ("dielectric", True)])
-def test_hankel_warns_of_a_large_contrast(tmp_path, layer, warned):
+def test_a_cylinder_with_no_depth_goes_through(tmp_path):
     path = tmp_path / "coin.yaml"
-    text = (EXAMPLES / "buried.inclusion.yaml").read_text()
-    path.write_text(text.replace("material: alumina", f"material: {layer}").replace("depth: 1 mm, ", ""))
-    result = run("inclusion", path)
-    assert "changes the mount resistance by" in result.stdout
-    assert ("--solver fem" in result.stderr) == warned
+    path.write_text((EXAMPLES / "buried.inclusion.yaml").read_text().replace("depth: 1 mm, ", ""))
+    assert "changes the mount resistance by" in run("inclusion", path).stdout

@@ -22,6 +22,9 @@ CASES = {
     "non-linear, through": replace(SILVER, top_power=30),
     "non-linear, convecting": replace(SILVER, top_power=30, rim_temperature=None, bottom_h=500),
     "copper through epoxy": replace(COIN, outer_radius=8e-3, bottom_h=5000),
+    "copper part way through epoxy": replace(COIN, outer_radius=8e-3, bottom_h=5000, depth=1.5e-3),
+    "a via in epoxy": replace(COIN, radius=0.15e-3, outer_radius=3e-3, bottom_h=5000),
+    "epoxy in copper": replace(COIN, layer=COIN.cylinder, cylinder=COIN.layer, bottom_h=5000),
 }
 
 
