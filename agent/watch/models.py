@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
+from weakref import WeakSet
 
 from model.board import Board
 from model.cache import cache_key, from_bytes, load_cached, store
@@ -41,13 +42,15 @@ class ModelStore:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._builds: dict[int, _Build] = {}
+        self._alive: WeakSet[CompiledModel] = WeakSet()
+        """All that anything still holds. A board keeps its thermal state only with the very same model."""
         self._one_at_a_time = asyncio.Lock()
 
     def get(self, board: Board) -> CompiledModel | None:
         """The model, or None while it is compiled in the background. Never waits."""
         build = self._builds.get(id(board))
         if build is None:
-            build = self._builds[id(board)] = _Build(board, load_cached(board, self.folder))
+            build = self._builds[id(board)] = _Build(board, self._find(board))
         retry = build.error and time.monotonic() - build.failed_at > _RETRY_SECONDS
         if build.model is None and (build.task is None or (build.task.done() and retry)):
             build.task = asyncio.create_task(self._compile(build))
@@ -56,7 +59,7 @@ class ModelStore:
         return build.model
 
     def keep_only(self, boards: Iterable[Board]) -> None:
-        """Let go of models that a reload may have orphaned. One still in use is read from disk again."""
+        """Let go of models that a reload may have orphaned. One that is still in use is found again."""
         kept = {id(board) for board in boards}
         self._builds = {
             key: build
@@ -70,14 +73,22 @@ class ModelStore:
             task.cancel()
         await asyncio.gather(*tasks, return_exceptions=True)
 
+    def _find(self, board: Board) -> CompiledModel | None:
+        """By content, since a reload reads a board file into a new object."""
+        model = next((model for model in self._alive if model.board == board), None)
+        if model is None and (model := load_cached(board, self.folder)):
+            self._alive.add(model)
+        return model
+
     async def _compile(self, build: _Build) -> None:
         board = build.board
         async with self._one_at_a_time:
             try:
-                build.model = load_cached(board, self.folder)
+                build.model = self._find(board)
                 if build.model is None:
                     log.info("Compiling board %s (%s)", board.name, cache_key(board)[:8])
                     build.model = from_bytes(board, await _run_job(board))
+                    self._alive.add(build.model)
                     await asyncio.to_thread(store, build.model, self.folder)
             except Exception as error:
                 build.error = (
