@@ -68,6 +68,8 @@ class Assessor:
 
     def reconfigure(self, device: DeviceConfig, *, rewired: bool) -> None:
         """What was found stands, except about sensors that the user may have taken away."""
+        if _power_input(device) != _power_input(self._device):
+            self._choice.forget_power()
         self._device = device
         if rewired:
             self._diagnosis.missing = MissingCheck()
@@ -92,9 +94,10 @@ class Assessor:
             on_board[reading.board or ""].append(reading)
 
         begun, powers, board = Assessment(sample, now, missing), board_powers(sample), None
+        self._choice.see(sample, powers, now.monotonic)
         for slot in sample.slots:
             follower, power = self._followers[slot.id], powers.get(slot.id)
-            board = self._device.board or self._choice.board(sample, slot, power)
+            board = self._device.board or self._choice.board(slot)
             follower.read(slot, on_board[slot.id], board, power)
             if not (board and slot.running):
                 follower.rest(now.monotonic)
@@ -193,3 +196,8 @@ class Assessor:
         if self._problems and not problems:
             log.info("%s: inputs and estimates are complete again", self._device.name)
         self._problems = problems
+
+
+def _power_input(device: DeviceConfig) -> object:
+    second = device.second_inputs.get("power")
+    return (second.source, second.reading) if second else device.inputs.get("power")

@@ -7,6 +7,7 @@ import numpy as np
 
 from agent.readings import Reading, Slot
 from agent.snapshot import Power
+from agent.watch.wiring import OWN
 from model.arrays import Floats
 from model.board import Board
 from model.estimation.conditions import POWER_SIGMA, Conditions
@@ -21,7 +22,9 @@ def conditions_of(
     turned: Container[str],
 ) -> Conditions:
     """`near` is the readings of the slot, and those of the machine as a whole."""
-    inlets = [reading.value for reading in near if reading.kind == "temperature" and reading.part == "inlet"]
+    inlets = [
+        r.value for r in near if r.part == "inlet" and r.kind == "temperature" and not r.name.endswith(OWN)
+    ]
     # A card's fans are its own; the host's do not cool it. A fan never seen turning may have no tachometer.
     owner = (slot.id,) if board.memory_rail else (None, slot.id)
     fans = [r.value for r in near if r.kind == "fan" and r.board in owner and r.name in turned]

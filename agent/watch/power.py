@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from agent.readings import Reading, Sample
 from agent.snapshot import Power
+from agent.sources.miners.catalogue import find_model
 
 BOARD_SHARE_OF_INPUT = 0.91
 """The rest heats the supply and turns the fans. An Avalon 1246 that reports both gave 3189 W of 3504 W."""
@@ -54,6 +55,11 @@ def board_powers(sample: Sample) -> dict[str, Power]:
         elif whole:
             powers[slot.id] = _at_board(whole, 1 / len(running))
     return powers
+
+
+def rated_board_watts(machine: str) -> float | None:
+    model = find_model(machine)
+    return BOARD_SHARE_OF_INPUT * model.watts / model.boards if model else None
 
 
 def _at_board(power: Power, share: float) -> Power:

@@ -1,17 +1,26 @@
 """Adds what second sources say to a device's sample, unless the device itself shows it to be wrong."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 
 from agent.config.devices import DeviceConfig
+from agent.config.inputs import scheme_of
 from agent.readings import Reading, Sample
+from agent.snapshot import Power
 from agent.sources.base import SourceError
+from agent.sources.miners.catalogue import find_model
 from agent.watch.feeds import Feed, Taken
 from agent.watch.power import machine_power
 
 _LEAST_SHARE = 0.6
 """Of the machine's own figure. Tuning saves less than this, and a plug on one of two cords reads half."""
 _LEAST_SHARE_IF_RETAINED = 0.75
+_MOST_TIMES = 1.75
+"""Of the rating or the machine's own figure. An overclock draws less, and a second machine makes it two."""
+_MOST_TIMES_A_GUESS = 3.0
+_OVERHEAD = 25.0
+"""Watts. A small miner's figure leaves out its supply and fan."""
 _RISE = 1.15
 """More than a hashrate wavers."""
 _LEAST_JOULES_PER_TERAHASH = 5.0
@@ -23,11 +32,14 @@ _IN_USE = "so the machine's own is used"
 class MergedSample(Sample):
     second: Mapping[str, Reading | str] = field(default_factory=dict)
     """For each second input its reading, or why there is none."""
+    metered_at: float | None = None
+    """When the meter reported the power, if that is in use."""
 
 
 class SecondInputs:
     def __init__(self, device: DeviceConfig, feeds: Mapping[str, Feed]) -> None:
         self._device, self._feeds = device, feeds
+        self._miner = scheme_of(device.source) == "miner"
         self._power_at: float | None = None
         self._machine_then = 0.0, 0
         """The machine's own watts, and its running boards, when the meter last reported."""
@@ -36,6 +48,7 @@ class SecondInputs:
         if not self._feeds:
             return sample
         second: dict[str, Reading | str] = {}
+        metered_at = None
         for role, feed in self._feeds.items():
             try:
                 taken = feed.take(role, self._device.second_inputs[role], now)
@@ -43,8 +56,12 @@ class SecondInputs:
                 if not (patient and feed.starting):
                     second[role] = str(error)
             else:
-                second[role] = self._doubt(role, taken, sample) or taken.reading
-        return MergedSample(**{f.name: getattr(sample, f.name) for f in fields(Sample)}, second=second)
+                doubt = self._doubt(role, taken, sample)
+                second[role] = doubt or taken.reading
+                if role == "power" and not doubt:
+                    metered_at = taken.at
+        own = {f.name: getattr(sample, f.name) for f in fields(Sample)}
+        return MergedSample(**own, second=second, metered_at=metered_at)
 
     def _doubt(self, role: str, taken: Taken, sample: Sample) -> str:
         if self._device.is_wired(sample):
@@ -72,6 +89,21 @@ class SecondInputs:
                 "it reads far less than the running machine must draw, and is passed over. "
                 "Check that the meter feeds all of this machine, and reports in watts"
             )
+        # A host draws any amount more than its cards report.
+        if self._miner and watts > _most_watts(sample.model, own if running else None, hashrate):
+            return (
+                "it reads far more than the machine can draw, and is passed over. "
+                "Check that the meter feeds only this machine, and reports in watts"
+            )
         if own and (running != running_then or own_watts > max(_RISE * watts_then, watts)):
             return f"the machine's load has changed since the meter's last report, {_IN_USE} until the next"
         return ""
+
+
+def _most_watts(machine: str, own: Power | None, hashrate: float) -> float:
+    """Generous, since to pass over a true reading could hide an overheat."""
+    if rated := find_model(machine):
+        return _MOST_TIMES * max(rated.watts, own.watts if own else 0.0)
+    if own is None or own.watts < max(_LEAST_JOULES_PER_TERAHASH * hashrate, 1):
+        return math.inf
+    return (_MOST_TIMES_A_GUESS if own.origin == "estimated" else _MOST_TIMES) * own.watts + _OVERHEAD

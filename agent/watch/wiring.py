@@ -1,6 +1,6 @@
 """A device's `inputs:` applied to its sample, so that each reading is named for what it is to the model."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from agent.config.devices import DeviceConfig
@@ -10,6 +10,8 @@ from agent.sources.base import SourceError
 from agent.watch.second import MergedSample
 from model.errors import suggest
 
+OWN = "_own"
+"""Ends the name of a machine's own sensor where an input takes its place. It alerts, and drives no model."""
 _WIRED_SLOT = "0"
 
 
@@ -41,15 +43,35 @@ def wire(sample: Sample, device: DeviceConfig) -> tuple[Sample, dict[str, str]]:
             raise SourceError(" ".join(missing.values()) or "no input has been read yet")
         # Not the source's own model, which names the cards of the computer that the sensors hang on.
         return Sample(tuple(wired), (Slot(_WIRED_SLOT),)), missing
-    return replace(sample, readings=(*wired, *(r for r in kept if not _displaced(r, wired)))), missing
+    others = (reading for reading in kept if not _displaced(reading, wired))
+    return replace(sample, readings=(*wired, *others, *_own_sensors(kept, sample, device))), missing
+
+
+def _own_sensors(kept: list[Reading], sample: Sample, device: DeviceConfig) -> Iterator[Reading]:
+    """Also while the input is missing: a name that came and went would pass for a lost sensor."""
+    for role in (*device.inputs, *device.second_inputs):
+        if kind_of(role) != "temperature":
+            continue
+        name, board = "inlet" if role == "ambient" else role, _board_of(role, sample)
+        on_any_board = role != "ambient" and role in device.inputs
+        for reading in kept:
+            if (
+                (reading.point or reading.name) == name
+                and (reading.kind, reading.origin) == ("temperature", "measured")
+                and (on_any_board or reading.board == board)
+            ):
+                yield replace(reading, name=name + OWN, point=None, aliases=())
 
 
 def _adopted(reading: Reading, role: str, sample: Sample) -> Reading:
     """A second source's boards are not this machine's."""
     if role == "power":
         return replace(reading, board=None, part="input")
-    only_board = sample.slots[0].id if len(sample.slots) == 1 and role not in DRIVERS else None
-    return replace(reading, board=only_board, part="other")
+    return replace(reading, board=_board_of(role, sample), part="other")
+
+
+def _board_of(role: str, sample: Sample) -> str | None:
+    return sample.slots[0].id if len(sample.slots) == 1 and role not in DRIVERS else None
 
 
 def _in_role(reading: Reading, role: str, *, by_hand: bool) -> Reading:

@@ -66,6 +66,34 @@ def test_a_plug_replaces_the_estimate_unless_the_miner_belies_it(plug, retained,
     assert Rig().hear(plug, retained=retained).power(miner()) == used
 
 
+@pytest.mark.parametrize(
+    ("model", "own", "origin", "plug", "believed"),
+    [
+        ("Antminer S19a", 3312, "estimated", 6624, False),
+        ("Antminer S19a", 3312, "estimated", 65535, False),
+        ("Antminer S19a", 3312, "estimated", 5000, True),
+        ("Antminer S19a", 4900, "estimated", 6800, True),
+        ("Antminer S19a", 600, "measured", 3400, True),
+        ("Whatsminer M60", 3400, "measured", 6800, False),
+        ("Whatsminer M60", 3400, "measured", 3900, True),
+        ("Whatsminer M60", 100, "measured", 3400, True),
+        ("Antminer S23 Hyd", 5400, "estimated", 11000, True),
+        ("Antminer L7", 3450, "estimated", 13800, False),
+    ],
+)
+def test_a_meter_far_above_the_machine_is_passed_over(model, own, origin, plug, believed):
+    readings = Reading("power", "power", own, origin, part="input"), Reading("hashrate", "hashrate", 96)
+    wired, missing = Rig().hear(plug).wire(replace(miner(), readings=readings, model=model))
+    assert machine_power(wired).watts == (plug if believed else own)
+    assert ("far more" in missing.get("power", "")) != believed
+
+
+@pytest.mark.parametrize(("source", "plug"), [("miner://a", 24), ("hwmon:/sys", 150)])
+def test_a_small_load_may_draw_much_more_at_the_wall(source, plug):
+    sample = Sample((Reading("power", "power", 12, board="0", part="board"),), (Slot("0"),))
+    assert Rig(source=source).hear(plug).power(sample) == plug
+
+
 def test_zero_watts_is_believed_only_of_a_machine_at_rest():
     assert Rig().hear(0).power(miner(None)) is None
     assert Rig().hear(20).power(miner(None, 3, Reading("hashrate", "hashrate", 100))) is None
@@ -116,7 +144,7 @@ def test_a_cool_room_does_not_hide_a_hot_inlet():
     rig = Rig("ambient").hear(20)
     for own, used in ((26, 20), (58, 58)):
         wired, _ = rig.wire(miner(None, 3, Reading("inlet", "temperature", own, part="inlet")))
-        assert [reading.value for reading in wired.readings] == [used]
+        assert [(r.name, r.value) for r in wired.readings] == [("inlet", used), ("inlet_own", own)]
 
 
 def test_a_plug_hides_none_of_a_hosts_cards():
