@@ -24,6 +24,9 @@ UNITS: dict[Kind, str] = {
 Origin = Literal["measured", "derived", "estimated"]
 """`derived` is arithmetic on other readings: published, but a derived temperature is never fused."""
 
+OWN = "_own"
+"""Ends the name of a machine's own sensor where an input takes its place. It alerts, and drives no model."""
+
 Supply = Literal["input", "board"]
 """Where a power was taken: at the machine's inlet, or where it enters the boards."""
 

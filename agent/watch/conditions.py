@@ -5,9 +5,8 @@ from statistics import fmean
 
 import numpy as np
 
-from agent.readings import Reading, Slot
+from agent.readings import OWN, Reading, Slot
 from agent.snapshot import Power
-from agent.watch.wiring import OWN
 from model.arrays import Floats
 from model.board import Board
 from model.estimation.conditions import POWER_SIGMA, Conditions

@@ -8,7 +8,7 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
-from agent.readings import Origin
+from agent.readings import OWN, Origin
 from model.arrays import Floats, Indices
 from model.board import Board
 from model.estimation.sensing import sensing_of
@@ -121,9 +121,14 @@ def _lay_out(
 
 def _limits(sensor: Sensor, board: Board | None, tables: Sequence[LimitTable]) -> Limits:
     """The user's word first, then the hardware's, the board's and the defaults."""
-    rules = [rule for table in tables for rule in table.rules(sensor.name, sensor.part)]
+
+    def rules_in(table: LimitTable) -> list[Limits]:
+        name = sensor.name if sensor.name in table.points else sensor.name.removesuffix(OWN)
+        return list(table.rules(name, sensor.part))
+
+    rules = [rule for table in tables for rule in rules_in(table)]
     if sensor.limits:
         rules.append(sensor.limits)
     if board:
-        rules += board.limits.rules(sensor.name, sensor.part)
+        rules += rules_in(board.limits)
     return settle([*rules, *DEFAULT_LIMITS.rules(sensor.name, sensor.part)])

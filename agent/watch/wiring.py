@@ -5,13 +5,11 @@ from dataclasses import replace
 
 from agent.config.devices import DeviceConfig
 from agent.config.inputs import DRIVERS, kind_of
-from agent.readings import Kind, Reading, Sample, Slot
+from agent.readings import OWN, Kind, Reading, Sample, Slot
 from agent.sources.base import SourceError
 from agent.watch.second import MergedSample
 from model.errors import suggest
 
-OWN = "_own"
-"""Ends the name of a machine's own sensor where an input takes its place. It alerts, and drives no model."""
 _WIRED_SLOT = "0"
 
 

@@ -12,7 +12,7 @@ from agent.watch.assess import Assessor
 from agent.watch.second import MergedSample
 from model.compile import compile_board
 from model.files.board_file import load_board
-from model.limits import Limits
+from model.limits import Limits, LimitTable
 from tests.support.daemon import Daemon
 from tests.support.miners import avalon_stats, serve
 from tests.support.needs import eventually
@@ -34,9 +34,9 @@ class Models:
         return compiled()
 
 
-def assessor(role, *, second=True):
+def assessor(role, *, second=True, **device):
     inputs = {"second_inputs": {role: SecondInput("mqtt:t")}} if second else {"inputs": {role: PROBE.name}}
-    return Assessor(DeviceConfig("rig", "miner://rig", **inputs), Models())
+    return Assessor(DeviceConfig("rig", "miner://rig", **inputs, **device), Models())
 
 
 def sample(*readings, **second):
@@ -65,6 +65,13 @@ def test_a_replaced_sensor_is_shown_with_its_limit_and_moves_no_estimate(role, o
     assert beside.pop(name) == (own.value, limit)
     assert "asic" in alone
     np.testing.assert_equal(beside, alone)
+
+
+@pytest.mark.parametrize(("limits", "warning"), [({"vrm": 70}, 70), ({"vrm": 70, "vrm_own": 75}, 75)])
+def test_a_replaced_sensor_keeps_the_limit_of_its_point(limits, warning):
+    table = LimitTable(points={name: Limits(warning=limit) for name, limit in limits.items()})
+    state = assessor("vrm", limits=(table,)).assess(sample(VRM, vrm=PROBE), Moment(0, 0))
+    assert points(state)["vrm_own"] == (99, warning)
 
 
 def test_a_lost_input_gives_way_to_the_sensor_and_is_no_fault_of_it():
