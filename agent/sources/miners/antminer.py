@@ -17,6 +17,8 @@ _POSITIONS = range(17)
 # These imitate the reply, with other meanings and another order of sensors.
 _OTHER_FIRMWARE = re.compile(r"vnish|lux|braiins|bos(miner|er)", re.IGNORECASE)
 _TERAHASHES = {"MH": 1e-6, "GH": 1e-3, "TH": 1.0}
+# Old miners of other coins name no unit, and the key says GH whatever they count.
+_COUNTS_MEGAHASHES, _COUNTS_OTHERWISE = re.compile(r"Antminer [DEL]3"), re.compile(r"Antminer [BXZ]\d")
 _FLAT = {"asic_num": "chain_acn", "asic": "chain_acs", "rate_real": "chain_rate", "freq_avg": "freq"}
 _FLAT |= {key: key for key in ("temp_pcb", "temp_chip", "temp_pic")}
 
@@ -67,7 +69,7 @@ class Antminer(Family):
     def _sample(self, name: str, header: Reply, stats: Reply) -> Sample:
         if name != self._model:
             self._model, self._fans, self._chains = name, FanSockets(), set()
-        readings, slots = self._parse(stats)
+        readings, slots = self._parse({"rate_unit": _usual_unit(name)} | stats)
         return Sample(tuple(readings), tuple(slots), name, printable(header.get("CompileTime")))
 
     def _parse(self, stats: Reply) -> tuple[list[Reading], list[Slot]]:
@@ -124,7 +126,13 @@ def _reported_power(stats: Reply) -> float | None:
     return next(filter(None, found), None)
 
 
+def _usual_unit(model: str) -> str | None:
+    if _COUNTS_MEGAHASHES.match(model):
+        return "MH"
+    return None if _COUNTS_OTHERWISE.match(model) else "GH"
+
+
 def _hashrate(stats: Reply, key: str) -> float | None:
     rate = number(stats.get(key))
-    scale = _TERAHASHES.get(str(stats.get("rate_unit", "GH"))[:2])
+    scale = _TERAHASHES.get(str(stats["rate_unit"])[:2])
     return None if rate is None or scale is None else rate * scale

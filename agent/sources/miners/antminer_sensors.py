@@ -11,6 +11,7 @@ from model.limits import Part
 _INLET_FIRST = ("_in1", "_in2", "_out1", "_out2")
 _ALTERNATING = ("_in1", "_out1", "_in2", "_out2")
 _HAS_DIODES = re.compile(r"Antminer [ST]17")
+_ALTERNATES = re.compile(r"Antminer [ST]1[57]")
 # The dash is both separator and minus sign: "2--1-20-22" is 2, -1, 20, 22.
 _SEPARATOR = re.compile(r"(?<=[^-])-")
 _LARGEST_OFFSET = 15
@@ -47,8 +48,8 @@ def chain_temperatures(stats: Reply, chain: int, model: str) -> list[Reading]:
     diodes = bool(_HAS_DIODES.match(model))
     boards, chips = _series(stats.get(f"temp_pcb{chain}")), _series(stats.get(f"temp_chip{chain}"))
     if not any(boards) and not any(chips):
-        boards, chips = [celsius(stats.get(f"temp{chain}"))], [celsius(stats.get(f"temp2_{chain}"))]
-    places = _places(max(len(boards), len(chips)), diodes)
+        boards, chips = [celsius(stats.get(f"temp{chain}"))], [_hottest_chip(stats, chain)]
+    places = _places(max(len(boards), len(chips)), bool(_ALTERNATES.match(model)))
     pcb, die = dict(zip(places, boards, strict=False)), dict(zip(places, chips, strict=False))
     origin: Origin = "measured" if diodes else "derived"
     note = "" if diodes else "a board sensor plus a constant"
@@ -64,6 +65,12 @@ def chain_temperatures(stats: Reply, chain: int, model: str) -> list[Reading]:
                 Reading(f"chip{place}", "temperature", chip, origin, str(chain), "die", note=note)
             )
     return sensed + on_chips
+
+
+def _hottest_chip(stats: Reply, chain: int) -> float | None:
+    """A board may have a second sensor, whose die is `temp3_` in bmminer and `temp4_` on an E3."""
+    first, *others = (celsius(stats.get(f"temp{row}_{chain}")) for row in (2, 3, 4))
+    return max(filter(None, (first, *others)), default=first)
 
 
 def _hydro_temperatures(stats: Reply, chain: int, model: str) -> Iterator[Reading]:

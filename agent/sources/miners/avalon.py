@@ -19,6 +19,9 @@ Items = dict[str, str]
 
 _ITEM = re.compile(r"\b(\w++)\[([^\[\]]*+)\]")
 _QUESTIONS = (("stats", False), ("estats", False), ("estats", True))
+_MODULES = frozenset({"MM ID0", "MM ID0:Summary", "MM ID1"})  # A controller counts its miners from 1.
+# A Nano 3's "inlet" reads hotter than its outlet, and no air cools a hydro such as the 1566HA.
+_NO_INLET_AIR = re.compile(r"nano3-|\d+H", re.IGNORECASE)
 _MOST_BOARDS, _MOST_CHIPS = 8, 1000
 
 
@@ -47,7 +50,7 @@ class Avalon(Family):
 
 
 def _module(reply: Reply) -> Reply:
-    found = (entry for entry in entries(reply, "STATS") if "MM ID0" in entry or "MM ID0:Summary" in entry)
+    found = (entry for entry in entries(reply, "STATS") if not _MODULES.isdisjoint(entry))
     return next(found, {})
 
 
@@ -148,7 +151,8 @@ def _valid_dies(dies: Floats) -> Floats | None:
 
 
 def _air_and_fans(items: Items, fresh: bool) -> Iterator[Reading]:
-    yield from _temperature("inlet", _sensor(items.get("ITemp", items.get("Temp")), fresh), "inlet")
+    part: Part = "other" if _NO_INLET_AIR.match(items["Ver"]) else "inlet"
+    yield from _temperature("inlet", _sensor(items.get("ITemp", items.get("Temp")), fresh), part)
     yield from _temperature("outlet", _sensor(items.get("OTemp"), fresh), "outlet")
     for fan in range(1, 9):
         if (speed := rpm(items.get(f"Fan{fan}"))) is not None:
@@ -158,6 +162,8 @@ def _air_and_fans(items: Items, fresh: bool) -> Iterator[Reading]:
 def _power(items: Items, idle: bool, nano: bool) -> Iterator[Reading]:
     """PS: error, control volts, board volts, amps, DC watts, set volts and, if newer, input watts."""
     wall, direct = watts(_nth(items, "PS", 6)), watts(_nth(items, "PS", 4))
+    if nano and direct:  # A Nano 3 ends in volts, watts and another figure. A 3S has 0 for those volts.
+        wall = watts(_nth(items, "PS", 5))
     if wall:
         yield Reading("power", "power", wall, part="input")
     # A supply that does not report shows zeros while hashing. A Nano has other figures in this place.

@@ -59,10 +59,24 @@ _MODELS = {
     "whatsminer m50s": Model(126, 3276, fans=2, board="whatsminer-m50s"),
     # Recalled nameplate figures, not confirmed against a source.
     "avalonminer 1047": Model(37, 2380, fans=2, boards=2, board="avalon-1047"),
+    "avalon nano 3": Model(4, 140, fans=1, boards=1, board="avalon-nano-3s"),
     "avalon nano 3s": Model(6, 140, fans=1, boards=1, board="avalon-nano-3s"),
     "whatsminer m50": Model(114, 3306, fans=2, board="whatsminer-m50"),
 }
 _BY_LETTERS = {name.replace(" ", ""): model for name, model in _MODELS.items()}
+# Miners of other coins that draw far less than a typical board: wall watts, and the chains that they list.
+_OTHER_COINS = {
+    # Second-hand copies of asicminervalue.com's listings.
+    "antminerz11": (1418, 3),
+    "antminerz15": (1510, 3),
+    # Recalled nameplate figures, not confirmed against a source.
+    "antminerd3": (1200, 3),
+    "antminere3": (800, 9),
+    "antminerl3+": (800, 4),
+    "antminerl3++": (942, 4),
+    "antminerz9": (970, 3),
+    "antminerz9mini": (300, 3),
+}
 # Only counts that no other Antminer shares. 108, 114 and 120 are each on several.
 _ANTMINERS_BY_CHIPS = {63: "S9", 76: "S19", 77: "S19k Pro", 110: "S19 XP", 126: "S19j Pro"}
 _GENERATIONS = {9: "S9", 17: "S17", 19: "S19", 21: "S21"}
@@ -72,8 +86,12 @@ _TYPICAL_BOARD_WATTS, _TYPICAL_LIQUID_BOARD_WATTS = 1150.0, 1800.0
 
 
 def find_model(name: str) -> Model | None:
-    """Firmware differs in case and spacing: "S19j Pro", "S19JPRO"."""
-    return _BY_LETTERS.get(re.sub(r"[\s_]", "", name.lower()))
+    return _BY_LETTERS.get(_letters(name))
+
+
+def _letters(name: str) -> str:
+    """Firmware differs in case and spacing, and may add its own name: "S19j Pro", "S19JPRO Hiveon"."""
+    return re.sub(r"(hiveon|blissz).*|[\s_-]", "", name.lower())
 
 
 def board_for(name: str, chips: int | None = None) -> str:
@@ -129,6 +147,10 @@ def estimate_power(model: Model, hashrate: float | None, target: float | None, b
 
 def estimate_any_power(name: str, hashrate: float | None, target: float | None, boards: int) -> Reading:
     """As `estimate_power`, for a model that may not be listed."""
+    if rating := _OTHER_COINS.get(_letters(name)):
+        rated, chains = rating
+        note = f"{boards} of {chains} boards x the rated {rated} W"
+        return Reading("power", "power", rated * boards / chains, "estimated", part="input", note=note)
     each = _TYPICAL_LIQUID_BOARD_WATTS if is_liquid_cooled(name) else _TYPICAL_BOARD_WATTS
     if model := nearest_model(name):
         estimate = estimate_power(model, hashrate, target, boards)

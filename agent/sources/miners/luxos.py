@@ -15,13 +15,14 @@ from agent.sources.miners.aftermarket import (
     model_name,
     numbered,
     per_chip,
+    shutdown_at,
     terahashes,
     volts,
 )
 from agent.sources.miners.aftermarket_sample import Hashboard, Machine, Sampler
 from agent.sources.miners.asking import Slow, introduction, signature
 from agent.sources.miners.family import Family, Poll
-from agent.sources.miners.replies import Reply, entries
+from agent.sources.miners.replies import Reply, entries, section
 from agent.sources.values import celsius, printable, rpm, watts
 
 _CORNERS = ("TopLeft", "TopRight", "BottomLeft", "BottomRight")
@@ -34,6 +35,7 @@ class Luxos(Family):
     def __init__(self) -> None:
         self._slow, self._sampler = Slow(), Sampler()
         self._found = False
+        self._control: Reply = {}
 
     async def read(self, poll: Poll) -> Sample | None:
         found, self._found = self._found, False
@@ -53,10 +55,15 @@ class Luxos(Family):
             listing = numbered(await self._section(poll, "fans"), "ID")
             fans = {fan + 1: rpm(record.get("RPM")) for fan, record in listing.items()}
         sensors = numbered(temps.get("TEMPS"), "ID", _MOST_BOARDS)
+        # Kept through a refusal, so that the limits do not come and go.
+        control = await self._slow.get("tempctrl", lambda: poll.cgminer("tempctrl"))
+        self._control = entry(entries(section(control), "TEMPCTRL")) or self._control
         boards = {}
         for slot in sorted({*sensors, *devices}):
             board = boards[slot] = _board(slot, stats, devices.get(slot))
             _add_sensors(board, sensors.get(slot, {}), entry(entries(temps, "METADATA")))
+            board.pcb_limits = shutdown_at(self._control.get("Dangerous"))
+            board.die_limits = shutdown_at(self._control.get("ChipDangerous"))
             if board.running:
                 await self._add_chips(poll, slot, board)
         machine = Machine(
@@ -109,11 +116,10 @@ def _board(slot: int, stats: Reply, device: Reply | None) -> Hashboard:
 
 def _add_sensors(board: Hashboard, values: Reply, metadata: Reply) -> None:
     """Which corner faces the intake differs between models, so the labels decide."""
-    unplaced = []
-    for key in dict.fromkeys([*_CORNERS, *islice(metadata, _MOST_SENSORS)]):
-        if key not in values or key in ("ID", "TEMP"):
-            continue
-        label = printable(dig(metadata, key, "Label")).lower()
+    unplaced, dies = [], []
+    keys = (key for key in dict.fromkeys([*_CORNERS, *values]) if key in values and key not in ("ID", "TEMP"))
+    for key in islice(keys, _MOST_SENSORS):
+        label = (printable(dig(metadata, key, "Label")) or key).lower()
         end = (
             "_in"
             if re.search("intake|inlet", label)
@@ -121,12 +127,18 @@ def _add_sensors(board: Hashboard, values: Reply, metadata: Reply) -> None:
             if re.search("exhaust|outlet", label)
             else ""
         )
-        if end and "water" in label:
+        if "chip" in label:
+            dies.append(celsius(values[key]))
+        elif key == "Board":  # An S9's only one.
+            board.pcb[""] = celsius(values[key])
+        elif end and "water" in label:
             board.coolant[end] = celsius(values[key])
-        elif end and "chip" not in label and f"{end}2" not in board.pcb:
+        elif end and f"{end}2" not in board.pcb:
             board.pcb[f"{end}{2 if f'{end}1' in board.pcb else 1}"] = celsius(values[key])
-        elif "chip" not in label:
+        else:
             unplaced.append(values[key])
+    # LuxOS adds no constant to a board sensor, so a chip's figure is a die's own.
+    board.die, board.diodes = {"": max(filter(None, dies), default=None)}, True
     if not board.pcb:
         board.pcb = coolest_and_hottest(unplaced)
     else:

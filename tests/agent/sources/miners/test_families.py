@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from agent.sources import open_source
+from agent.sources.base import SourceError
 from tests.support.miners import antminer_stats, avalon_stats, serve
 
 
@@ -156,3 +157,62 @@ def test_an_empty_summary_is_fetched_from_litestats():
 def test_another_miner_at_the_address_is_found_at_once():
     assert last_sample(antminer_stats(), avalon_stats()).model == "AvalonMiner 1246-85"
     assert last_sample(avalon_stats(), antminer_stats()).model == "Antminer S19 Pro"
+
+
+@pytest.mark.parametrize(
+    ("more", "hottest"),
+    [({"temp3_1": 121}, 121), ({"temp3_1": 58, "temp4_1": 119}, 119), ({"temp3_1": 255, "temp4_1": 0}, 80)],
+)
+def test_an_old_antminer_shows_its_hottest_chip_sensor(more, hottest):
+    reply = antminer_stats("Antminer S9", temp_pcb1="", temp_chip1="", temp1=60, temp2_1=80, **more)
+    assert values(last_sample(reply), "temperature", "1") == {"pcb": 60, "chip": hottest}
+
+
+def test_a_t15_lists_its_ends_in_turn():
+    sample = last_sample(antminer_stats("Antminer T15", temp_pcb1="20-50-21-51", temp_chip1="35-65-36-66"))
+    measured = {r.name: r.value for r in sample.readings if r.board == "1" and r.origin == "measured"}
+    assert measured == {"pcb_in1": 20, "pcb_in2": 21, "pcb_out1": 50, "pcb_out2": 51, "hashrate": 37}
+
+
+@pytest.mark.parametrize(
+    ("model", "changes", "watts", "terahashes"),
+    [
+        ("Z11", {}, 1418, None),
+        ("Z11", {"chain_acn3": 0, "chain_rate3": ""}, 1418 * 2 / 3, None),
+        ("L3+", {}, 600, 500e-6),
+        ("D3 Blissz v2", {}, 1200, 500e-6),
+    ],
+)
+def test_miners_of_other_coins_have_their_own_power_and_units(model, changes, watts, terahashes):
+    sample = last_sample(antminer_stats(f"Antminer {model}", **{"GHS 5s": 500}, **changes))
+    assert values(sample, "power") == {"power": pytest.approx(watts)}
+    assert values(sample, "hashrate").get("hashrate") == pytest.approx(terahashes)
+
+
+def test_a_firmwares_name_after_the_model_does_not_hide_it():
+    sample = last_sample(antminer_stats("Antminer S19JPRO Hiveon", **{"GHS 5s": 104000}))
+    assert {slot.board for slot in sample.slots} == {"antminer-s19j-pro"}
+    assert values(sample, "power") == {"power": pytest.approx(3068)}
+
+
+@pytest.mark.parametrize(
+    ("model", "supply", "watts"),
+    [("nano3", "0 0 0 4 2750 120 325", 120), ("Nano3s", "0 0 27500 4 0 3700 130", 130), ("nano3", "", 140)],
+)
+def test_each_nano_has_its_watts_in_another_place(model, supply, watts):
+    one_board = {"MGHS": 4000, "MTmax": 73, "MTavg": 70, "PVT_T1": "0", "GHSspd": 4000}
+    sample = last_sample(avalon_stats(Ver=f"{model}-25010101_abc", PS=supply, **one_board))
+    assert sample.slots[0].board == "avalon-nano-3s"
+    assert values(sample, "power") == {"power": pytest.approx(watts)}
+
+
+@pytest.mark.parametrize(("model", "part"), [("nano3", "other"), ("1566HA-500", "other"), ("1566", "inlet")])
+def test_an_avalons_inlet_figure_is_not_always_its_cooling_air(model, part):
+    sample = last_sample(avalon_stats(Ver=f"{model}-25010101_abc", Temp=52))
+    assert [(r.value, r.part) for r in sample.readings if r.name == "inlet"] == [(52, part)]
+
+
+def test_an_avalon_controller_is_named_as_the_cause():
+    modules = {f"MM ID{module}": "Ver[8410000-abc] TMax[90]" for module in (1, 2)}
+    with pytest.raises(SourceError, match="Avalon controller"):
+        last_sample({"STATS": [modules]})

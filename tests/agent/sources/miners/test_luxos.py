@@ -3,6 +3,7 @@ from hypothesis import strategies as st
 
 from agent.sources.miners import asking
 from agent.sources.miners.luxos import Luxos
+from model.limits import Limits
 from tests.support.aftermarket import Scripted, captured, check_damaged, reading, running, values
 from tests.support.miners import antminer_stats
 
@@ -106,3 +107,33 @@ def test_sensors_of_unknown_place_are_numbered_and_bounded():
     found = values(Scripted(Luxos, answers).read(), "temperature", "0")
     assert (found["pcb_out1"], found["pcb_1"]) == (55, 48)
     assert len(found) == 32
+
+
+def test_an_s9_has_a_board_sensor_and_a_diode():
+    answers = replies()
+    answers["temps"] |= {"METADATA": [], "TEMPS": [{"ID": 0, "TEMP": 0, "Board": 70, "Chip": 118}]}
+    sample = Scripted(Luxos, answers).read()
+    assert values(sample, "temperature", "0") == {"pcb": 70, "chip": 118}
+    assert reading(sample, "chip", "0").origin == "measured"
+
+
+def test_the_hottest_die_sensor_is_kept_with_or_without_a_label():
+    answers = replies()
+    answers["temps"]["METADATA"][0]["Peak"] = {"Label": "Chip (Max)"}
+    for peak, corner in ((112, 80), (255, 112)):
+        answers["temps"]["TEMPS"][0] |= {"Peak": peak, "ChipTopRight": corner}
+        found = values(Scripted(Luxos, answers).read(), "temperature", "0")
+        assert found == {"pcb_in1": 40, "pcb_out1": 55, "chip": 112}
+
+
+def test_the_firmwares_shutdown_is_the_limit_and_outlasts_a_refusal(monkeypatch):
+    answers = replies()
+    answers["temps"]["TEMPS"][0]["ChipMax"] = 70
+    control = {"TEMPCTRL": [{"Target": 55, "Hot": 65, "Dangerous": 70, "ChipDangerous": 98}]}
+    miner = Scripted(Luxos, answers | {"tempctrl": control})
+    for now in (0, asking.NOW_AND_THEN):
+        monkeypatch.setattr(asking, "monotonic", lambda now=now: now)
+        sample = miner.read()
+        assert reading(sample, "pcb_out1", "0").limits == Limits(critical=70)
+        assert reading(sample, "chip", "0").limits == Limits(critical=98)
+        miner.replies = answers
