@@ -123,8 +123,8 @@ def _limits(sensor: Sensor, board: Board | None, tables: Sequence[LimitTable]) -
     """The user's word first, then the hardware's, the board's and the defaults."""
 
     def rules_in(table: LimitTable) -> list[Limits]:
-        name = sensor.name if sensor.name in table.points else sensor.name.removesuffix(OWN)
-        return list(table.rules(name, sensor.part))
+        name = sensor.name if sensor.name in table.by_point else sensor.name.removesuffix(OWN)
+        return table.rules(name, sensor.part)
 
     rules = [rule for table in tables for rule in rules_in(table)]
     if sensor.limits:

@@ -69,7 +69,7 @@ def test_a_replaced_sensor_is_shown_with_its_limit_and_moves_no_estimate(role, o
 
 @pytest.mark.parametrize(("limits", "warning"), [({"vrm": 70}, 70), ({"vrm": 70, "vrm_own": 75}, 75)])
 def test_a_replaced_sensor_keeps_the_limit_of_its_point(limits, warning):
-    table = LimitTable(points={name: Limits(warning=limit) for name, limit in limits.items()})
+    table = LimitTable(by_point={name: Limits(warning=limit) for name, limit in limits.items()})
     state = assessor("vrm", limits=(table,)).assess(sample(VRM, vrm=PROBE), Moment(0, 0))
     assert points(state)["vrm_own"] == (99, warning)
 
