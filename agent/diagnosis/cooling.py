@@ -10,12 +10,15 @@ import numpy as np
 
 from agent.diagnosis.evidence import Evidence
 from agent.diagnosis.learnt import Baseline, Learnt
+from agent.diagnosis.steady import Steady
 from agent.snapshot import Finding
 
 _LEARNING = 2 * 3600.0
 _FILTER = 3600.0
 _IMPROVING = 12 * 3600.0
 _FIRES, _CLEARS = 0.15, 0.09
+_STEADY = 0.15
+"""From one look to the next."""
 _LEAST_PATTERN = 2.5
 """K rms. Whole-degree sensors say nothing of a smaller one."""
 _BY_FAN = 0.2
@@ -54,6 +57,11 @@ class CoolingCheck:
         self._model = ""
         self._excess = self._allowance = 0.0
         self._restored = False
+        self._steady = Steady(_STEADY)
+        self._judged_run: float | None = None
+        """The `loaded_since` of the last evidence that was held against a baseline."""
+        self._sound: dict[str, float] = {}
+        """For each baseline that is being learnt, the index that is taken to show no loss."""
 
     def restore(self, finding: Finding) -> None:
         self.finding, self._restored = finding, True
@@ -61,18 +69,18 @@ class CoolingCheck:
 
     def judge(self, evidence: Evidence, fans: str) -> None:
         """`fans` tells one set of fitted fans from another."""
-        if self._restored:
-            self._model = f"{evidence.model_key} {fans}"
-        elif f"{evidence.model_key} {fans}" != self._model:
-            self._model, self._excess, self.finding = f"{evidence.model_key} {fans}", 0.0, None
         index = cooling_index(evidence)
         if index is None:
             return
         conditions, seconds = evidence.tracked.conditions, evidence.seconds
+        model = f"cooling {evidence.board}: {evidence.model_key} {fans} "
         inlet = "no inlet" if np.isnan(conditions.inlet[0]) else "inlet"
-        key = (
-            f"cooling {evidence.board}: {self._model} {evidence.sensor_key()} {evidence.power.origin} {inlet}"
-        )
+        key = f"{model}{evidence.sensor_key()} {evidence.power.origin} {inlet}"
+        if not self._steady.agrees(key, index):
+            return
+        if model != self._model and not self._restored:
+            self._excess, self.finding = 0.0, None
+        self._model = model
         baseline = self._learnt.baseline(key, index)
         if self._restored and baseline.seconds >= _LEARNING:
             # The filter is saved far less often than the alert.
@@ -81,9 +89,9 @@ class CoolingCheck:
         log_fan, log_power = math.log(np.fmax(conditions.fan[0], 1)), math.log(evidence.power.watts)
         baseline.recent += (index - baseline.recent) * -math.expm1(-seconds / _FILTER)
         if baseline.seconds < _LEARNING:
-            # A loss that was seen before a sensor or a meter came or went is carried over.
-            self._learn(baseline, index - max(self._excess, 0), log_fan, log_power, seconds)
+            self._learn(baseline, self._without_loss(index, key, evidence), log_fan, log_power, seconds)
             return
+        self._judged_run, self._sound = evidence.loaded_since, {}
         allowance = _BY_FAN * abs(log_fan - baseline.log_fan)
         allowance += _BY_POWER[evidence.power.origin] * abs(log_power - baseline.log_power)
         # It fades no faster than the filter forgets that operating point.
@@ -101,6 +109,20 @@ class CoolingCheck:
             )
         else:
             self.finding = None
+
+    def _without_loss(self, index: float, key: str, evidence: Evidence) -> float:
+        """A loss that was seen before a sensor or a meter came or went is carried over, while it lasts."""
+        loss = max(self._excess - self._allowance, 0)
+        if key not in self._sound:
+            olds = [
+                old.value
+                for name, old in self._learnt.baselines.items()
+                if name.startswith(self._model) and old.seconds >= _LEARNING
+            ]
+            # During a stop it may have been cleaned too, and only the baseline last used can tell.
+            stopped = evidence.loaded_since != self._judged_run
+            self._sound[key] = olds[-1] if olds and stopped else index - loss
+        return min(max(self._sound[key], index - loss), index)
 
     def _learn(
         self, baseline: Baseline, index: float, log_fan: float, log_power: float, seconds: float

@@ -19,6 +19,8 @@ class Evidence:
     tracked: Tracked
     seconds: float
     """How much time it stands for."""
+    loaded_since: float
+    """Since when the board has been seen at load without a break."""
 
     @property
     def model_key(self) -> str:

@@ -21,6 +21,8 @@ from model.compiled import CompiledModel
 _EVERY = 30.0
 _WARM_UP = 300.0
 _LONGEST_STEP = 600.0
+_GAP = 3.0
+"""Times the step before. A miner that was silent for so long may have been off."""
 _REAL_LOAD = 0.35
 _SETTLED_WITHIN = 2.0
 
@@ -43,7 +45,7 @@ class Diagnosis:
         self._cooling: dict[str, CoolingCheck] = defaultdict(lambda: CoolingCheck(learnt))
         self._chips: dict[str, ChipCheck] = defaultdict(ChipCheck)
         self._loaded_since: dict[str, float] = {}
-        self._time = -math.inf
+        self._time, self._step = -math.inf, math.inf
         for finding in restored:
             self._restore(finding)
 
@@ -64,7 +66,9 @@ class Diagnosis:
         seconds = now - self._time
         if 0 <= seconds < _EVERY:
             return
-        self._time = now
+        if seconds > _GAP * self._step:
+            self._loaded_since = {}
+        self._time, self._step = now, seconds
         self._loaded_since = {
             board: self._loaded_since.get(board, now)
             for board, (power, tracked) in boards.items()
@@ -75,7 +79,7 @@ class Diagnosis:
             power, tracked = boards[board]
             self._chips[board].judge(board, tracked, now)
             if now - since >= _WARM_UP and seconds > 0 and _is_settled(tracked):
-                settled.append(Evidence(board, power, tracked, min(seconds, _LONGEST_STEP)))
+                settled.append(Evidence(board, power, tracked, min(seconds, _LONGEST_STEP), since))
         # A stopped fan explains poor cooling, and what is seen meanwhile is no baseline.
         stopped = {finding.board for finding in self.fans.standing.findings.values()}
         settled = [each for each in settled if not stopped & {None, each.board}]

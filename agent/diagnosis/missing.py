@@ -8,7 +8,7 @@ from agent.readings import Sample
 from agent.snapshot import Finding
 
 _ESTABLISHED = 3
-"""Reads. A sensor that shows once may be a garbled reply."""
+"""Reads in a row. A sensor that shows once may be a garbled reply."""
 _SILENT_BOARD, _SENSOR, _SECOND_SOURCE = 30.0, 120.0, 1800.0
 """Seconds. A miner that starts lists its boards before their sensors, and a plug may report rarely."""
 _OF_THE_DIES = frozenset(("chip_max", "chip_avg", "chip_min"))
@@ -21,6 +21,8 @@ class MissingCheck:
     def __init__(self, restored: Sequence[Finding] = ()) -> None:
         self.standing: Standing[_Key] = Standing()
         self._reads: dict[_Key, int] = {}
+        self._read_on: dict[_Key, tuple[str, str]] = {}
+        """The model and firmware that last gave each. Another need not have the same sensors."""
         self.carried = CarriedSensors(finding for finding in restored if finding.value is not None)
         for finding in restored:
             if finding.value is None:
@@ -39,8 +41,9 @@ class MissingCheck:
             # A host's other sensors come and go with its drives and radios.
             and (r.board or r.part == "inlet")
         }
+        machine = sample.model, sample.firmware
         for key in present:
-            self._reads[key] = self._reads.get(key, 0) + 1
+            self._reads[key], self._read_on[key] = self._reads.get(key, 0) + 1, machine
         heard = {reading.board for reading in sample.readings}
         running = {slot.id for slot in sample.slots if slot.running}
         silent = {
@@ -49,9 +52,12 @@ class MissingCheck:
 
         suspects: dict[_Key, tuple[Finding, float]] = {}
         for board, name in self._reads.keys() - present:
+            if self._reads[board, name] < _ESTABLISHED:
+                del self._reads[board, name], self._read_on[board, name]
+                continue
             expected = board in running - silent if board else bool(running)
             mapped = name in inputs or (name == "inlet" and "ambient" in inputs)
-            if expected and not mapped and self._reads[board, name] >= _ESTABLISHED:
+            if expected and not mapped and self._read_on[board, name] == machine:
                 advice = "Check the sensor and the board's data cable."
                 finding = Finding(board, "sensor_fault", f"{name} is no longer reported", advice, name)
                 suspects[board, name] = finding, _SENSOR

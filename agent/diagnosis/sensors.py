@@ -62,6 +62,7 @@ class SensorCheck:
 
     def pause(self) -> None:
         """The board is not running. What was found stands, and suspicions lapse."""
+        self.standing.lapse()
         self._constant = {name: was for name, was in self._constant.items() if name in self.standing.findings}
 
     def judge(

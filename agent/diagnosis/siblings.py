@@ -1,6 +1,7 @@
 """A board that is hotter than every sibling, by more than it used to be."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
@@ -10,6 +11,7 @@ import numpy as np
 from agent.diagnosis.evidence import Evidence
 from agent.diagnosis.learnt import Learnt
 from agent.diagnosis.standing import Standing
+from agent.diagnosis.steady import Steady
 from agent.snapshot import Finding
 
 _LEARNING = 2 * 3600.0
@@ -22,6 +24,8 @@ _OVER_ANY = 30.0
 _VISIBLY = 4.0
 """K. A board that has merely lost its lead, as when a hot sibling is repaired, is not hot."""
 _CLEARS = 0.6
+_STEADY = 4.0
+"""K, from one look to the next."""
 
 
 class _Lead(NamedTuple):
@@ -36,6 +40,7 @@ class SiblingCheck:
         self._learnt = learnt
         self._restored: set[str] = set()
         self._resumed: set[str] = set()
+        self._steady: dict[tuple[str, str], Steady] = defaultdict(lambda: Steady(_STEADY))
 
     def restore(self, finding: Finding) -> None:
         self.standing.findings[finding.board or ""] = finding
@@ -74,6 +79,8 @@ class SiblingCheck:
         share = float(gaps[both].mean()) / rise
         sensors = f"{first.sensor_key()} {second.sensor_key()}"
         key = f"boards {first.board} {second.board}: {first.model_key} {sensors}"
+        if not self._steady[first.board, second.board].agrees(key, seen):
+            return []
         baseline = self._learnt.baseline(key, share)
         if self._restored & {first.board, second.board} and key not in self._resumed:
             # The filter is saved far less often than the alert, and may date from before the fault.

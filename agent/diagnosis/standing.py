@@ -17,6 +17,10 @@ class Standing(Generic[_Key]):
     def active(self) -> bool:
         return bool(self.findings or self._since)
 
+    def lapse(self) -> None:
+        """What is merely suspected must last its full time again."""
+        self._since = {}
+
     def update(
         self, now: float, suspects: Mapping[_Key, tuple[Finding, float]], sound: Iterable[_Key]
     ) -> None:
