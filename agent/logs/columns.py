@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 
+from agent.logs.cards import cards_of
 from agent.logs.headings import heading_of, letters, place_of
 from agent.logs.table import Header
 from model.board import Board
@@ -16,8 +17,10 @@ CLOCK, FAN_SHARE, POWER_ORIGIN = " clock", " fan share", " power origin"
 _TEMP = "(temp|temperature)"
 _DATE = "date|day|datum|fecha|data"
 _CLOCK = "time|timeofday|clock|zeit|uhrzeit|heure|hora"
-_FAN = "(gpu)?fans?[01]?(speed|duty|rpm)?[01]?"
-# Patterns for a heading's stem, the best first.
+_FAN = "fans?[01]?(speed|duty|rpm)?[01]?"
+_HWINFO_CORE = "gpu(thermaldiode|temperatur|温度)|температурагп|temperaturadelagpu"
+_GPU_FAN = f"gpu({_FAN}|(风扇|вентилятор)1?)"
+# Patterns for a heading's stem, the best first. Those in other languages are HWiNFO's.
 _USUAL = {
     "time": (
         "time|timestamp|datetime|ts",
@@ -28,17 +31,29 @@ _USUAL = {
     "power": (
         "power",
         "(gpu)?(total)?boardpower(draw)?(tbp)?|gpubrdpwr",
-        "gpupower|powerdraw|gpupwr|totalgraphicspower(tgp)?",
-        "powerdraw(average|instant)|(total|input|gpu)?power(draw|usage|consumption)?|watts?|pwr|p",
+        "gpupower|powerdraw|gpupwr|totalgraphicspower(tgp)?|gpu(leistung|功率|потребляемаямощность)",
+        "powerdraw(average|instant)|(total|input|gpu|socket)?power(draw|usage|used|consumption)?|watts?|pwr|p",
         "gpu(chip|asic)power(draw)?|gpuppt|(average|currentsocket)graphicspackagepower",
     ),
     "ambient": (f"(t|{_TEMP})?(ambient|amb|inlet|intake|room)(air)?{_TEMP}?",),
-    "fan": (f"{_FAN}|rpm",),
-    "memory_load": ("memoryload|(gpu)?memorycontroller(load|utilization)|utilizationmemory",),
-    "core": (f"gpu(core|edge)?{_TEMP}|{_TEMP}gpu|edge{_TEMP}?|gtemp|{_TEMP}sensoredge", _TEMP),
-    "hotspot": (f"(gpu)?{_TEMP}?(hotspot|junction){_TEMP}?|{_TEMP}sensorjunction",),
-    "memory": (f"(gpu)?(mem|memory|vram)(junction)?{_TEMP}|{_TEMP}(sensor)?memory|mtemp", "mem|vram"),
-    "vrm": (f"(gpu)?(vr|vrm)(vddc)?{_TEMP}",),
+    "fan": (_GPU_FAN, "(fan[01]?)?rpm[01]?", _FAN),
+    "memory_load": (
+        "memoryload|(gpu)?memorycontroller(load|utilization)|utilizationmemory|显存控制器使用率",
+    ),
+    "core": (
+        f"gpu(core|edge)?{_TEMP}|{_TEMP}gpu|edge{_TEMP}?|gtemp|{_TEMP}sensoredge",
+        _HWINFO_CORE,
+        _TEMP,
+    ),
+    "hotspot": (
+        f"(gpu)?{_TEMP}?(hotspot|junction){_TEMP}?|{_TEMP}sensorjunction",
+        "gpu(hotspottemperatur|热点温度)|температурагорячейточкигп",
+    ),
+    "memory": (
+        f"(gpu)?(mem|memory|vram)(junction)?{_TEMP}|{_TEMP}(sensor)?memory|mtemp|显存结温",
+        "mem|vram",
+    ),
+    "vrm": (f"(gpu)?(vr|vrm)(vddc)?{_TEMP}", f"gpuvrm{_TEMP}1"),
     "asic": (f"(asic|chip)?{_TEMP}",),
 }
 _CELSIUS = ("", "c", "f", "k", "mc")
@@ -64,7 +79,7 @@ class Columns:
 
     def is_header(self, header: Header) -> bool:
         typed = self.mapping.get("power")
-        return (place_of(typed, header) if typed else _usual("power", header)) is not None
+        return (place_of(typed, header) if typed else _usual("power", self._own(header))) is not None
 
     def places(self, header: Header) -> dict[str, int]:
         """The place of each name that this header has."""
@@ -72,13 +87,18 @@ class Columns:
         for name, column in self.mapping.items():
             if name != "time" and column and (place := place_of(column, header)) is not None:
                 places[name] = place
-        found = {name: _usual(name, header) for name in ("power", "ambient", "fan")}
-        share = _usual("fan", header, ("%",))
+        own = self._own(header)
+        found = {
+            "power": _usual("power", own),
+            "ambient": _usual("ambient", header),
+            "fan": _usual("fan", own),
+        }
+        share = _usual("fan", own, ("%",))
         found["fan"] = share if found["fan"] is None else found["fan"]
         if self._card:
-            found["memory_load"] = _usual("memory_load", header)
+            found["memory_load"] = _usual("memory_load", own)
         if self._finds_points:
-            found |= self._points(header)
+            found |= self._points(own)
         for name, place in found.items():
             if name not in self.mapping and place is not None and place not in places.values():
                 places[name] = place
@@ -88,17 +108,40 @@ class Columns:
             places[POWER_ORIGIN] = header.index("power_origin")
         return places
 
+    def _own(self, header: Header) -> Header:
+        """With blanks for the columns of other cards and of the mainboard."""
+        if not self._card:
+            return header
+        core = _usual("core", header)
+        if cards := cards_of(header, core):
+            typed = (self.mapping.get(name) for name in ("power", *self.points))
+            mapped = [place for each in typed if each and (place := place_of(each, header)) is not None]
+            chosen = [card for place in mapped for card in cards if card[place]]
+            # A processor's built-in graphics often come first, but report no board power.
+            for pattern in _USUAL["power"]:
+                chosen += [card for card in cards if _first(pattern, card, _WATTS) is not None]
+            header = (chosen or cards)[0]
+        elif core is None or _first(f"physicalmemoryused|{_HWINFO_CORE}", header) is None:
+            return header
+        # HWiNFO's bare "VRM" and "Fan1" are the mainboard's.
+        bare = re.compile(f"{_FAN}|({'|'.join(map(letters, self.points))}){_TEMP}?").fullmatch
+        return tuple("" if bare(heading_of(name).stem) else name for name in header)
+
     def _points(self, header: Header) -> dict[str, int | None]:
         headings = list(enumerate(map(heading_of, header)))[::-1]
         by_stem = {stem: place for place, (stem, unit) in headings if unit in _CELSIUS}
-        # HWiNFO's bare "VRM" is the mainboard's.
-        whole_computer = {"physicalmemoryused", "gputemperature"} <= {stem for _, (stem, _) in headings}
         found: dict[str, int | None] = {}
         for name in self.points:
-            spellings = () if whole_computer else (letters(name) + end for end in ("", "temp", "temperature"))
+            spellings = (letters(name) + end for end in ("", "temp", "temperature"))
             own = next((by_stem[each] for each in spellings if each in by_stem), None)
             own = header.index(name) if name in header else own
             found[name] = _usual(name, header) if own is None and name in _USUAL else own
+        core, memory = found.get("core"), found.get("memory")
+        if core is not None and memory is not None:
+            # Beside "temp", a bare "memory" is how much of it is used.
+            stem, unit = heading_of(header[memory])
+            if not unit and stem in ("mem", "memory", "vram") and "temp" in heading_of(header[core]).stem:
+                found["memory"] = None
         return found
 
     def _time(self, header: Header) -> dict[str, int]:

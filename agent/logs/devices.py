@@ -3,7 +3,7 @@
 import re
 import shlex
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -20,6 +20,7 @@ _DEVICE = re.compile(
 )
 _MOST_LABELS = 8
 _MOST_LISTED = 12
+_MOST_CARDS = 16
 
 
 def label_columns(header: Header, first_rows: Sequence[Sequence[str]]) -> list[str]:
@@ -38,8 +39,8 @@ def _is_named(name: str) -> bool:
     return not unit and bool(_DEVICE.fullmatch(stem))
 
 
-def refuse_interleaved(labels: Mapping[str, Sequence[str]], seconds: Floats) -> None:
-    """Both are in the order of time."""
+def refuse_interleaved(labels: Mapping[str, Sequence[str]], seconds: Floats, heat: Iterable[Floats]) -> None:
+    """All are in the order of time."""
     steps = np.abs(np.diff(seconds))
     bunched = len(steps) > 0 and np.mean(steps <= 0.2 * np.quantile(steps, 0.9)) > 0.3
     for name, cells in labels.items():
@@ -56,6 +57,20 @@ def refuse_interleaved(labels: Mapping[str, Sequence[str]], seconds: Floats) -> 
                 f"it holds several devices by turns. Choose one, as in --where {example}. "
                 f"The values are: {listed(list(counts))}"
             )
+    if bunched and (count := max(map(_turns, heat), default=1)) > 1:
+        raise InputError(
+            "it seems to hold several devices by turns: rows come in bunches, and the temperatures repeat "
+            f"every {count} rows. Choose one with --where COLUMN=VALUE, or log a column that tells them "
+            "apart, such as nvidia-smi's index."
+        )
+
+
+def _turns(kelvin: Floats) -> int:
+    """After how many rows a temperature is far more like itself than in the next row; else 1."""
+    kelvin = kelvin[np.isfinite(kelvin)]
+    lags = range(1, min(_MOST_CARDS, len(kelvin) // 5) + 1)
+    changes = [float(np.abs(kelvin[lag:] - kelvin[:-lag]).mean()) for lag in lags]
+    return next((lag for lag, change in enumerate(changes, 1) if 3 * change + 1 < changes[0]), 1)
 
 
 def matching(cells: Sequence[str], wanted: str) -> list[bool]:

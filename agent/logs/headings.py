@@ -27,6 +27,7 @@ _SPELLINGS = {
 _UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _BRACKETED = re.compile(r"(.*)([\[(])([^\[\]()]*)[\])]", re.DOTALL)
 _SUFFIXED = re.compile(r"(.+?)(?:[\s_/-]+°?|°)([a-z]+|%)", re.DOTALL)
+_REPEATED = re.compile(r" #\d+$")
 
 
 class Heading(NamedTuple):
@@ -50,6 +51,13 @@ def letters(text: str) -> str:
 
 @lru_cache(maxsize=8192)
 def heading_of(name: str) -> Heading:
+    if repeated := _REPEATED.search(name):
+        stem, own_unit = _heading_of(name[: repeated.start()])
+        return Heading(stem + letters(repeated[0]), own_unit)
+    return _heading_of(name)
+
+
+def _heading_of(name: str) -> Heading:
     text = _folded(name[:200]).strip(" \t\"'#")
     if found := _BRACKETED.fullmatch(text):
         unit = unit_of(found[3])
@@ -72,6 +80,10 @@ def numbered(header: Sequence[str]) -> tuple[str, ...]:
         seen[name] = seen.get(name, 0) + 1
         names.append(f"{name} #{seen[name]}" if name and seen[name] > 1 else name)
     return tuple(names)
+
+
+def unnumbered(name: str) -> str:
+    return _REPEATED.sub("", name)
 
 
 def place_of(typed: str, header: Sequence[str]) -> int | None:

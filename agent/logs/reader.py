@@ -1,7 +1,9 @@
 """From a logger's file to a recording."""
 
+import codecs
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from types import MappingProxyType
@@ -34,7 +36,7 @@ def read_log(
     path: Path | str, board: Board, *, mapping: Mapping[str, str] = _NONE, where: Mapping[str, str] = _NONE
 ) -> Log:
     """Raises InputError."""
-    text = read_text(Path(path), _MOST_BYTES)
+    text = read_text(Path(path), _MOST_BYTES, _code_page(Path(path)))
     try:
         if text[:100].lstrip().startswith("{"):
             if mapping or where.keys() - {"board"}:
@@ -43,6 +45,17 @@ def read_log(
         return _Reader(Sheet(text, board, mapping, where), board).log()
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _code_page(path: Path) -> str:
+    """HWiNFO may write its header in UTF-8, marked as such, and its yes and no in the local code page."""
+    with suppress(OSError):
+        # A pipe can be read only once.
+        if path.is_file():
+            with path.open("rb") as file:
+                if file.read(3) == codecs.BOM_UTF8:
+                    return "utf-8"
+    return "cp1252"
 
 
 class _Reader:
@@ -68,7 +81,8 @@ class _Reader:
         rows, skipped = self._usable(times.seconds, values["power"], readings)
         if timed:
             by_time = rows[np.argsort(times.seconds[rows], kind="stable")]
-            refuse_interleaved(sheet.labels(by_time), times.seconds[by_time])
+            heat = (each[by_time] for each in readings.values())
+            refuse_interleaved(sheet.labels(by_time), times.seconds[by_time], heat)
             rows = rows[time_order(times.seconds[rows])]
         values |= self._drivers()
         values = {name: each[rows] for name, each in values.items() if self._kept(name, each[rows])}

@@ -22,8 +22,13 @@ class Sheet:
         self._wanted = Columns(board, mapping)
         self.points, self.mapping = self._wanted.points, self._wanted.mapping
         table = Table(text, self._wanted.is_header)
+        if self.mapping.get("power", "").isdecimal() and not self._wanted.is_header(table.header):
+            table.number_columns()
         if not table.header:
-            raise InputError("no header was found. A log is a table under a row of column names.")
+            raise InputError(
+                "no header was found. Put a row of column names on top, or count the columns from 1, "
+                "as in --map time=1 --map power=2."
+            )
         self._header, self._where = table.header, where
         self._labels = label_columns(table.header, table.first_rows())
         self._sections = [section for section in table.sections(self._places) if section.rows]

@@ -41,6 +41,16 @@ class Table:
             (self._opening(separator) for separator in _SEPARATORS), key=lambda opening: opening[0]
         )
 
+    def number_columns(self) -> None:
+        """For a table without a header: the columns are 1, 2 and so on."""
+        for separator in _SEPARATORS:
+            rows = islice(self._rows(separator), _HEAD_LINES)
+            widths = Counter(len(row) for _, row in rows if _has_value(row))
+            if widths and (width := widths.most_common(1)[0][0]) > 1:
+                self._separator, self._header_line = separator, 0
+                self.header = tuple(str(number) for number in range(1, width + 1))
+                return
+
     def _opening(self, separator: str) -> tuple[tuple[int, ...], str, int, Header]:
         """How well the text reads with this separator, and its header if so."""
         rows = list(islice(self._rows(separator), _HEAD_LINES))

@@ -26,6 +26,8 @@ _MONTHS = (
 _SHEET_DAYS = (32874, 73051)
 """1990 to 2100 as a spreadsheet counts days."""
 _SHEET_EPOCH = 25569
+_EARLIEST_UNIX = 1e9
+_RARE_STEP = 100
 
 
 @dataclass(frozen=True)
@@ -51,9 +53,14 @@ def read_times(cells: Sequence[str], unit: str, mark: str | None) -> Times:
         return Times(seconds, _iso(seconds), "times are read as a spreadsheet's days")
     per_second = next((10.0**digits for digits in (9, 6, 3) if middle > 1e8 * 10.0**digits), 1.0)
     own_unit = plain / SECONDS.get(unit, (1, 0))[0]
+    # Unix time shows its unit by its size, but a count from 0 does not.
+    doubtful = not unit and step >= _RARE_STEP and known.min() < _EARLIEST_UNIX * per_second
     return Times(
         plain / per_second,
         [f"{value:.15g}" if value < 1e15 else f"{value:.0f}" for value in own_unit.tolist()],
+        f"rows are taken to be {step / per_second:g} s apart. If not, give the unit, as in 'time [ms]'"
+        if doubtful
+        else "",
     )
 
 

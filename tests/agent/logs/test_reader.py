@@ -216,3 +216,108 @@ def test_real_logs(name, where, rows, points):
 def test_figures_that_overflow_are_left_out_quietly(read):
     log = read("time,power [kW],core\n0,0.2,60\n1,1e308,61\n2,0.2,1e308\n3,0.2,63\n")
     same(log.recording.conditions.power, [200, 200])
+
+
+def hwinfo(columns):
+    names, cells = (",".join(map(str, each)) for each in zip(*columns, strict=True))
+    return f"Date,Time,{names}\n" + "".join(f"20.5.2024,9:00:0{second},{cells}\n" for second in range(2))
+
+
+def first_row(log):
+    conditions = log.recording.conditions
+    figures = {"power": conditions.power, "fan": conditions.fan, **log.recording.readings}
+    return {name: values[0] for name, values in figures.items() if np.isfinite(values[0])}
+
+
+@pytest.mark.parametrize("own", [[("GPU Fan [RPM]", 1700)], []])
+def test_the_mainboards_fan_is_not_the_cards(read, own):
+    computer = [("Physical Memory Used [MB]", 9000), ("Fan1 [RPM]", 900), ("GPU Temperature [°C]", 60)]
+    row = first_row(read(hwinfo([*computer, *own, ("GPU Power [W]", 200)])))
+    assert row.get("fan") == (1700 if own else None)
+
+
+def test_a_tachometer_is_read_before_a_duty(read):
+    assert first_row(read("time,power,fanspeed,fanrpm\n0,17,60,4200\n"))["fan"] == 4200
+
+
+BUILT_IN = [("GPU Temperature [°C]", 41), ("GPU ASIC Power [W]", 20)]
+CARD = [("GPU Temperature [°C]", 70), ("GPU Fan1 [RPM]", 1500), ("GPU Power [W]", 300)]
+OTHER_CARD = [("GPU Temperature [°C]", 50), ("GPU Fan1 [RPM]", 800), ("GPU Power [W]", 90)]
+NUMBERED = [("GPU 1 PWR", 20), ("GPU 1 TEMP", 41), ("GPU 2 BRD PWR", 300), ("GPU 2 TEMP", 70)]
+
+
+@pytest.mark.parametrize(
+    ("columns", "mapping"),
+    [
+        (BUILT_IN + CARD, {}),
+        (OTHER_CARD + CARD, {"power": "GPU Power [W] #2"}),
+        (OTHER_CARD + CARD, {"core": "GPU Temperature #2"}),
+        ([*NUMBERED, ("GPU 2 FAN", 1500)], {}),
+    ],
+)
+def test_cards_side_by_side_are_not_mixed(read, columns, mapping):
+    assert first_row(read(hwinfo(columns), mapping=mapping)) == {"power": 300, "fan": 1500, "core": 70}
+
+
+def test_the_second_column_of_a_name_keeps_its_unit(read):
+    log = read("time,power,T [°F],T [°F]\n0,9,104,122\n", mapping={"core": "T [°F] #2"})
+    same(log.recording.readings["core"], [50])
+
+
+@pytest.mark.parametrize(
+    ("core", "power"),
+    [
+        ("GPU Thermal Diode [°C]", "GPU Chip Power [W]"),
+        ("GPU-Temperatur [°C]", "GPU Leistung [W]"),
+        ("GPU 温度 [℃]", "GPU 功率 [W]"),
+        ("Температура ГП [°C]", "GPU Потребляемая мощность [W]"),
+    ],
+)
+def test_hwinfos_other_names(read, core, power):
+    assert first_row(read(hwinfo([("VRM [°C]", 35), (core, 60), (power, 200)]))) == {"power": 200, "core": 60}
+
+
+def test_a_header_in_utf8_survives_rows_in_a_code_page(tmp_path):
+    header, rows = hwinfo([("热 [℃]", 60), ("Power", 200), ("限制", "否")]).split("\n", 1)
+    (tmp_path / "log.csv").write_bytes(f"{header}\n".encode("utf-8-sig") + rows.encode("gbk"))
+    assert first_row(read_log(tmp_path / "log.csv", GPU, mapping={"core": "热"}))["core"] == 60
+
+
+@pytest.mark.parametrize(
+    ("names", "is_read"),
+    [("temp,memory", False), ("gpu_temp,mem", False), ("temp,mem [°C]", True), ("edge,mem", True)],
+)
+def test_memory_in_use_is_no_temperature(read, names, is_read):
+    assert ("memory" in read(f"time,power,{names}\n0,200,70,37\n").recording.readings) == is_read
+
+
+def test_cards_by_turns_are_refused_without_a_label_too(read):
+    def log(kelvin):
+        rows = (f"{row // 2}.00{row % 2},A100,{kelvin(row)},100\n" for row in range(40))
+        return "timestamp,name,temperature.gpu,power.draw\n" + "".join(rows)
+
+    with pytest.raises(InputError, match="every 2 rows"):
+        read(log(lambda row: 40 + 8 * (row % 2)))
+    assert len(read(log(lambda row: 40 + row)).recording) == 40
+
+
+def test_columns_without_a_header_are_counted(read):
+    text = "".join(f"2024/05/20 10:00:0{t}.100, Some Card, {50 + t}, 100.50 W, [N/A]\n" for t in range(2))
+    with pytest.raises(InputError, match="--map time=1"):
+        read(text)
+    log = read(text, mapping={"time": "1", "core": "3", "power": "4"})
+    assert (len(log.recording), first_row(log)) == (2, {"power": 100.5, "core": 50})
+
+
+@pytest.mark.parametrize(
+    ("heading", "start", "step", "said"),
+    [
+        ("time", 0, 500, True),
+        ("time", 0, 5, False),
+        ("time [ms]", 0, 500, False),
+        ("time", 1.7e9, 500, False),
+    ],
+)
+def test_a_count_that_may_be_milliseconds_is_said_to_be_seconds(read, heading, start, step, said):
+    log = read(timed(start, start + step, heading=heading))
+    assert any("500 s apart" in note for note in log.notes) == said
