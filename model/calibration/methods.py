@@ -18,6 +18,8 @@ from model.estimation.recording import Recording
 _ANOTHER_DAY = 1.35
 """A log shows less of what can go wrong than the months after it, so its errors are widened by this."""
 _LEAST_SIGMA = 0.2
+_LEAST_SIGMA_IN_WHOLE_DEGREES = 0.5
+"""Such a sensor may rest on one figure through a log, and its next step must still lie within 2 sigma."""
 _GAMING_LOAD = 0.3
 
 
@@ -109,7 +111,12 @@ class PointsMethod:
         ranges = _ranges(log, board)
         load = (log.conditions.power / max(ranges["power"][1], 1e-9)) ** 2
         sigmas = {
-            name: _sigmas(load, errors[:, column], None if unseen is None else unseen[:, column])
+            name: _sigmas(
+                load,
+                errors[:, column],
+                None if unseen is None else unseen[:, column],
+                _least_sigma(log.readings[name]),
+            )
             for column, name in enumerate(self.others)
         }
         return replace(self._marked(board, sigmas), calibrated=ranges)
@@ -123,7 +130,11 @@ class PointsMethod:
         )
 
 
-def _sigmas(load: Floats, errors: Floats, unseen: Floats | None) -> Pair:
+def _least_sigma(readings: Floats) -> float:
+    return _LEAST_SIGMA if (readings % 1 > 0).any() else _LEAST_SIGMA_IN_WHOLE_DEGREES
+
+
+def _sigmas(load: Floats, errors: Floats, unseen: Floats | None, least: float) -> Pair:
     """At no power and at the highest, from the larger of each row's fitted and held-back errors."""
     squares = errors**2 if unseen is None else np.fmax(errors**2, unseen**2)
     known: Mask = np.isfinite(squares)
@@ -133,7 +144,7 @@ def _sigmas(load: Floats, errors: Floats, unseen: Floats | None) -> Pair:
         (squares[known] @ weight + 5 * overall) / (weight.sum() + 5)
         for weight in ((1 - load[known]) ** 2, load[known] ** 2)
     ]
-    low, high = (min(max(_ANOTHER_DAY * float(np.sqrt(end)), _LEAST_SIGMA), 99) for end in ends)
+    low, high = (min(max(_ANOTHER_DAY * float(np.sqrt(end)), least), 99) for end in ends)
     return low, high
 
 

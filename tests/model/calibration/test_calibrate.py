@@ -97,3 +97,10 @@ def test_four_real_dies_give_the_others_on_a_board_that_the_fit_did_not_see():
     shared("captures", "miners")
     rows = dies.snapshots("avalon-1066")
     assert dies.score([calibrate(dies.unfitted("avalon-1066"), [rows[:2]]).board], rows[2:]).met
+
+
+def test_a_sensor_that_rests_on_a_whole_degree_may_step_within_two_sigma():
+    readings = {"U1": np.full(40, 70.0), "tmp": np.full(40, 45.0)}
+    log = Recording(np.array([NEVER, *[60.0] * 39]), Conditions.of(np.full(40, 40.0)), readings)
+    _, estimate = log.estimate(compile_board(calibrate(BOARD, [log]).board), ["tmp"])
+    assert 1 <= 2 * estimate.sigma[-1, 0] < 1.5
