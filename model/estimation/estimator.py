@@ -15,7 +15,7 @@ from model.estimation.conditions import Conditions
 from model.estimation.doubt import Doubt
 from model.estimation.memory import NEVER, Memory, decay, follow
 from model.estimation.plant import Course, Plant
-from model.estimation.sensing import bounds_of, sensing_rows
+from model.estimation.sensing import MEAN, bounds_of, dies_of, sensing_rows
 
 _MOST_FUSED = 24
 _FADING = 0.02
@@ -52,10 +52,14 @@ class Estimator:
         self.model, self.sensed = model, tuple(sensed)
         self.plant, self._doubt = Plant(model), Doubt(model.board)
         self.rows = sensing_rows(model, sensed)
+        what, dies = np.array(sensed, int), dies_of(model.board)
+        statistics, single = np.flatnonzero(what < 0), np.flatnonzero(what >= 0)
         # Where every die is read, a spread of them says all that they can about the rest.
-        self._fused = np.unique(
-            np.linspace(0, len(sensed) - 1, min(len(sensed), _MOST_FUSED)).round()
-        ).astype(int)
+        spread = np.linspace(0, len(single) - 1, min(len(single), _MOST_FUSED)).round().astype(int)
+        self._fused = np.union1d(statistics, single[spread])
+        self._statistics, self._means = what[self._fused] < 0, np.flatnonzero(what[self._fused] == MEAN)
+        self._dies = np.isin(what[self._fused], dies) & (2 * np.isin(what, dies).sum() > len(dies))
+        """The fused readings of dies, if most dies are read."""
         self._rows = self.rows[self._fused]
         self._columns, self._entries = self._rows.T.copy(), np.nonzero(self._rows)
         self._identity = np.eye(len(self._rows))
@@ -77,6 +81,9 @@ class Estimator:
         held = follow(memory, "sensor residual", np.where(missing, 0, residuals[:, self._fused]), kept)
         held = np.fmax(held / np.maximum(weight, 1e-30), residuals[:, self._fused] - _MOST_JITTER)
         age = memory.carry("sensor age", missing, missing * seconds[:, None]) + NEVER * (weight == 0)
+        if self._statistics.any() and self._dies.any():
+            # Beside the dies themselves they add nothing, and an extreme would be put on the wrong one.
+            age += NEVER * np.outer((missing[:, self._dies] == 0).any(axis=1), self._statistics)
 
         rise = (course.plate @ self._columns).sum(axis=1, keepdims=True)
         rise_scale = (1 + held.sum(axis=1, keepdims=True) / np.maximum(rise, 1.0)).clip(0.1, 1.5)
@@ -86,12 +93,16 @@ class Estimator:
         sensors, points = self._entries
         with_sensors[:, sensors, points] += self._rows[sensors, points] * unknowns.own_variance[:, points]
         variance = np.einsum("ubp,ubp->bp", unknowns.common, unknowns.common) + unknowns.own_variance
-        for pattern, kernel in zip(unknowns.correlated, self._kernels, strict=True):
+        for pattern, kernel, whole in zip(
+            unknowns.correlated, self._kernels, self._doubt.kernels, strict=True
+        ):
             # A product with a diagonal matrix is far quicker than broadcasting over short rows.
             term = ((pattern @ self._columns)[:, :, None] * self._identity).reshape(
                 held.size, len(kernel)
             ) @ kernel
             term = term.reshape(with_sensors.shape)
+            for place in self._means:  # Spread over many points, so the pattern is no plain factor.
+                term[:, place] = (pattern * self._rows[place]) @ whole
             term *= pattern[:, None]
             with_sensors += term
             variance += pattern**2

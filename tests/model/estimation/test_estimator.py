@@ -8,8 +8,10 @@ import pytest
 
 from model.compile import compile_board, compile_steady, compile_transient
 from model.estimation.conditions import Conditions
+from model.estimation.doubt import Doubt
 from model.estimation.estimator import Estimator
 from model.estimation.memory import NEVER, Series, State
+from model.estimation.sensing import COOLEST, HOTTEST, MEAN
 from model.files.board_file import load_board
 
 SENSED = [114, 115, 116, 117]
@@ -133,3 +135,30 @@ def test_mining_memory_runs_as_far_over_the_core_as_owners_report(name, watts):
 
     assert 45 <= gap(None) == gap(1.0) <= 60
     assert gap(0.3) < 25
+
+
+def test_statistics_count_only_while_the_dies_themselves_are_not_read():
+    model = builtin("hashboard")
+    power, dies, statistics = model.board.power, list(range(108)), [COOLEST, MEAN, HOTTEST]
+    read = model.temperatures(nominal(model.board))[:108] + np.random.default_rng(0).normal(5, 3, 108)
+    summary = [read.min(), read.mean(), read.max()]
+    both, state = Estimator(model, statistics + dies), State()
+
+    beside = step(both, state, NEVER, power, [*summary, *read])
+    mean, sigma = at_once(model, power, read, dies)
+    assert beside.mean[0, 108:] == pytest.approx(mean[108:], abs=0.01)
+    assert beside.sigma[0] == pytest.approx(sigma, abs=0.01)
+
+    later = step(both, state, 1e6, power, [*summary, *[np.nan] * 108])
+    assert later.mean[0] == pytest.approx(at_once(model, power, summary, statistics)[0], abs=0.2)
+
+
+def test_a_mean_is_as_unsure_as_the_whole_covariance_says():
+    model = builtin("hashboard")
+    estimator, doubt = Estimator(model, [MEAN]), Doubt(model.board)
+    row, alone = estimator.rows[0], at_once(model, 900, inlet=25)[0]
+    estimate = step(estimator, State(), NEVER, 900, [row @ alone], inlet=25)
+    unknowns = doubt.unknowns(estimate.course, Conditions.of(900, inlet=25), np.ones((1, 1)))
+    covariance = unknowns.common[:, 0].T @ unknowns.common[:, 0] + np.diag(unknowns.own_variance[0])
+    covariance += sum(np.outer(x, x) * k for x, k in zip(unknowns.correlated, doubt.kernels, strict=True))
+    assert estimate.surprise_sigmas[0, 0] ** 2 == pytest.approx(row @ covariance @ row + 0.01, rel=1e-9)
