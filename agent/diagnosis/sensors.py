@@ -19,6 +19,8 @@ _MOVED_BY_MODEL = 8.0
 """K by which a reading should have moved: by the other sensors' word, and by the model's alone."""
 _JOLT = 0.25
 """A change of power, within minutes, that no fan controller hides."""
+_SLOWED = 0.75
+"""Of the fan speed. A controller cannot go so far and hold every sensor of a board still."""
 _LASTING = 240.0
 """A card reports spot samples of its power, which jump about without warming anything."""
 _UNDER_INLET, _UNDER_OTHERS, _UNDER_IMPLIED = 10.0, 15.0, 25.0
@@ -44,11 +46,12 @@ class _Constant:
     value: float
     since: float
     implied: float
-    alone: float
+    alone: Mapping[str, float]
     readings: Mapping[str, Heard]
     power: float
     """The usual one, before then."""
     last_at_that_power: float
+    fan: float
 
 
 class SensorCheck:
@@ -68,17 +71,20 @@ class SensorCheck:
     def judge(
         self, board: str, now: float, heard: Mapping[str, Heard], tracked: Tracked, metered: bool
     ) -> None:
-        watts = float(tracked.conditions.power[0])
+        watts, fan = float(tracked.conditions.power[0]), float(tracked.conditions.fan[0])
         self._note_power(now, watts, metered)
         usual = self._usual_power
         by_dies = len(tracked.readings) > len(heard) and int(np.isfinite(tracked.readings).sum()) > len(heard)
+        is_hashboard = tracked.estimator.model.board.memory_rail is None and len(heard) > 2
         suspects, sound = {}, []
-        expectations = _expected(tracked, [sensor.point for sensor in heard.values()])
+        expectations = list(_expected(tracked, [sensor.point for sensor in heard.values()]))
+        alone = {name: expected[2] for name, expected in zip(heard, expectations, strict=True)}
         for (name, sensor), expected in zip(heard.items(), expectations, strict=True):
-            implied, sigma, alone = expected
+            implied, sigma, _ = expected
             was = self._constant.get(name)
             if was is None or was.value != sensor.value:
-                was = self._constant[name] = _Constant(sensor.value, now, implied, alone, heard, usual, now)
+                was = _Constant(sensor.value, now, implied, alone, heard, usual, now, fan)
+                self._constant[name] = was
             if abs(watts - was.power) <= _JOLT * max(watts, was.power):
                 was.last_at_that_power = now
             if self._is_cold(name, heard, implied, sigma, tracked):
@@ -87,6 +93,7 @@ class SensorCheck:
             elif now - was.since >= _STUCK_AFTER and (
                 (name in self.standing.findings and name not in self._cold)
                 or self._should_have_moved(name, heard, expected, by_dies)
+                or (is_hashboard and self._frozen_with_others(name, heard, alone, fan))
             ):
                 fact = f"{name} {STUCK} {sensor.value:.1f} °C for {(now - was.since) / 60:.0f} min"
             else:
@@ -141,7 +148,7 @@ class SensorCheck:
             if other != name and other in was.readings
         }
         jolted = self._jolted > was.since and self._time - was.last_at_that_power >= _LASTING
-        if jolted and abs(alone - was.alone) >= _MOVED_BY_MODEL and self._all_still(heard):
+        if jolted and abs(alone - was.alone[name]) >= _MOVED_BY_MODEL and self._all_still(heard):
             return True
         shift = implied - was.implied
         if abs(shift) < max(_MOVED, 2 * sigma):
@@ -151,6 +158,25 @@ class SensorCheck:
         # A controller may hold one end of a board still, so it is the sensor most like this one that counts.
         twin = min(moves, key=lambda other: abs(was.readings[other].value - was.value))
         return moves[twin] * math.copysign(1, shift) >= _MOVED
+
+    def _frozen_with_others(
+        self, name: str, heard: Mapping[str, Heard], alone: Mapping[str, float], fan: float
+    ) -> bool:
+        """Such sensors vouch for each other, so this goes by the rest of the board, or else by the fans."""
+        was = self._constant[name]
+        foreseen = alone[name] - was.alone[name]
+        if fan < _SLOWED * was.fan and foreseen >= _MOVED_BY_MODEL and self._all_still(heard):
+            return True
+        rises = {
+            other: heard[other].value - was.readings[other].value for other in heard.keys() & was.readings
+        }
+        moved = [other for other, rise in rises.items() if rise]
+        # Faster fans or less power may hold it still while the others warm, but the model knows of both.
+        return len(moved) >= 2 and all(
+            rises[other] >= _MOVED_BY_MODEL
+            and foreseen + rises[other] - (alone[other] - was.alone[other]) >= max(_MOVED, 0.4 * rises[other])
+            for other in moved
+        )
 
     def _all_still(self, heard: Mapping[str, Heard]) -> bool:
         kept = ((self._constant.get(name), sensor) for name, sensor in heard.items())

@@ -41,6 +41,7 @@ class Assessment:
     conditions: dict[str, Conditions] = field(default_factory=dict)
     steps: dict[str, Step] = field(default_factory=dict)
     errors: list[str] = field(default_factory=list)
+    power_doubted: bool = False
 
 
 class Assessor:
@@ -98,6 +99,8 @@ class Assessor:
         for slot in sample.slots:
             follower, power = self._followers[slot.id], powers.get(slot.id)
             board = self._device.board or self._choice.board(slot)
+            if self._miner and board and power and follower.leaps(board, power):
+                power, begun.power_doubted = follower.power, True
             follower.read(slot, on_board[slot.id], board, power)
             if not (board and slot.running):
                 follower.rest(now.monotonic)
@@ -141,7 +144,7 @@ class Assessor:
         of_sensors = (each for f in self._followers.values() for each in f.check.standing.findings.values())
         power, safe = machine_power(sample), None
         # A running board without an estimate may be the very one that sets the bound.
-        if power and len(tracks) == sum(slot.running for slot in sample.slots):
+        if power and not begun.power_doubted and len(tracks) == sum(slot.running for slot in sample.slots):
             allowed = [tracked.allowance for _, tracked in tracks.values()]
             safe = safe_power(power.watts, allowed, machine.layout, machine.values)
         return DeviceState(

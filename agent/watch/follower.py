@@ -18,6 +18,9 @@ from model.compiled import CompiledModel
 from model.estimation.conditions import Conditions
 from model.limits import LimitTable
 
+_LEAP = 2.5
+"""Times a board's nominal power, which no overclock reaches."""
+
 
 class Follower:
     def __init__(self, limits: Sequence[LimitTable]) -> None:
@@ -26,6 +29,13 @@ class Follower:
         self._layouts: dict[bool, tuple[object, Layout]] = {}
         self._tracker: Tracker | None = None
         self._left_out: set[str] = set()
+        self.power: Power | None = None
+        self._leapt = False
+
+    def leaps(self, board: Board, power: Power) -> bool:
+        """Whether a miner's figure should wait for a second read, since one alone would heat the model."""
+        before, self._leapt = self._leapt, power.watts > _LEAP * board.power
+        return self._leapt and not before
 
     def read(self, slot: Slot, readings: Sequence[Reading], board: Board | None, power: Power | None) -> None:
         self._id, self.board, self.power = slot.id, board, power

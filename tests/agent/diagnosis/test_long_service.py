@@ -247,3 +247,55 @@ def test_sleep_does_not_count_as_time_for_which_a_sensor_was_cold():
     rig.garble(reading("pcb_out1", -40, "0"), 5)
     rig.run(30, 5)
     assert not rig.events
+
+
+OUTLET, INLET = ("pcb_out1", "pcb_out2"), ("pcb_in1", "pcb_in2")
+
+
+def frozen(names):
+    rig = Rig(ANTMINER)
+    rig.run(900, 5)
+    board = rig.state.boards[1]
+    rig.misread = {(board.id, name): board.temperatures[board.names.index(name)] for name in names}
+    rig.run(600, 5)
+    assert rig.fired() == []
+    return rig
+
+
+def test_two_frozen_outlet_sensors_do_not_vouch_for_each_other():
+    rig = frozen(OUTLET)
+    rig.air[1] = 0.35
+    rig.run(300, 5)
+    [alert] = [alert for alert in rig.alerts.active if alert.kind == "sensor_fault"]
+    assert (alert.board, alert.point, alert.count) == ("1", "pcb_out1", 2)
+
+
+def test_a_board_whose_sensors_all_ignore_two_dead_fans_is_reported():
+    rig = frozen(OUTLET + INLET)
+    rig.fans_working[:2] = 0
+    rig.run(300, 5)
+    assert [event.alert.board for _, event in rig.fired("sensor_fault")] == ["1"]
+
+
+def test_an_outlet_that_the_fans_hold_still_in_a_warming_room_is_sound():
+    rig = Rig(ANTMINER)
+    rig.room = 14
+    rig.run(900, 5)
+    rig.misread = {("1", name): round(rig.truth[1, -1]) for name in OUTLET}
+    held, inlet_end = rig.truth[1, -1], rig.truth[1, -4]
+    for _ in range(1440):
+        rig.room += 16 / 1440
+        rig.design = replace(rig.design, target=rig.design.target - 0.1 * (rig.truth[1, -1] - held))
+        rig.run(5, 5)
+    assert (abs(rig.truth[1, -1] - held) < 1, rig.truth[1, -4] - inlet_end > 8) == (True, True)
+    assert rig.fired() == []
+
+
+@pytest.mark.parametrize(("polls", "fires"), [(1, False), (3, True)])
+def test_wild_watts_are_believed_only_from_the_second_read(polls, fires):
+    rig = Misreporting(ANTMINER)
+    rig.run(900, 60)
+    rig.garble(changing(lambda r: replace(r, value=90_000) if r.kind == "power" else r), 60, polls)
+    assert (rig.state.safe_power is not None) == fires
+    rig.run(600, 60)
+    assert bool(rig.fired("overheat")) == fires
