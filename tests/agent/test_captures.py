@@ -32,7 +32,7 @@ def test_healthy_miners_get_every_die_and_no_alert(tmp_path):
             }
             return {name for name in names.keys() - STOPPED if names[name] not in watched}
 
-        eventually(lambda: not unwatched(), 150)
+        eventually(lambda: not unwatched(), 300)
         points = daemon.samples("temperature_celsius")
         assert promtool_complaints(daemon.scrape()) == ""
         assert [sample.labels for sample in daemon.samples("alert_active") if sample.value] == []

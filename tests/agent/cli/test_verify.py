@@ -1,7 +1,7 @@
 import json
-import shutil
 
 import pytest
+import yaml
 
 from tests.support.bench import Bench
 from tests.support.daemon import Daemon, rigtherm
@@ -24,10 +24,18 @@ def test_a_solver_that_cannot_represent_a_board_names_one_that_can():
 
 
 def test_the_daemon_watches_a_board_with_a_copper_coin(tmp_path):
-    solved = json.loads(rigtherm("solve", COIN, "--json").stdout)["points"]
-    bench = Bench(tmp_path)
-    shutil.copy(COIN, tmp_path / "bench.yaml")
-    bench.meter.write(power1_input=27_000_000)
+    bench, path = Bench(tmp_path), tmp_path / "bench.yaml"
+    # The quarter around the example's coin, which needs far fewer nodes.
+    corner = {"at": ["2 mm", "2 mm"], "size": ["4 mm", "4 mm"]}
+    quarter = yaml.safe_load(COIN.read_text()) | {
+        "size": ["20 mm", "20 mm"],
+        "sources": [{"name": "U1", "power": 6, "resistance": 1.6, **corner}],
+        "probes": [{"name": "tmp1", "at": ["12 mm", "12 mm"]}],
+    }
+    quarter["blocks"][0] |= corner
+    path.write_text(yaml.safe_dump(quarter))
+    solved = json.loads(rigtherm("solve", path, "--json").stdout)["points"]
+    bench.meter.write(power1_input=6_000_000)
     bench.sensor.write(temp1_input=round(solved["tmp1"]["temperature"] * 1000))
     with Daemon(tmp_path, [bench.device]) as daemon:
         watched = eventually(lambda: daemon.values("temperature_celsius", point="U1"), 150)
