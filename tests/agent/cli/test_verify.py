@@ -1,7 +1,6 @@
 import json
 
 import pytest
-import yaml
 
 from tests.support.bench import Bench
 from tests.support.daemon import Daemon, rigtherm
@@ -25,18 +24,12 @@ def test_a_solver_that_cannot_represent_a_board_names_one_that_can():
 
 def test_the_daemon_watches_a_board_with_a_copper_coin(tmp_path):
     bench, path = Bench(tmp_path), tmp_path / "bench.yaml"
-    # The quarter around the example's coin, which needs far fewer nodes.
-    corner = {"at": ["2 mm", "2 mm"], "size": ["4 mm", "4 mm"]}
-    quarter = yaml.safe_load(COIN.read_text()) | {
-        "size": ["20 mm", "20 mm"],
-        "sources": [{"name": "U1", "power": 6, "resistance": 1.6, **corner}],
-        "probes": [{"name": "tmp1", "at": ["12 mm", "12 mm"]}],
-    }
-    quarter["blocks"][0] |= corner
-    path.write_text(yaml.safe_dump(quarter))
+    # With no heat capacities, since each lag costs a factorisation of 35,000 nodes.
+    text = COIN.read_text().replace("material: pcb", "conductivity: [20, 0.3]")
+    path.write_text(text.replace("material: aluminium", "conductivity: 200"))
     solved = json.loads(rigtherm("solve", path, "--json").stdout)["points"]
-    bench.meter.write(power1_input=6_000_000)
+    bench.meter.write(power1_input=27_000_000)
     bench.sensor.write(temp1_input=round(solved["tmp1"]["temperature"] * 1000))
     with Daemon(tmp_path, [bench.device]) as daemon:
-        watched = eventually(lambda: daemon.values("temperature_celsius", point="U1"), 150)
+        watched = eventually(lambda: daemon.values("temperature_celsius", point="U1"), 300)
     assert watched == [pytest.approx(solved["U1"]["temperature"], abs=0.05)]

@@ -18,6 +18,21 @@ def browser():
         yield running
 
 
+def middle_of_chip(page, index):
+    """In one step, since each refresh replaces the element."""
+    return page.evaluate(
+        """async index => {
+            const chip = () => document.querySelectorAll("rect.mark")[index];
+            chip().scrollIntoView({block: "center"});
+            // The scroll event, which hides a tip, comes with the next frame.
+            await new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)));
+            const box = chip().getBoundingClientRect();
+            return [box.x + box.width / 2, box.y + box.height / 2];
+        }""",
+        index,
+    )
+
+
 def test_it_follows_a_fan_failure_and_then_a_lost_daemon(browser):
     address = f"127.0.0.1:{free_port()}"
     demo = subprocess.Popen(
@@ -32,14 +47,15 @@ def test_it_follows_a_fan_failure_and_then_a_lost_daemon(browser):
         pages = (desktop, phone, fleet)
         for status in ("ok", "critical", "ok"):
             for page in pages:
-                page.wait_for_selector(f"h1 + .badge.{status}")
+                # A slow browser may miss the first failure, and the next comes a minute later.
+                page.wait_for_selector(f"h1 + .badge.{status}", timeout=150_000)
                 assert fits_its_width(page)
         for page in (desktop, phone):
             assert page.locator("rect.mark.estimated").count() == 342
             assert page.locator("circle.mark.measured").count() == 12
             assert {"■ Critical", "✓ Resolved"} <= set(page.locator(".log .badge").all_inner_texts())
-        desktop.locator("rect.mark").first.hover(force=True)
-        phone.locator("rect.mark").nth(40).tap(force=True)
+        desktop.mouse.move(*middle_of_chip(desktop, 0))
+        phone.touchscreen.tap(*middle_of_chip(phone, 40))
         for page in (desktop, phone):
             page.wait_for_selector("#tip:has-text('±')")
         assert [page.complaints for page in pages] == [[], [], []]
