@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from agent.alerts.alert import Event
 from agent.alerts.rules import DeviceAlerts
-from agent.alerts.settings import AlertSettings
-from agent.clock import Moment
+from agent.config.alerts import AlertSettings
 from agent.config.devices import DeviceConfig
+from agent.core.alert import Event
+from agent.core.clock import Moment
+from agent.core.readings import Origin, Reading, Sample, Slot
+from agent.core.snapshot import Snapshot
 from agent.diagnosis.learnt import Learnt
-from agent.readings import Origin, Reading, Sample, Slot
-from agent.snapshot import DeviceState
-from agent.watch.assess import Assessor
+from agent.estimate.assess import Assessor
 from model.board import Board
 from model.compile import compile_board
 from model.compiled import CompiledModel
@@ -135,7 +135,7 @@ class Rig:
             now = Moment(self.time, 1.8e9 + self.time)
             # A miner that does not answer is `source_down`, which is true, and not under test here.
             if answering:
-                self.state: DeviceState = self.assessor.assess(self._sample(), now)
+                self.state: Snapshot = self.assessor.assess(self._sample(), now)
                 self.events += [(self.time, event) for event in self.alerts.update(self.state, now)]
 
     def fired(self, kind: str | None = None) -> list[tuple[float, Event]]:
@@ -154,13 +154,13 @@ class Rig:
         load = self.load if self.design.dies_read else self.load**1.2
         watts = self._watts * self.design.power * load * self._shares
         conditions, steps = Conditions.of(watts, inlet=self._inlet, fan=flow), np.full(_BOARDS, seconds)
-        course = self._plant.advance(self._clean, steps, conditions)
-        plate = course.plate
+        open_loop = self._plant.advance(self._clean, steps, conditions)
+        plate = open_loop.plate
         if self.fouling:
             fouled = _true_plant(self.design, self._solver, FOULED_FILM)
             elapsed = steps if self._fouled.values else steps + NEVER
             plate = plate + self.fouling * (fouled.advance(self._fouled, elapsed, conditions).plate - plate)
-        self.truth = course.base + plate + course.mount
+        self.truth = open_loop.base + plate + open_loop.mount
         dies = len(self._board.sources)
         held = self.truth[:, :dies].mean() if self.design.dies_read else self.truth[:, dies:].max()
         wanted = min(max(_USUAL * math.exp(0.05 * (held - self.design.target)), _SLOWEST), _FASTEST)

@@ -13,15 +13,15 @@ import time
 import psutil
 
 from agent.alerts.rules import DeviceAlerts
-from agent.alerts.settings import AlertSettings
-from agent.clock import Moment
+from agent.config.alerts import AlertSettings
 from agent.config.devices import DeviceConfig
+from agent.core.clock import Moment
+from agent.core.readings import Sample
+from agent.estimate.assess import Assessor
 from agent.outputs.payloads import event_payload, state_payload
 from agent.outputs.prometheus import Metrics
-from agent.readings import Sample
+from agent.outputs.web.history import History
 from agent.sources import open_source
-from agent.watch.assess import Assessor
-from agent.web.history import History
 from benchmarks.farm import farm
 from benchmarks.fleet import reply
 from model.board import Board

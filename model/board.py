@@ -191,6 +191,11 @@ class Board:
         return sum(source.power for source in self.sources)
 
     @property
+    def is_gpu(self) -> bool:
+        """Only a graphics card has a memory rail."""
+        return self.memory_rail is not None
+
+    @property
     def busiest_plane(self) -> int:
         """Where most heat is made."""
         planes = range(len(self.layers) + 1)

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from agent.alerts.latch import Latch, Patience
-from agent.alerts.settings import AlertSettings
 from agent.alerts.threshold import Breach
-from agent.snapshot import BoardState
+from agent.config.alerts import AlertSettings
+from agent.core.snapshot import BoardSnapshot
 
 _LEAST_OVERSHOOT = 3.0
 _RISE_ERROR = 0.25
@@ -22,14 +22,14 @@ class Ahead:
     def restore(self, breach: Breach, seconds: float) -> None:
         self.latch, self.breach, self.seconds = Latch(on=True), breach, seconds
 
-    def announced_point(self, board: BoardState) -> Breach | None:
+    def announced_point(self, board: BoardSnapshot) -> Breach | None:
         """As it stands now, and not as it did when it was last heading for its limit."""
         if self.breach is None or self.breach.point not in board.names:
             return None
         place = board.names.index(self.breach.point)
         return replace(self.breach, origin=board.origins[place], value=float(board.temperatures[place]))
 
-    def update(self, board: BoardState, settings: AlertSettings, now: float, *, overheated: bool) -> None:
+    def update(self, board: BoardSnapshot, settings: AlertSettings, now: float, *, overheated: bool) -> None:
         approach = board.approach
         blind = self._patience.lasts(now, waiting=self.latch.on and board.awaits_estimates)
         if overheated or not settings.ahead:

@@ -5,9 +5,9 @@ from dataclasses import asdict, dataclass, field, is_dataclass
 from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
-from agent.alerts.alert import Alert
 from agent.alerts.threshold import Breach, Held
-from agent.snapshot import Finding
+from agent.core.alert import Alert
+from agent.core.snapshot import Finding
 
 
 @dataclass(frozen=True, slots=True)

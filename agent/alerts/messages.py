@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from agent.alerts.alert import Alert, Severity
 from agent.alerts.threshold import Breach
-from agent.snapshot import Finding
+from agent.core.alert import Alert, Severity
+from agent.core.snapshot import Finding
 
 _MOST_FACTS = 3
 

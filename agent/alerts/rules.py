@@ -8,14 +8,14 @@ from typing import Literal
 
 from agent.alerts import messages
 from agent.alerts.ahead import Ahead
-from agent.alerts.alert import Alert, AlertKind, Event, Severity
 from agent.alerts.board import BoardThresholds
 from agent.alerts.latch import Latch, Patience
 from agent.alerts.memory import Memory
-from agent.alerts.settings import AlertSettings
 from agent.alerts.threshold import Breach
-from agent.clock import Moment
-from agent.snapshot import BoardState, DeviceState, Finding
+from agent.config.alerts import AlertSettings
+from agent.core.alert import Alert, AlertKind, Event, Severity
+from agent.core.clock import Moment
+from agent.core.snapshot import BoardSnapshot, Finding, Snapshot
 
 _Key = tuple[str | None, AlertKind]
 
@@ -68,7 +68,7 @@ class DeviceAlerts:
         )
         return min((deadline for deadline in deadlines if deadline > self._judged_at), default=None)
 
-    def update(self, state: DeviceState, now: Moment) -> list[Event]:
+    def update(self, state: Snapshot, now: Moment) -> list[Event]:
         self._judged_at = now.monotonic
         events = [
             *self._judge_source(state, now),
@@ -115,7 +115,7 @@ class DeviceAlerts:
             for event in self._end(key, now, message=messages.no_longer_watched(self._device, key[0]))
         ]
 
-    def _judge_source(self, state: DeviceState, now: Moment) -> list[Event]:
+    def _judge_source(self, state: Snapshot, now: Moment) -> list[Event]:
         if state.up or self._last_heard is None:
             self._last_heard = now.monotonic
         if state.up:
@@ -126,7 +126,7 @@ class DeviceAlerts:
             None, "source_down", "critical", messages.source_down(self._device, state.error), now
         )
 
-    def _judge_model(self, state: DeviceState, now: Moment) -> list[Event]:
+    def _judge_model(self, state: Snapshot, now: Moment) -> list[Event]:
         lost = bool(state.model_error)
         if not lost and self._awaits_first_estimates(state, now):
             return []
@@ -140,7 +140,7 @@ class DeviceAlerts:
             None, "estimate_lost", "warning", messages.estimate_lost(self._device, state.model_error), now
         )
 
-    def _awaits_first_estimates(self, state: DeviceState, now: Moment) -> bool:
+    def _awaits_first_estimates(self, state: Snapshot, now: Moment) -> bool:
         if self._first_estimates:
             driven = [board for board in state.boards if board.conditions is not None]
             waiting = not driven or any(board.awaits_estimates for board in driven)
@@ -148,7 +148,7 @@ class DeviceAlerts:
                 self._first_estimates = None
         return self._first_estimates is not None
 
-    def _judge_findings(self, state: DeviceState, now: Moment) -> list[Event]:
+    def _judge_findings(self, state: Snapshot, now: Moment) -> list[Event]:
         if not state.up or not (state.findings or self._found):
             return []
         groups: dict[_Key, list[Finding]] = {}
@@ -178,7 +178,7 @@ class DeviceAlerts:
                 events.append(_event("firing", alert, now))
         return events
 
-    def _judge_ahead(self, board: BoardState, ahead: Ahead, now: Moment) -> list[Event]:
+    def _judge_ahead(self, board: BoardSnapshot, ahead: Ahead, now: Moment) -> list[Event]:
         key: _Key = board.id or None, "overheat_ahead"
         overheated = (key[0], "overheat") in self._active
         ahead.update(board, self.settings, now.monotonic, overheated=overheated)

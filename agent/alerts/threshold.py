@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from agent.alerts.latch import Latch, Patience
-from agent.alerts.settings import AlertSettings
-from agent.snapshot import BoardState
+from agent.config.alerts import AlertSettings
+from agent.core.snapshot import BoardSnapshot
 from model.arrays import Floats
 
 _METERED = " a metered power"
@@ -86,7 +86,7 @@ class Threshold:
     def idle(self) -> bool:
         return not self.latch.on and self.latch.changing_since is None
 
-    def update(self, board: BoardState, limits: Floats, settings: AlertSettings, now: float) -> None:
+    def update(self, board: BoardSnapshot, limits: Floats, settings: AlertSettings, now: float) -> None:
         if self.idle and not settings.sigmas and not self._reached(board.temperatures, limits).any():
             return
         excess = self._direction * (board.temperatures - limits) + settings.sigmas * board.sigmas
@@ -127,14 +127,14 @@ class Threshold:
         else:
             self.latch.miss()
 
-    def _all_seen(self, board: BoardState, read: set[str]) -> bool:
+    def _all_seen(self, board: BoardSnapshot, read: set[str]) -> bool:
         # With no power, the parts of a board are soon as warm as any sensor on it.
         if board.stopped and "measured" in board.origins:
             return True
         return self._witnesses <= read and self._offenders <= set(board.names)
 
 
-def _read_of(board: BoardState) -> set[str]:
+def _read_of(board: BoardSnapshot) -> set[str]:
     read = {name for name, origin in zip(board.names, board.origins, strict=True) if origin != "estimated"}
     if board.power and board.power.origin != "estimated":
         read.add(_METERED)

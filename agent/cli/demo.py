@@ -27,7 +27,7 @@ def command(keep_running: bool, listen: str | None) -> None:
             raise click.BadParameter(str(error), param_hint="--listen") from None
     require_extra("amqtt", "demo")
     from agent.demo.story import play
-    from agent.web.server import ListenError
+    from agent.outputs.web.server import ListenError
 
     logging.basicConfig(level=logging.ERROR, format="%(levelname)s %(message)s")
     logging.getLogger("amqtt").setLevel(logging.CRITICAL)

@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 from click.core import ParameterSource
 
-from agent.mqtt.settings import MqttSettings
+from agent.config.mqtt import MqttSettings
 from agent.setup.config_text import config_text, password_file, summary
 from agent.setup.survey import survey
 from agent.setup.targets import Target, read_broker, read_target

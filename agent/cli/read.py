@@ -12,8 +12,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from agent.mqtt.settings import MqttSettings
-from agent.readings import UNITS, Kind, Reading, Sample, Slot
+from agent.config.mqtt import MqttSettings
+from agent.core.readings import UNITS, Kind, Reading, Sample, Slot
 from agent.sources import open_source, without_login
 from agent.sources.base import Source, SourceError
 from agent.sources.values import printable

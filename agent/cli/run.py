@@ -13,8 +13,8 @@ import click
 from agent.cli.options import config_option, shard_options
 from agent.config.file import load_config
 from agent.config.shard import Shard
-from agent.daemon import Daemon
-from agent.web.server import ListenError
+from agent.daemon.service import Daemon
+from agent.outputs.web.server import ListenError
 
 
 @click.command()

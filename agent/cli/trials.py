@@ -16,19 +16,19 @@ from typing import NamedTuple
 from agent.config.devices import DeviceConfig
 from agent.config.file import Config
 from agent.config.http import HttpSettings
-from agent.mqtt.causes import LinkError
-from agent.mqtt.identity import passing_client_id
-from agent.mqtt.link import open_link
-from agent.mqtt.settings import MqttSettings
-from agent.readings import UNITS, Sample
+from agent.config.mqtt import MqttSettings
+from agent.core.power import board_powers, machine_power
+from agent.core.readings import UNITS, Sample
 from agent.sources import without_login
+from agent.sources.auxiliary.feeds import Feeds
+from agent.sources.auxiliary.merge import AuxiliaryInputs
+from agent.sources.auxiliary.wiring import wire
 from agent.sources.base import Source, SourceError
+from agent.sources.deadlines import close_source, open_device, read_device
 from agent.sources.mqtt.source import MqttSource
-from agent.watch.feeds import Feeds
-from agent.watch.power import board_powers, machine_power
-from agent.watch.reading import close_source, open_device, read_device
-from agent.watch.second import SecondInputs
-from agent.watch.wiring import wire
+from agent.transport.mqtt.causes import LinkError
+from agent.transport.mqtt.identity import passing_client_id
+from agent.transport.mqtt.link import open_link
 
 _DEVICES_AT_ONCE = 64
 
@@ -65,14 +65,14 @@ async def _try_device(device: DeviceConfig, feeds: Feeds, turns: asyncio.Semapho
     finally:
         await close_source(source)
     await asyncio.gather(*(feed.first_result() for feed in second.values()))
-    merged = SecondInputs(device, second).merge(sample, time.monotonic(), patient=False)
+    merged = AuxiliaryInputs(device, second).merge(sample, time.monotonic(), patient=False)
     address = without_login(device.source)
     try:
         wired, missing = wire(merged, device)
     except SourceError as error:
         return [Finding(False, device.name, f"{address}: {failure or error}")]
     first = Finding(False, device.name, f"{address}: {failure}") if failure else _describe(device, wired)
-    roles = [*(() if failure else device.inputs), *device.second_inputs]
+    roles = [*(() if failure else device.inputs), *device.auxiliary_inputs]
     return [first, *(_describe_input(device, role, wired, missing) for role in roles)]
 
 
@@ -112,7 +112,7 @@ def _describe_input(device: DeviceConfig, role: str, sample: Sample, missing: di
     if role in missing:
         return Finding(False, subject, missing[role].removeprefix(f"input {role}: "))
     reading = next(r for r in sample.readings if r.name == ("inlet" if role == "ambient" else role))
-    origin = device.inputs.get(role) or without_login(device.second_inputs[role].source)
+    origin = device.inputs.get(role) or without_login(device.auxiliary_inputs[role].source)
     note = f" ({reading.note})" if reading.note else ""
     return Finding(True, subject, f"{reading.value:.1f} {UNITS[reading.kind]} from {origin}{note}")
 

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from agent.config.inputs import DRIVERS, SecondInput, read_address, read_inputs, read_max_age, scheme_of
+from agent.config.inputs import DRIVERS, AuxiliaryInput, read_address, read_inputs, read_max_age, scheme_of
 from agent.config.labels import MOST_LABELS, read_labels
+from agent.config.login import Login, read_login
+from agent.config.mqtt import MqttSettings
 from agent.config.names import read_name
-from agent.mqtt.settings import MqttSettings
-from agent.readings import Sample
-from agent.sources.login import Login, read_login
+from agent.core.readings import Sample
 from model.board import Board
 from model.errors import suggest
 from model.files.board_file import load_board
@@ -39,7 +39,7 @@ class DeviceConfig:
     login: Login | None = None
     workload: float | None = None
     """The memory controller's load, where the user's word is to replace the driver's."""
-    second_inputs: Mapping[str, SecondInput] = field(default_factory=dict)
+    auxiliary_inputs: Mapping[str, AuxiliaryInput] = field(default_factory=dict)
     broker: MqttSettings | None = None
     """Set only where one of its sources needs it, so that a new broker leaves other devices alone."""
     max_age: float | None = None
@@ -50,7 +50,9 @@ class DeviceConfig:
         if scheme_of(self.source) not in ("hwmon", "host", "mqtt"):
             return False
         roles = {
-            role for role, wanted in self.second_inputs.items() if self.board or wanted.source == self.source
+            role
+            for role, wanted in self.auxiliary_inputs.items()
+            if self.board or wanted.source == self.source
         }
         return bool((roles | self.inputs.keys()) - _ACCESSORIES)
 
@@ -111,8 +113,8 @@ class DeviceReader:
             raise entry["max_age"].error(
                 "applies only to an mqtt source. Move it into the input that has one."
             )
-        inputs, second_inputs = read_inputs(entry, self._broker)
-        schemes = {scheme_of(source), *(scheme_of(wanted.source) for wanted in second_inputs.values())}
+        inputs, auxiliary_inputs = read_inputs(entry, self._broker)
+        schemes = {scheme_of(source), *(scheme_of(wanted.source) for wanted in auxiliary_inputs.values())}
         device = DeviceConfig(
             name=read_name(entry["name"]),
             source=source,
@@ -123,7 +125,7 @@ class DeviceReader:
             labels=settings.labels,
             login=settings.login,
             workload=settings.workload,
-            second_inputs=second_inputs,
+            auxiliary_inputs=auxiliary_inputs,
             broker=self._broker if "mqtt" in schemes else None,
             max_age=read_max_age(entry["max_age"]),
         )

@@ -5,15 +5,15 @@ import socket
 from dataclasses import dataclass
 from pathlib import Path
 
-from agent.acting.settings import CommandSettings, read_command_settings
-from agent.alerts.settings import AlertSettings, read_alert_settings
+from agent.config.alerts import AlertSettings, read_alert_settings
+from agent.config.command import CommandSettings, read_command_settings
 from agent.config.devices import DeviceConfig
 from agent.config.http import HttpSettings, read_http_settings
 from agent.config.listing import read_devices
+from agent.config.mqtt import MqttSettings, read_discovery_prefix, read_mqtt_settings
 from agent.config.names import read_name, safe_name
+from agent.config.record import RecordSettings, read_record_settings
 from agent.config.shard import Shard
-from agent.logs.settings import RecordSettings, read_record_settings
-from agent.mqtt.settings import MqttSettings, read_discovery_prefix, read_mqtt_settings
 from model.files.document import read_document
 from model.files.units import DURATION
 

@@ -3,10 +3,10 @@
 import re
 from dataclasses import dataclass, field
 
-from agent.mqtt.settings import MqttSettings
-from agent.readings import Kind
+from agent.config.miner_address import parse_address
+from agent.config.mqtt import MqttSettings
+from agent.core.readings import Kind
 from agent.sources import open_source
-from agent.sources.miners.address import parse_address
 from model.errors import InputError
 from model.files.entry import Entry
 from model.files.units import DURATION
@@ -31,7 +31,7 @@ def scheme_of(address: str) -> str:
 
 
 @dataclass(frozen=True)
-class SecondInput:
+class AuxiliaryInput:
     source: str = field(repr=False)
     reading: str | None = None
     """None takes the only one of the right kind."""
@@ -54,14 +54,16 @@ def read_max_age(entry: Entry) -> float | None:
     return entry.number(DURATION, above=0, most=7 * 86400) if entry.given else None
 
 
-def read_inputs(device: Entry, broker: MqttSettings | None) -> tuple[dict[str, str], dict[str, SecondInput]]:
+def read_inputs(
+    device: Entry, broker: MqttSettings | None
+) -> tuple[dict[str, str], dict[str, AuxiliaryInput]]:
     """Those that name a reading of the device's own source, and those that are fetched apart."""
     own, second = {}, {}
     source = device["source"].text()
     for role, entry in device["inputs"].mapping().items():
         if isinstance(entry.value, dict):
             entry.only("source", "reading", "max_age")
-            second[role] = SecondInput(
+            second[role] = AuxiliaryInput(
                 read_address(entry["source"], broker),
                 entry["reading"].text("") or None,
                 read_max_age(entry["max_age"]),
@@ -70,7 +72,7 @@ def read_inputs(device: Entry, broker: MqttSettings | None) -> tuple[dict[str, s
             raise entry.error('expected the name of a reading. Write another source as {source: "ADDRESS"}.')
         elif scheme_of(source) == "mqtt":
             # Only the role can tell the kind of a number with an unknown name.
-            second[role] = SecondInput(source, entry.text(), read_max_age(device["max_age"]))
+            second[role] = AuxiliaryInput(source, entry.text(), read_max_age(device["max_age"]))
         else:
             own[role] = entry.text()
     return own, second

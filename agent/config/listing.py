@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from agent.config.devices import SHARED_KEYS, DeviceConfig, DeviceReader, Settings
 from agent.config.inputs import scheme_of
 from agent.config.inventory import devices_in_inventory
+from agent.config.miner_address import parse_address
+from agent.config.mqtt import MqttSettings
 from agent.config.ranges import devices_in_range
-from agent.mqtt.settings import MqttSettings
-from agent.sources.miners.address import parse_address
 from model.files.entry import Entry
 from model.files.limit_table import read_limit_table
 

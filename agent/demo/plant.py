@@ -48,5 +48,5 @@ class Plant:
         # Air leaks back through a dead fan, so the flow falls by more than that fan's share.
         leak = 0.6 if min(self.fans) == 0 else 1.0
         conditions = Conditions.of(self._powers, inlet=_INLET, fan=leak * sum(self.fans) / len(self.fans))
-        course = self._physics.advance(self._state, np.full(len(_LOADS), seconds), conditions)
-        self._temperatures = course.base + course.plate + course.mount
+        open_loop = self._physics.advance(self._state, np.full(len(_LOADS), seconds), conditions)
+        self._temperatures = open_loop.base + open_loop.plate + open_loop.mount

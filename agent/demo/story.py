@@ -13,11 +13,11 @@ import click
 
 from agent.config.file import load_config
 from agent.config.http import HttpSettings
-from agent.daemon import Daemon
+from agent.core.snapshot import Snapshot
+from agent.daemon.service import Daemon
 from agent.demo.broker import embedded_broker, subscription
 from agent.demo.miner import SimulatedMiner
 from agent.demo.plant import Plant
-from agent.snapshot import DeviceState
 
 _TOPIC = "rigtherm/demo/events"
 _DEVICE = "simulated-s19"
@@ -119,7 +119,7 @@ class _Narrator:
             label, colour = "resolved", "green"
         self._say(f"MQTT {label}: {event['message']}", colour)
 
-    def _tell_state(self, state: DeviceState) -> None:
+    def _tell_state(self, state: Snapshot) -> None:
         self._last_line = time.monotonic()
         sensor, chip = _hottest(state, "measured"), _hottest(state, "estimated")
         if sensor and chip:
@@ -132,7 +132,7 @@ class _Narrator:
         click.secho(f"{time.monotonic() - self._began:4.0f} s  {text}", fg=colour)
 
 
-def _hottest(state: DeviceState, wanted: str) -> tuple[float, str] | None:
+def _hottest(state: Snapshot, wanted: str) -> tuple[float, str] | None:
     points = (
         (float(value), name)
         for board in state.boards

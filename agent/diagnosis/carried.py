@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from agent.readings import Sample
-from agent.snapshot import Finding
+from agent.core.readings import Sample
+from agent.core.snapshot import Finding
 
 STUCK = "has been stuck at"
 _FOUND_AGAIN_WITHIN = 180.0

@@ -4,9 +4,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from agent.core.snapshot import Finding
 from agent.diagnosis.standing import Standing
-from agent.snapshot import Finding
-from agent.watch.tracker import Tracked
+from agent.estimate.tracker import Tracked
 from model.arrays import Indices
 from model.estimation.estimator import Estimator
 from model.estimation.sensing import dies_of

@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
+from agent.core.snapshot import Finding
 from agent.diagnosis.evidence import Evidence
 from agent.diagnosis.learnt import Baseline, Learnt
 from agent.diagnosis.steady import Steady
-from agent.snapshot import Finding
 
 _LEARNING = 2 * 3600.0
 _FILTER = 3600.0
@@ -28,18 +28,18 @@ _BY_POWER = {"measured": 0.1, "derived": 0.15, "estimated": 0.4}
 
 def cooling_index(evidence: Evidence) -> float | None:
     """None where a loss of cooling cannot be told from a warm room, or from slower fans."""
-    course, conditions = evidence.tracked.estimate.course, evidence.tracked.conditions
+    open_loop, conditions = evidence.tracked.estimate.open_loop, evidence.tracked.conditions
     board, read = evidence.tracked.estimator.model.board, np.isfinite(evidence.residuals)
     air = board.airflow
     if not read.any() or (air and air.fan_speed and np.isnan(conditions.fan[0])):
         return None
-    share = course.film_share * (air.exponent if air else 1) + course.flow_share
-    pattern = evidence.at_sensors(course.plate * share)[read]
+    share = open_loop.film_share * (air.exponent if air else 1) + open_loop.flow_share
+    pattern = evidence.at_sensors(open_loop.plate * share)[read]
     if np.isnan(conditions.inlet[0]):
         # A card's sensors differ by what it computes, not by the air.
         if board.memory_rail:
             return None
-        inlet = evidence.at_sensors(course.inlet_weight)[read]
+        inlet = evidence.at_sensors(open_loop.inlet_weight)[read]
         pattern -= inlet * (pattern @ inlet) / max(float(inlet @ inlet), 1e-9)
     if np.mean(pattern**2) < _LEAST_PATTERN**2:
         return None

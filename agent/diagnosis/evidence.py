@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from agent.snapshot import Power
-from agent.watch.tracker import Tracked
+from agent.core.snapshot import Power
+from agent.estimate.tracker import Tracked
 from model.arrays import Floats
 from model.compiled import CompiledModel
 

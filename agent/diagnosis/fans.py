@@ -3,10 +3,10 @@
 import math
 from collections.abc import Collection, Sequence
 
+from agent.core.readings import Reading, Sample
+from agent.core.snapshot import Finding
 from agent.diagnosis.learnt import Learnt
 from agent.diagnosis.standing import Standing
-from agent.readings import Reading, Sample
-from agent.snapshot import Finding
 
 _TURNING = 100.0
 """rpm. A dead fan's tachometer may still count a stray pulse."""

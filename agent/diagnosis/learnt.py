@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from agent.snapshot import Finding
+from agent.core.snapshot import Finding
 
 _MOST_BASELINES = 400
 

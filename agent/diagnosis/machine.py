@@ -7,6 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from agent.core.snapshot import Finding, Power
 from agent.diagnosis.chips import ChipCheck
 from agent.diagnosis.cooling import CoolingCheck
 from agent.diagnosis.evidence import Evidence
@@ -14,8 +15,7 @@ from agent.diagnosis.fans import FanCheck
 from agent.diagnosis.learnt import Learnt
 from agent.diagnosis.missing import MissingCheck
 from agent.diagnosis.siblings import SiblingCheck
-from agent.snapshot import Finding, Power
-from agent.watch.tracker import Tracked
+from agent.estimate.tracker import Tracked
 from model.compiled import CompiledModel
 
 _EVERY = 30.0

@@ -2,10 +2,10 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
+from agent.core.readings import Sample
+from agent.core.snapshot import Finding
 from agent.diagnosis.carried import CarriedSensors
 from agent.diagnosis.standing import Standing
-from agent.readings import Sample
-from agent.snapshot import Finding
 
 _ESTABLISHED = 3
 """Reads in a row. A sensor that shows once may be a garbled reply."""

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from agent.core.snapshot import Finding
 from agent.diagnosis.carried import STUCK
 from agent.diagnosis.standing import Standing
-from agent.snapshot import Finding
-from agent.watch.tracker import Tracked
+from agent.estimate.tracker import Tracked
 
 _STUCK_AFTER = 300.0
 _CONFIRM = 60.0
@@ -190,14 +190,18 @@ def _expected(tracked: Tracked, points: list[int]) -> Iterator[tuple[float, floa
     """What the other sensors imply for each point, the sigma of that, and what the model alone says."""
     batch, row, sensed = tracked.batch, tracked.row, tracked.estimator.sensed
     readings, residuals = tracked.readings.tolist(), batch.residuals[row].tolist()
-    surprises, sigmas = batch.surprises[row].tolist(), batch.surprise_sigmas[row].tolist()
+    loo_residuals, sigmas = batch.loo_residuals[row].tolist(), batch.loo_sigmas[row].tolist()
     for point in points:
-        if point in sensed and math.isfinite(surprises[column := sensed.index(point)]):
-            yield readings[column] - surprises[column], sigmas[column], readings[column] - residuals[column]
+        if point in sensed and math.isfinite(loo_residuals[column := sensed.index(point)]):
+            yield (
+                readings[column] - loo_residuals[column],
+                sigmas[column],
+                readings[column] - residuals[column],
+            )
         else:
             alone = (
-                batch.course.base[row, point]
-                + batch.course.plate[row, point]
-                + batch.course.mount[row, point]
+                batch.open_loop.base[row, point]
+                + batch.open_loop.plate[row, point]
+                + batch.open_loop.mount[row, point]
             )
             yield float(batch.mean[row, point]), float(batch.sigma[row, point]), float(alone)

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from agent.core.snapshot import Finding
 from agent.diagnosis.evidence import Evidence
 from agent.diagnosis.learnt import Learnt
 from agent.diagnosis.standing import Standing
 from agent.diagnosis.steady import Steady
-from agent.snapshot import Finding
 
 _LEARNING = 2 * 3600.0
 _FILTER = 600.0
@@ -75,7 +75,7 @@ class SiblingCheck:
             return []
         seen = float((one.readings[mine] - other.readings[theirs])[both].mean())
         # Boards differ in proportion to their rise, so the baseline is a share of it.
-        rise = max(float(first.at_sensors(one.estimate.course.plate).mean()), 1.0)
+        rise = max(float(first.at_sensors(one.estimate.open_loop.plate).mean()), 1.0)
         share = float(gaps[both].mean()) / rise
         sensors = f"{first.sensor_key()} {second.sensor_key()}"
         key = f"boards {first.board} {second.board}: {first.model_key} {sensors}"

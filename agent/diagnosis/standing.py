@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Generic, TypeVar
 
-from agent.snapshot import Finding
+from agent.core.snapshot import Finding
 
 _Key = TypeVar("_Key", bound=Hashable)
 

@@ -8,15 +8,15 @@ from pathlib import Path
 
 import numpy as np
 
-from agent.alerts.alert import Event
 from agent.alerts.rules import DeviceAlerts
-from agent.alerts.settings import AlertSettings
-from agent.clock import Moment
+from agent.config.alerts import AlertSettings
 from agent.config.devices import DeviceConfig
+from agent.core.alert import Event
+from agent.core.clock import Moment
+from agent.core.readings import Origin, Reading, Sample, Slot
+from agent.core.snapshot import BoardSnapshot
+from agent.estimate.assess import Assessor
 from agent.logs.log import Log
-from agent.readings import Origin, Reading, Sample, Slot
-from agent.snapshot import BoardState
-from agent.watch.assess import Assessor
 from model.arrays import Floats
 from model.board import Board
 from model.cache import load_cached, store
@@ -35,7 +35,7 @@ _RESTART_SECONDS = 3600.0
 @dataclass(frozen=True, slots=True)
 class Replayed:
     stamp: str
-    state: BoardState
+    state: BoardSnapshot
     events: list[Event]
     model_error: str
 

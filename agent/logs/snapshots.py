@@ -8,10 +8,10 @@ from typing import get_args
 
 import numpy as np
 
+from agent.core.power import board_powers
+from agent.core.readings import UNITS, Origin, Reading, Sample, Slot
 from agent.logs.log import Log
-from agent.readings import UNITS, Origin, Reading, Sample, Slot
 from agent.sources.values import celsius, number
-from agent.watch.power import board_powers
 from model.board import Board
 from model.errors import InputError
 from model.estimation.conditions import POWER_SIGMA, Conditions

@@ -4,11 +4,11 @@ import logging
 import threading
 from collections.abc import Sequence
 
-from agent.acting.backlog import Backlog
-from agent.acting.process import GRACE, run_command
-from agent.acting.settings import CommandSettings
-from agent.alerts.alert import Event
+from agent.config.command import CommandSettings
+from agent.core.alert import Event
+from agent.outputs.backlog import Backlog
 from agent.outputs.payloads import event_payload
+from agent.transport.process import GRACE, run_command
 
 log = logging.getLogger(__name__)
 

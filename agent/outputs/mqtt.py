@@ -8,16 +8,16 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from agent.alerts.alert import Alert, Event
-from agent.faults import Fault
-from agent.mqtt.census import Census, Question
-from agent.mqtt.connection import Connection, Target
-from agent.mqtt.identity import default_client_id
-from agent.mqtt.outbox import EventQueue
-from agent.mqtt.settings import MqttSettings
+from agent.config.mqtt import MqttSettings
+from agent.core.alert import Alert, Event
+from agent.core.faults import Fault
+from agent.core.snapshot import Snapshot
 from agent.outputs.homeassistant import Discovery, discovery_payload
 from agent.outputs.payloads import alerts_payload, event_payload, state_payload
-from agent.snapshot import DeviceState
+from agent.transport.mqtt.census import Census, Question
+from agent.transport.mqtt.connection import Connection, Target
+from agent.transport.mqtt.identity import default_client_id
+from agent.transport.mqtt.outbox import EventQueue
 
 log = logging.getLogger(__name__)
 
@@ -82,7 +82,7 @@ class MqttOutput:
     def start(self) -> None:
         self._connection.start()
 
-    def update(self, device: DeviceState, alerts: Sequence[Alert], events: Sequence[Event]) -> None:
+    def update(self, device: Snapshot, alerts: Sequence[Alert], events: Sequence[Event]) -> None:
         """Never raises, and a part that cannot be written holds up no other."""
         for event in events:
             with self._surviving("an event", device):
@@ -194,7 +194,7 @@ class MqttOutput:
         return f"{self._target.prefix}{_level(device_name)}/{leaf}"
 
     @contextlib.contextmanager
-    def _surviving(self, part: str, device: DeviceState) -> Iterator[None]:
+    def _surviving(self, part: str, device: Snapshot) -> Iterator[None]:
         try:
             yield
         except Exception:

@@ -5,16 +5,16 @@ import math
 from collections.abc import Sequence
 from dataclasses import fields
 
-from agent.alerts.alert import Alert, Event
-from agent.clock import Moment
-from agent.snapshot import DeviceState
+from agent.core.alert import Alert, Event
+from agent.core.clock import Moment
+from agent.core.snapshot import Snapshot
 
 
-def state_payload(device: DeviceState, unix_time: float) -> bytes:
+def state_payload(device: Snapshot, unix_time: float) -> bytes:
     return encode({"time": Moment(0, unix_time).stamp, **state_fields(device)})
 
 
-def state_fields(device: DeviceState) -> dict[str, object]:
+def state_fields(device: Snapshot) -> dict[str, object]:
     power, hottest, headroom = device.power, device.hottest(), device.headroom()
     forecast = device.hottest_forecast()
     to_warning = min((board.seconds_to_warning for board in device.boards), default=None)

@@ -6,9 +6,9 @@ from prometheus_client import CollectorRegistry, ProcessCollector, generate_late
 from prometheus_client.core import Metric
 from prometheus_client.registry import Collector
 
-from agent.alerts.alert import Alert
+from agent.core.alert import Alert
+from agent.core.snapshot import Snapshot
 from agent.outputs.series import GAUGES, device_series
-from agent.snapshot import DeviceState
 
 _HEADINGS = [
     f"# HELP rigtherm_{name} {text}\n# TYPE rigtherm_{name} gauge\n".encode() for name, text in GAUGES.items()
@@ -25,7 +25,7 @@ class Metrics(Collector):
         self._registry.register(self)
         ProcessCollector(registry=self._registry)
 
-    def update(self, device: DeviceState, alerts: Sequence[Alert], labels: Mapping[str, str]) -> None:
+    def update(self, device: Snapshot, alerts: Sequence[Alert], labels: Mapping[str, str]) -> None:
         self._devices[device.name] = device_series(device, alerts, labels, chips=self.chips)
 
     def forget(self, name: str) -> None:

@@ -11,9 +11,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from agent.alerts.alert import SEVERITIES, Alert
-from agent.readings import Origin
-from agent.snapshot import BoardState, DeviceState
+from agent.core.alert import SEVERITIES, Alert
+from agent.core.readings import Origin
+from agent.core.snapshot import BoardSnapshot, Snapshot
 from model.limits import Part
 
 GAUGES = {
@@ -95,7 +95,7 @@ _board_lines = lru_cache(maxsize=256)(_BoardLines)
 
 
 def device_series(
-    device: DeviceState, alerts: Sequence[Alert], labels: Mapping[str, str], *, chips: bool
+    device: Snapshot, alerts: Sequence[Alert], labels: Mapping[str, str], *, chips: bool
 ) -> list[bytes]:
     """The lines of each gauge, in the order of GAUGES."""
     lines, owner = dict.fromkeys(GAUGES, ""), _label("device", device.name)[1:]
@@ -123,7 +123,7 @@ def device_series(
     return [text.encode(errors="replace") for text in lines.values()]
 
 
-def _add_board(lines: dict[str, str], owner: str, board: BoardState, chips: bool) -> None:
+def _add_board(lines: dict[str, str], owner: str, board: BoardSnapshot, chips: bool) -> None:
     limits = board.warning.tobytes() + board.critical.tobytes() + board.low.tobytes()
     laid = _board_lines(board.names, board.parts, board.origins, limits, chips)
     lines["temperature_celsius"] += (

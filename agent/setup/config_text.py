@@ -7,7 +7,7 @@ import yaml
 
 from agent.config.file import CONFIG_FORMAT
 from agent.config.http import HttpSettings
-from agent.mqtt.settings import MqttSettings
+from agent.config.mqtt import MqttSettings
 from agent.setup.survey import Found
 from agent.sources.values import printable
 

@@ -7,17 +7,17 @@ from itertools import chain, count
 from pathlib import Path
 
 from agent.config.inputs import scheme_of
+from agent.config.login import Login
+from agent.config.miner_address import is_ip_address
+from agent.config.mqtt import MqttSettings
 from agent.config.names import safe_name
-from agent.mqtt.settings import MqttSettings
-from agent.readings import Sample
+from agent.core.readings import Sample
 from agent.setup.targets import Target
 from agent.sources import open_source
 from agent.sources.base import Source, SourceError
+from agent.sources.deadlines import close_source, read_source
 from agent.sources.hwmon.files import device_facts
-from agent.sources.login import Login
-from agent.sources.miners.address import is_ip_address
 from agent.sources.nvml import NvmlSource
-from agent.watch.reading import close_source, read_source
 
 _AT_A_TIME = 64
 _LOCAL_NAMES = {"hwmon": "host", "host": "host", "nvml": "nvidia"}

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from agent.config.inputs import scheme_of
-from agent.mqtt.settings import MqttSettings
+from agent.config.login import Login
+from agent.config.miner_address import is_ip_address, parse_address
+from agent.config.mqtt import MqttSettings
 from agent.sources import open_source, without_login
-from agent.sources.login import Login
-from agent.sources.miners.address import is_ip_address, parse_address
 from model.errors import InputError
 
 _SOURCE = re.compile(r"(?i)(miner|hwmon|nvml|mqtt|host):(?![0-9]+$)|nvml:|[a-z]+://")

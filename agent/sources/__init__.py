@@ -5,12 +5,12 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from agent.config.login import Login
 from agent.sources.base import Source
-from agent.sources.login import Login
 from model.errors import InputError, suggest
 
 if TYPE_CHECKING:
-    from agent.mqtt.settings import MqttSettings
+    from agent.config.mqtt import MqttSettings
 
 # Each module has `from_address`, and is imported only when its scheme is used.
 _SCHEMES = {

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 
-from agent.readings import Sample
+from agent.core.readings import Sample
 
 
 class SourceError(Exception):

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from agent.readings import Slot
+from agent.core.readings import Slot
 
 
 @dataclass(frozen=True, slots=True)

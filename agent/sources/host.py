@@ -7,7 +7,7 @@ from pathlib import Path
 
 import psutil
 
-from agent.readings import Reading, Sample
+from agent.core.readings import Reading, Sample
 from agent.sources.base import Source, SourceError
 from agent.sources.blocking import Worker
 from agent.sources.hwmon.drivers import limits_of, part_of

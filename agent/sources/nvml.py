@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from agent.readings import Reading, Sample
+from agent.core.readings import Reading, Sample
 from agent.sources.base import Source, SourceError
 from agent.sources.blocking import Worker
 from agent.sources.graphics import Card, describe_cards

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from agent.readings import Kind, Reading
+from agent.core.readings import Kind, Reading
 from agent.sources.graphics import Card
 from agent.sources.values import celsius, number, printable, rpm, watts
 from model.limits import Limits

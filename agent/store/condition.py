@@ -5,7 +5,7 @@ import math
 import time
 from pathlib import Path
 
-from agent.faults import SHOWN_FOR, Fault
+from agent.core.faults import SHOWN_FOR, Fault
 from agent.store.database import StoreError
 
 log = logging.getLogger(__name__)

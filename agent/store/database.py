@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from errno import EDQUOT, ENOSPC
 from pathlib import Path
 
-from agent.faults import Fault
+from agent.core.faults import Fault
 
 FORMAT = 1
 _TABLES = (

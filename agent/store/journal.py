@@ -13,10 +13,10 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from agent.mqtt.outbox import EventQueue
 from agent.store import database
 from agent.store.condition import Condition
 from agent.store.database import Content, StoreError
+from agent.transport.mqtt.outbox import EventQueue
 
 log = logging.getLogger(__name__)
 

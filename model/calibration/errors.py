@@ -75,7 +75,7 @@ def _compare(
     _, estimate = log.estimate(model, references)
     sensing = sensing_of(model.board)
     hidden = estimate.mean @ sensing_rows(model, [sensing[name] for name in others]).T - log.table(others)
-    return hidden, estimate.residuals, estimate.course.time_constants[:, -1]
+    return hidden, estimate.residuals, estimate.open_loop.time_constants[:, -1]
 
 
 def _without_start(errors: Floats, steps: Floats, slowest: Floats) -> Floats:

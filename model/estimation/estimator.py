@@ -1,4 +1,4 @@
-"""The model's course, corrected by the sensors.
+"""The open-loop model, corrected by the sensors.
 
 Each correction rests on the present readings alone. So a true rise shows at once however fast it is, and no
 fault is ever learnt away.
@@ -12,9 +12,9 @@ import numpy as np
 from model.arrays import Floats
 from model.compiled import CompiledModel
 from model.estimation.conditions import Conditions
-from model.estimation.doubt import Doubt
 from model.estimation.memory import NEVER, Memory, decay, follow
-from model.estimation.plant import Course, Plant
+from model.estimation.plant import OpenLoop, Plant
+from model.estimation.prior_covariance import PriorCovariance
 from model.estimation.sensing import MEAN, bounds_of, dies_of, sensing_rows
 
 _MOST_FUSED = 24
@@ -31,14 +31,14 @@ class Estimate:
 
     mean: Floats
     sigma: Floats
-    course: Course
+    open_loop: OpenLoop
     plate_scale: Floats
     """How much more the plate rises than the model says, by the sensors."""
     residuals: Floats
     """[batch, readings]: each reading less the model alone; NaN where there was none."""
-    surprises: Floats
+    loo_residuals: Floats
     """[batch, readings]: each reading less what the other sensors imply; NaN where it was not fused."""
-    surprise_sigmas: Floats
+    loo_sigmas: Floats
 
     def __getitem__(self, rows: slice) -> "Estimate":
         return Estimate(*(value[rows] for value in vars(self).values()))
@@ -50,7 +50,7 @@ class Estimator:
     def __init__(self, model: CompiledModel, sensed: Sequence[int]) -> None:
         """`sensed` says what each reading senses, as `sensing_of` numbers it."""
         self.model, self.sensed = model, tuple(sensed)
-        self.plant, self._doubt = Plant(model), Doubt(model.board)
+        self.plant, self._doubt = Plant(model), PriorCovariance(model.board)
         self.rows = sensing_rows(model, sensed)
         what, dies = np.array(sensed, int), dies_of(model.board)
         statistics, single = np.flatnonzero(what < 0), np.flatnonzero(what >= 0)
@@ -71,8 +71,8 @@ class Estimator:
 
     def step(self, memory: Memory, seconds: Floats, conditions: Conditions, readings: Floats) -> Estimate:
         """`seconds` have passed since the last step. `readings` is [batch, readings], NaN where missing."""
-        course = self.plant.advance(memory, seconds, conditions)
-        alone = course.base + course.plate + course.mount
+        open_loop = self.plant.advance(memory, seconds, conditions)
+        alone = open_loop.base + open_loop.plate + open_loop.mount
         residuals = readings - alone @ self.rows.T
         missing = np.isnan(residuals[:, self._fused]) * 1.0
         kept = np.maximum(missing, decay(seconds[:, None], self._smoothing))
@@ -85,9 +85,9 @@ class Estimator:
             # Beside the dies themselves they add nothing, and an extreme would be put on the wrong one.
             age += NEVER * np.outer((missing[:, self._dies] == 0).any(axis=1), self._statistics)
 
-        rise = (course.plate @ self._columns).sum(axis=1, keepdims=True)
+        rise = (open_loop.plate @ self._columns).sum(axis=1, keepdims=True)
         rise_scale = (1 + held.sum(axis=1, keepdims=True) / np.maximum(rise, 1.0)).clip(0.1, 1.5)
-        unknowns = self._doubt.unknowns(course, conditions, rise_scale)
+        unknowns = self._doubt.unknowns(open_loop, conditions, rise_scale)
         common_at_sensors = (unknowns.common @ self._columns).transpose(1, 2, 0).copy()
         with_sensors = common_at_sensors @ unknowns.common.transpose(1, 0, 2)
         sensors, points = self._entries
@@ -126,16 +126,16 @@ class Estimator:
         for column, bound, points in self._bounds:
             mean[:, points] = bound(mean[:, points], readings[:, column, None])
 
-        plate_scale = self._doubt.plate_scale(course, conditions, (pull @ common_at_sensors)[:, 0])
-        surprises, surprise_sigmas = np.full((2, *readings.shape), np.nan)
+        plate_scale = self._doubt.plate_scale(open_loop, conditions, (pull @ common_at_sensors)[:, 0])
+        loo_residuals, loo_sigmas = np.full((2, *readings.shape), np.nan)
         own_precision = np.diagonal(precision, axis1=1, axis2=2)
-        surprises[:, self._fused] = np.where(missing, np.nan, pull[:, 0] / own_precision)
-        surprise_sigmas[:, self._fused] = own_precision**-0.5
-        return Estimate(mean, sigma, course, plate_scale, residuals, surprises, surprise_sigmas)
+        loo_residuals[:, self._fused] = np.where(missing, np.nan, pull[:, 0] / own_precision)
+        loo_sigmas[:, self._fused] = own_precision**-0.5
+        return Estimate(mean, sigma, open_loop, plate_scale, residuals, loo_residuals, loo_sigmas)
 
     def change(self, estimate: Estimate, seconds: float) -> Floats:
         """[batch, points]: how far each point moves in so many seconds, at the present power and cooling."""
-        return self.plant.change(estimate.course, seconds, estimate.plate_scale)
+        return self.plant.change(estimate.open_loop, seconds, estimate.plate_scale)
 
     def seconds_to_rise(self, estimate: Estimate, rises: Floats) -> Floats:
         """[batch]: until the first point has risen by its figure in [batch, points]; inf if not

@@ -13,7 +13,7 @@ from model.sharing import PowerSharing
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class OpenLoop:
     """Arrays are [batch, points] unless they say otherwise. A point is at base + plate + mount."""
 
     base: Floats
@@ -32,7 +32,7 @@ class Course:
     behind: Floats | float
     """By how much each point trails, through its own lag."""
 
-    def __getitem__(self, rows: slice) -> "Course":
+    def __getitem__(self, rows: slice) -> "OpenLoop":
         return replace(self, **{name: value[rows] for name, value in vars(self).items() if np.ndim(value)})
 
 
@@ -58,7 +58,7 @@ class Plant:
             ]
         )
 
-    def advance(self, memory: Memory, seconds: Floats, conditions: Conditions) -> Course:
+    def advance(self, memory: Memory, seconds: Floats, conditions: Conditions) -> OpenLoop:
         weights = self.model.level_weights(conditions.fan)
         held, inlet_weight, film_share, flow_share, plate_per_watt = weights @ self._by_level
         time_constants = np.exp(weights @ self._log_time_constants)
@@ -94,7 +94,7 @@ class Plant:
             plate, mount = follow(memory, "plate", plate, own), follow(memory, "mount", mount, own)
             behind = prompt - plate - mount
         pending = drives - lagged
-        return Course(
+        return OpenLoop(
             base,
             inlet_weight,
             plate,
@@ -107,16 +107,16 @@ class Plant:
             behind,
         )
 
-    def slope(self, course: Course, plate_scale: Floats) -> Floats:
+    def slope(self, open_loop: OpenLoop, plate_scale: Floats) -> Floats:
         """K/W: how far each point settles higher for a watt more on the main rail."""
-        slope: Floats = course.plate_per_watt * plate_scale + self._mount_rises[0]
+        slope: Floats = open_loop.plate_per_watt * plate_scale + self._mount_rises[0]
         return slope
 
-    def change(self, course: Course, seconds: float, plate_scale: Floats) -> Floats:
+    def change(self, open_loop: OpenLoop, seconds: float, plate_scale: Floats) -> Floats:
         """How far each point moves in so many seconds, if power and cooling stay as they are."""
-        passed = 1 - decay(np.array(seconds), course.time_constants)
-        change: Floats = (course.pending * passed[:, :, None]).reshape(len(passed), -1) @ self._residues
+        passed = 1 - decay(np.array(seconds), open_loop.time_constants)
+        change: Floats = (open_loop.pending * passed[:, :, None]).reshape(len(passed), -1) @ self._residues
         change *= plate_scale
         if self.lagging:
-            change += course.behind * (1 - decay(np.array(seconds), self.own_lags))
+            change += open_loop.behind * (1 - decay(np.array(seconds), self.own_lags))
         return change

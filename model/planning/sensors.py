@@ -7,9 +7,9 @@ import numpy as np
 from model.arrays import Floats
 from model.board import Board, Pair, Probe
 from model.estimation.conditions import Conditions
-from model.estimation.doubt import Doubt
 from model.estimation.memory import NEVER, State
 from model.estimation.plant import Plant
+from model.estimation.prior_covariance import PriorCovariance
 from model.planning.power import Impossible
 from model.planning.settled import compile_settled
 
@@ -122,12 +122,12 @@ def _chances_of_being_hottest(means: Floats, covariance: Floats) -> Floats:
 
 def _prior(board: Board, inlet_measured: bool) -> tuple[Floats, Floats]:
     conditions = Conditions.of(board.power, inlet=board.ambient if inlet_measured else None)
-    course, doubt = (
+    open_loop, doubt = (
         Plant(compile_settled(board)).advance(State(), np.array([NEVER]), conditions),
-        Doubt(board),
+        PriorCovariance(board),
     )
-    unknowns = doubt.unknowns(course, conditions, np.ones((1, 1)))
+    unknowns = doubt.unknowns(open_loop, conditions, np.ones((1, 1)))
     covariance = unknowns.common[:, 0].T @ unknowns.common[:, 0] + np.diag(unknowns.own_variance[0])
     for pattern, kernel in zip(unknowns.correlated, doubt.kernels, strict=True):
         covariance += np.outer(pattern, pattern) * kernel
-    return (course.base + course.plate + course.mount)[0], covariance
+    return (open_loop.base + open_loop.plate + open_loop.mount)[0], covariance

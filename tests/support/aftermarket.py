@@ -8,10 +8,10 @@ from contextlib import suppress
 
 from hypothesis import strategies as st
 
+from agent.config.login import Login
 from agent.config.secrets import Secret
 from agent.sources import open_source
 from agent.sources.base import SourceError
-from agent.sources.login import Login
 from agent.sources.miners.errors import Refused, Unauthorized
 from tests.support.miners import replay
 from tests.support.needs import shared

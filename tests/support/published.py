@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from agent.alerts.alert import Alert, Event
-from agent.snapshot import BoardState, DeviceState, Power
+from agent.core.alert import Alert, Event
+from agent.core.snapshot import BoardSnapshot, Power, Snapshot
 
 SINCE = "2026-01-02T03:04:05Z"
 
 
 def device(name="s19", temperature=70.0, board="1", warning=80.0):
-    state = BoardState(
+    state = BoardSnapshot(
         id=board,
         names=("pcb", "chip7"),
         parts=("board", "die"),
@@ -20,7 +20,7 @@ def device(name="s19", temperature=70.0, board="1", warning=80.0):
         critical=np.full(2, np.nan),
         low=np.full(2, np.nan),
     )
-    return DeviceState(name, up=True, power=Power(3250.04, "measured", "input"), boards=(state,))
+    return Snapshot(name, up=True, power=Power(3250.04, "measured", "input"), boards=(state,))
 
 
 def alert(value=91.0, severity="warning"):

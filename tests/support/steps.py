@@ -59,8 +59,8 @@ def plant_rises(board, spans, fans=None, settled=False):
     seconds = np.append(NEVER, np.column_stack([0 * spans, spans]))
     power = np.append(board.power * settled, np.full(2 * len(spans), board.power))
     fan = None if fans is None else np.append(fans[0], np.repeat(fans, 2))
-    course = Plant(compile_board(board)).advance(Series(), seconds, Conditions.of(power, fan=fan))
-    return (course.base + course.plate + course.mount)[2::2] - board.ambient
+    open_loop = Plant(compile_board(board)).advance(Series(), seconds, Conditions.of(power, fan=fan))
+    return (open_loop.base + open_loop.plate + open_loop.mount)[2::2] - board.ambient
 
 
 def share_of_rise(found, expected, final):

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from agent.readings import Reading
+from agent.core.readings import Reading
 from agent.sources.graphics import Card
 from agent.sources.hwmon.files import Channel, Identity, device_facts, optional_text
 from agent.sources.values import printable

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from agent.readings import Reading
+from agent.core.readings import Reading
 from agent.sources.hwmon import drivers
 from agent.sources.hwmon.energy import EnergyMeter
 from agent.sources.hwmon.files import Channel

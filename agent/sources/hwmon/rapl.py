@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from agent.readings import Reading
+from agent.core.readings import Reading
 from agent.sources.blocking import Worker
 from agent.sources.hwmon.energy import EnergyMeter
 from agent.sources.hwmon.files import integer, optional_text, text_of

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from agent.readings import Reading, Sample
+from agent.core.readings import Reading, Sample
 from agent.sources.base import Source, SourceError
 from agent.sources.blocking import Worker
 from agent.sources.graphics import Card, describe_cards

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
-from agent.readings import Kind, Origin, Reading, Sample, Slot
+from agent.core.readings import Kind, Origin, Reading, Sample, Slot
 from agent.sources.miners.aftermarket import DOWNSTREAM, NEARBY, Temperatures
 from agent.sources.miners.catalogue import board_for, estimate_any_power
 from agent.sources.miners.fans import FanSockets

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from agent.readings import Reading, Sample, Slot
+from agent.core.readings import Reading, Sample, Slot
 from agent.sources.base import SourceError
 from agent.sources.miners.antminer_sensors import chain_temperatures
 from agent.sources.miners.catalogue import board_for, estimate_any_power, is_liquid_cooled

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from agent.readings import Origin, Reading
+from agent.core.readings import Origin, Reading
 from agent.sources.miners.replies import Reply
 from agent.sources.values import celsius
 from model.limits import Part

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from agent.readings import Sample
+from agent.core.readings import Sample
 from agent.sources.miners.antminer import Antminer
 from agent.sources.miners.asking import optional, signature
 from agent.sources.miners.errors import Unauthorized

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from agent.readings import Reading, Sample, Slot
+from agent.core.readings import Reading, Sample, Slot
 from agent.sources.base import SourceError
 from agent.sources.miners.catalogue import board_for, estimate_any_power
 from agent.sources.miners.errors import most_telling

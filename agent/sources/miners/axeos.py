@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from agent.readings import Origin, Reading, Sample, Slot
+from agent.core.readings import Origin, Reading, Sample, Slot
 from agent.sources.base import SourceError
 from agent.sources.miners.aftermarket import chip_count, megahertz, per_chip, shutdown_at, terahashes, volts
 from agent.sources.miners.catalogue import GENERIC_BOARD

@@ -2,7 +2,7 @@
 
 import re
 
-from agent.readings import Sample
+from agent.core.readings import Sample
 from agent.sources.base import SourceError
 from agent.sources.miners.aftermarket import (
     dig,

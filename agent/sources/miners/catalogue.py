@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from agent.readings import Reading
+from agent.core.readings import Reading
 
 # Hashrate wanders by a few per cent. Below this share it has lagged behind the power.
 _LAGGING = 0.85

@@ -2,7 +2,7 @@
 
 from collections.abc import Awaitable
 
-from agent.readings import Sample
+from agent.core.readings import Sample
 from agent.sources.miners.aftermarket import (
     Temperatures,
     chip_count,

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 
-from agent.readings import Sample
+from agent.core.readings import Sample
 from agent.sources.miners.errors import NoAnswer, Refused, Unauthorized, most_telling
 from agent.sources.miners.poll import Poll
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from agent.readings import Reading
+from agent.core.readings import Reading
 from agent.sources.miners.catalogue import find_model
 
 

@@ -7,9 +7,9 @@ import socket
 from collections.abc import Awaitable, Callable
 from typing import TypeVar
 
+from agent.config.miner_address import is_ip_address
 from agent.sources.base import SourceError
 from agent.sources.blocking import Worker
-from agent.sources.miners.address import is_ip_address
 from agent.sources.miners.errors import Misunderstood, NoAnswer, Shut
 
 T = TypeVar("T")

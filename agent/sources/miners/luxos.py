@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from agent.readings import Sample
+from agent.core.readings import Sample
 from agent.sources.miners.aftermarket import (
     chip_count,
     coolest_and_hottest,

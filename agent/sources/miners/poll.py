@@ -5,9 +5,9 @@ import time
 from collections.abc import Awaitable, Callable, Hashable, Mapping
 from typing import Any, TypeVar
 
+from agent.config.miner_address import MinerAddress
 from agent.sources.base import SourceError
 from agent.sources.miners import cgminer, framed
-from agent.sources.miners.address import MinerAddress
 from agent.sources.miners.errors import NoAnswer, OtherProtocol, Refused, most_telling
 from agent.sources.miners.link import Link
 from agent.sources.miners.replies import Reply, decode_json

@@ -3,10 +3,10 @@
 import asyncio
 from dataclasses import replace
 
-from agent.readings import Sample
+from agent.config.login import Login
+from agent.config.miner_address import MinerAddress, parse_address
+from agent.core.readings import Sample
 from agent.sources.base import Source, SourceError
-from agent.sources.login import Login
-from agent.sources.miners.address import MinerAddress, parse_address
 from agent.sources.miners.antminer import Antminer
 from agent.sources.miners.antminer_web import AntminerWeb
 from agent.sources.miners.avalon import Avalon

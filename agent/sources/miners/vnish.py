@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from agent.readings import Reading, Sample
+from agent.core.readings import Reading, Sample
 from agent.sources.base import SourceError
 from agent.sources.miners.aftermarket import (
     Temperatures,

@@ -4,7 +4,7 @@ import logging
 from abc import abstractmethod
 from time import monotonic
 
-from agent.readings import Sample
+from agent.core.readings import Sample
 from agent.sources.base import SourceError
 from agent.sources.miners.aftermarket import chip_count, megahertz, numbered, per_chip
 from agent.sources.miners.asking import NOW_AND_THEN, Slow, optional

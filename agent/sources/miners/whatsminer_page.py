@@ -2,8 +2,8 @@
 
 import re
 
+from agent.config.login import Login
 from agent.sources.base import SourceError
-from agent.sources.login import Login
 from agent.sources.miners.aftermarket import megahertz, per_chip, scaled
 from agent.sources.miners.errors import Refused, Unauthorized
 from agent.sources.miners.family import Poll

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from agent.readings import Reading, Sample, Slot
+from agent.core.readings import Reading, Sample, Slot
 from agent.sources.miners.aftermarket import chip_count, megahertz, terahashes, volts
 from agent.sources.miners.catalogue import board_for, estimate_any_power
 from agent.sources.miners.replies import Reply

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from agent.readings import Kind
+from agent.core.readings import Kind
 from agent.sources.values import number, printable
 
 BARE = "value"

@@ -4,11 +4,11 @@ import asyncio
 import time
 from collections import Counter
 
-from agent.mqtt.settings import MqttSettings
-from agent.mqtt.subscriber import Subscriber
-from agent.readings import Reading, Sample
+from agent.config.mqtt import MqttSettings
+from agent.core.readings import Reading, Sample
 from agent.sources.base import Source, SourceError
 from agent.sources.mqtt.topic import MAX_AGE, MAX_AGE_OF_TEMPERATURE, Heard, Topic, plausible
+from agent.transport.mqtt.subscriber import Subscriber
 from model.errors import InputError
 
 FIRST_WAIT = 10.0

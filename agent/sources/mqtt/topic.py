@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from agent.readings import Kind
+from agent.core.readings import Kind
 from agent.sources import values
 from agent.sources.mqtt.payload import MOST_VALUES, Figure, parse
 

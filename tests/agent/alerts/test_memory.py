@@ -9,7 +9,7 @@ import pytest
 
 from agent.alerts.memory import Memory
 from agent.alerts.rules import DeviceAlerts
-from agent.snapshot import Approach
+from agent.core.snapshot import Approach
 from benchmarks import rigs
 from model.estimation.conditions import Conditions
 from tests.agent.alerts.test_rules import DOWN, OVER, WARNING, Rig, board, up

@@ -4,17 +4,17 @@ import numpy as np
 import pytest
 
 from agent.alerts.rules import DeviceAlerts
-from agent.alerts.settings import AlertSettings
-from agent.clock import Moment
-from agent.snapshot import BoardState, DeviceState, Power
+from agent.config.alerts import AlertSettings
+from agent.core.clock import Moment
+from agent.core.snapshot import BoardSnapshot, Power, Snapshot
 
-DOWN = DeviceState("rig", up=False, error="connection refused")
+DOWN = Snapshot("rig", up=False, error="connection refused")
 
 
 def board(measured=None, estimated=None, board_id="1"):
     measured, estimated = measured or {}, estimated or {}
     count = len(measured) + len(estimated)
-    return BoardState(
+    return BoardSnapshot(
         board_id,
         (*measured, *estimated),
         ("die",) * count,
@@ -28,7 +28,7 @@ def board(measured=None, estimated=None, board_id="1"):
 
 
 def up(*boards, **fields):
-    return DeviceState("rig", up=True, boards=boards, **fields)
+    return Snapshot("rig", up=True, boards=boards, **fields)
 
 
 class Rig:
@@ -40,7 +40,7 @@ class Rig:
         self.events = []
 
     def feed(self, state, seconds=1):
-        if not isinstance(state, DeviceState):
+        if not isinstance(state, Snapshot):
             state = up(board({"t": state}))
         before = len(self.events)
         for _ in range(seconds):

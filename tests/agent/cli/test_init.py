@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 from agent.cli import cli
 from agent.config.file import load_config
-from agent.readings import Sample, Slot
+from agent.core.readings import Sample, Slot
 from agent.setup.config_text import config_text
 from agent.setup.survey import Found
 from agent.setup.unit import unit_warnings

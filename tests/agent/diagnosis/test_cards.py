@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from agent.alerts.rules import DeviceAlerts
-from agent.alerts.settings import AlertSettings
-from agent.clock import Moment
+from agent.config.alerts import AlertSettings
 from agent.config.devices import DeviceConfig
-from agent.readings import Reading, Sample, Slot
-from agent.watch.assess import Assessor
+from agent.core.clock import Moment
+from agent.core.readings import Reading, Sample, Slot
+from agent.estimate.assess import Assessor
 from benchmarks.rigs import MODELS
 from model.estimation.conditions import Conditions
 from model.estimation.memory import NEVER, State
@@ -30,8 +30,8 @@ class Card:
         for _ in range(seconds // 2):
             speed = fan(self.core if self.time else 0)
             conditions = Conditions.of(watts, fan=speed, memory_load=0.3)
-            course = self.plant.advance(self.memory, np.array([2 if self.time else NEVER]), conditions)
-            self.core = round((course.base + course.plate + course.mount)[0, 0])
+            open_loop = self.plant.advance(self.memory, np.array([2 if self.time else NEVER]), conditions)
+            self.core = round((open_loop.base + open_loop.plate + open_loop.mount)[0, 0])
             self.feed(
                 Reading("core", "temperature", self.core, board="a", part="die"),
                 Reading("power", "power", watts, board="a", part="board"),

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from agent.alerts.settings import AlertSettings
+from agent.config.alerts import AlertSettings
 from benchmarks import scenarios
 from benchmarks.rigs import ANTMINER, AVALON, Rig
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from agent.readings import Reading
+from agent.core.readings import Reading
 from benchmarks.rigs import ANTMINER, AVALON, Rig
 
 HOUR = 3600

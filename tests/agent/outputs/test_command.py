@@ -5,9 +5,8 @@ from pathlib import Path
 import psutil
 import pytest
 
-from agent.acting import backlog
-from agent.acting.settings import CommandSettings
-from agent.outputs import command
+from agent.config.command import CommandSettings
+from agent.outputs import backlog, command
 from agent.outputs.command import CommandOutput
 from tests.support.needs import eventually
 from tests.support.published import alert, event

@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 
 from agent.config.file import load_config
-from agent.mqtt.settings import MqttSettings
+from agent.config.mqtt import MqttSettings
 from agent.outputs import mqtt
 from agent.outputs.homeassistant import Discovery
 from agent.outputs.mqtt import Fleet, MqttOutput

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import pytest
 
-from agent.mqtt import health, outbox
-from agent.mqtt.settings import MqttSettings
+from agent.config.mqtt import MqttSettings
 from agent.outputs.mqtt import REFRESH_ALERTS_AFTER, MqttOutput
+from agent.transport.mqtt import health, outbox
 from tests.support.mosquitto import Mosquitto, Subscriber
 from tests.support.needs import eventually, free_port
 from tests.support.published import alert, device, event

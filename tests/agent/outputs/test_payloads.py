@@ -4,8 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from agent.core.snapshot import Power, Snapshot
 from agent.outputs.payloads import alerts_payload, event_payload, state_payload
-from agent.snapshot import DeviceState, Power
 from tests.support.published import SINCE, alert, device, event
 
 
@@ -29,7 +29,7 @@ def test_state_is_rounded():
 
 
 def test_a_device_that_is_down_keeps_every_key():
-    assert parse(state_payload(DeviceState("s19", up=False), 0)) == {
+    assert parse(state_payload(Snapshot("s19", up=False), 0)) == {
         "time": "1970-01-01T00:00:00.000Z",
         "up": False,
         "power": None,

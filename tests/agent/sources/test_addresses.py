@@ -3,10 +3,10 @@ import sys
 
 import pytest
 
+from agent.config.login import Login
+from agent.config.miner_address import MinerAddress, parse_address
 from agent.config.secrets import Secret
 from agent.sources import open_source
-from agent.sources.login import Login
-from agent.sources.miners.address import MinerAddress, parse_address
 from model.errors import InputError
 
 

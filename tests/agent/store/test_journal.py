@@ -7,9 +7,9 @@ from contextlib import asynccontextmanager, closing
 import pytest
 
 from agent.alerts.memory import Memory
-from agent.mqtt import outbox
 from agent.store import database, journal
 from agent.store.journal import Journal
+from agent.transport.mqtt import outbox
 from tests.support.published import alert
 
 MEMORY = Memory([alert()]).encode()

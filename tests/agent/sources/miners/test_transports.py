@@ -4,12 +4,12 @@ import select
 
 import pytest
 
+from agent.config.login import Login
+from agent.config.miner_address import parse_address
 from agent.config.secrets import Secret
 from agent.sources import open_source
 from agent.sources.base import SourceError
-from agent.sources.login import Login
 from agent.sources.miners import framed, gate
-from agent.sources.miners.address import parse_address
 from agent.sources.miners.link import LONGEST_REPLY
 from agent.sources.miners.source import MinerSource
 from agent.sources.miners.web import Request

@@ -4,8 +4,8 @@ import threading
 import pytest
 from paho.mqtt.publish import multiple
 
+from agent.config.mqtt import MqttSettings, TlsSettings
 from agent.config.secrets import Secret
-from agent.mqtt.settings import MqttSettings, TlsSettings
 from agent.sources.base import SourceError
 from agent.sources.mqtt import from_address
 from model.errors import InputError

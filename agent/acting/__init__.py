@@ -1,1 +1,0 @@
-"""The owner's command for alert events: its settings, whose turn it is, and one run of it."""

@@ -1,0 +1,69 @@
+"""From whatever power a machine reports to the watts that heat each board."""
+
+from collections.abc import Iterable
+
+from agent.core.readings import Reading, Sample
+from agent.core.snapshot import Power
+from agent.sources.miners.catalogue import find_model
+
+BOARD_SHARE_OF_INPUT = 0.91
+"""The rest heats the supply and turns the fans. An Avalon 1246 that reports both gave 3189 W of 3504 W."""
+
+_TRUST = {"measured": 0, "derived": 1, "estimated": 2}
+
+
+def _best(readings: Iterable[Reading], preferred_supply: str) -> Power | None:
+    powers = [
+        Power(reading.value, reading.origin, reading.part)
+        for reading in readings
+        if reading.kind == "power" and reading.part in ("input", "board")
+    ]
+    return min(
+        powers,
+        key=lambda power: (
+            power.origin == "estimated",
+            power.supply != preferred_supply,
+            _TRUST[power.origin],
+        ),
+        default=None,
+    )
+
+
+def machine_power(sample: Sample) -> Power | None:
+    """What the machine draws, or else the sum over its boards."""
+    if whole := _best((reading for reading in sample.readings if reading.board is None), "input"):
+        return whole
+    parts = [
+        _best((reading for reading in sample.readings if reading.board == slot.id), "input")
+        for slot in sample.slots
+    ]
+    known = [power for power in parts if power]
+    if not known or len(known) < len(parts):
+        return None
+    origin = max((power.origin for power in known), key=_TRUST.__getitem__)
+    return Power(sum(power.watts for power in known), origin, known[0].supply)
+
+
+def board_powers(sample: Sample) -> dict[str, Power]:
+    whole = _best((reading for reading in sample.readings if reading.board is None), "board")
+    running = [slot for slot in sample.slots if slot.running]
+    powers = {}
+    for slot in running:
+        own = _best((reading for reading in sample.readings if reading.board == slot.id), "board")
+        if own and not (own.origin == "estimated" and whole and whole.origin != "estimated"):
+            powers[slot.id] = _at_board(own, 1)
+        elif whole:
+            powers[slot.id] = _at_board(whole, 1 / len(running))
+    return powers
+
+
+def rated_board_watts(machine: str) -> float | None:
+    model = find_model(machine)
+    return BOARD_SHARE_OF_INPUT * model.watts / model.boards if model else None
+
+
+def _at_board(power: Power, share: float) -> Power:
+    if power.supply == "input":
+        share *= BOARD_SHARE_OF_INPUT
+    untouched = share == 1 or power.origin == "estimated"
+    return Power(power.watts * share, power.origin if untouched else "derived", "board")

@@ -1,0 +1,104 @@
+"""What a source reports. A value that is unknown, stale or a sentinel is left out, never 0."""
+
+from collections.abc import Container, Iterable, Iterator
+from dataclasses import dataclass
+from statistics import fmean
+from typing import Literal
+
+import numpy as np
+
+from model.arrays import Floats, Mask
+from model.limits import Limits, Part
+
+Kind = Literal["temperature", "power", "fan", "voltage", "current", "frequency", "hashrate", "load"]
+UNITS: dict[Kind, str] = {
+    "temperature": "°C",
+    "power": "W",
+    "fan": "rpm",
+    "voltage": "V",
+    "current": "A",
+    "frequency": "MHz",
+    "hashrate": "TH/s",
+    "load": "%",
+}
+
+Origin = Literal["measured", "derived", "estimated"]
+"""`derived` is arithmetic on other readings: published, but a derived temperature is never fused."""
+
+OWN = "_own"
+"""Ends the name of a machine's own sensor where an input takes its place. It alerts, and drives no model."""
+
+Supply = Literal["input", "board"]
+"""Where a power was taken: at the machine's inlet, or where it enters the boards."""
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    name: str
+    """Unique on its board, and the same after a reboot."""
+    kind: Kind
+    value: float
+    origin: Origin = "measured"
+    board: str | None = None
+    """The `id` of a slot, or None for the machine as a whole."""
+    part: Part | Supply = "other"
+    """What it physically is. An `inlet` temperature and an `input` or `board` power drive the model."""
+    point: str | None = None
+    """The point of the board model that it senses, where that is not its name."""
+    limits: Limits | None = None
+    """The hardware's own."""
+    aliases: tuple[str, ...] = ()
+    """Other names by which `inputs:` may ask for it."""
+    note: str = ""
+    """How a derived or estimated value came about."""
+
+
+@dataclass(frozen=True, slots=True)
+class Slot:
+    """One board of a machine. Per-chip figures are arrays in chain order, with NaN where unknown."""
+
+    id: str
+    board: str | None = None
+    """The built-in board that fits it."""
+    chips: int | None = None
+    running: bool = True
+    chip_temperatures: Floats | None = None
+    chip_voltages: Floats | None = None
+    chip_frequencies: Floats | None = None
+    dead_chips: Mask | None = None
+
+    def chip_readings(self) -> Iterator[Reading]:
+        series: tuple[tuple[Floats | None, Kind, str], ...] = (
+            (self.chip_temperatures, "temperature", ""),
+            (self.chip_voltages, "voltage", "_voltage"),
+            (self.chip_frequencies, "frequency", "_frequency"),
+        )
+        for values, kind, suffix in series:
+            if values is not None:
+                for index in np.flatnonzero(np.isfinite(values)):
+                    yield Reading(
+                        f"chip{index + 1}{suffix}", kind, float(values[index]), board=self.id, part="die"
+                    )
+
+
+@dataclass(frozen=True, slots=True)
+class Sample:
+    """One read of one source."""
+
+    readings: tuple[Reading, ...]
+    slots: tuple[Slot, ...] = ()
+    model: str = ""
+    firmware: str = ""
+
+    def all_readings(self) -> list[Reading]:
+        return [*self.readings, *(reading for slot in self.slots for reading in slot.chip_readings())]
+
+
+TURNING_RPM = 100.0
+"""The least speed of a fan that turns. A dead fan's tachometer may still count a stray pulse."""
+
+
+def mean_fan_speed(fans: Iterable[Reading], seen_turning: Container[str]) -> float | None:
+    """A fan that has stopped counts as 0 rpm. One never seen turning may be an empty socket, and does not."""
+    speeds = [fan.value for fan in fans if fan.name in seen_turning]
+    return fmean(speeds) if speeds else None

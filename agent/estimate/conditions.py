@@ -1,0 +1,58 @@
+"""What drives one board's model, gathered from a sample."""
+
+from collections.abc import Container
+from statistics import fmean
+
+import numpy as np
+
+from agent.core.readings import OWN, Reading, Slot
+from agent.core.snapshot import Power
+from model.arrays import Floats
+from model.board import Board
+from model.estimation.conditions import POWER_SIGMA, Conditions
+
+
+def conditions_of(
+    near: list[Reading],
+    slot: Slot,
+    board: Board,
+    power: Power,
+    workload: float | None,
+    turned: Container[str],
+) -> Conditions:
+    """`near` is the readings of the slot, and those of the machine as a whole."""
+    inlets = [
+        r.value for r in near if r.part == "inlet" and r.kind == "temperature" and not r.name.endswith(OWN)
+    ]
+    # A card's fans are its own; the host's do not cool it. A fan never seen turning may have no tachometer.
+    owner = (slot.id,) if board.memory_rail else (None, slot.id)
+    fans = [r.value for r in near if r.kind == "fan" and r.board in owner and r.name in turned]
+    load = _named(near, "memory_load") if board.memory_rail else None
+    return Conditions.of(
+        power.watts,
+        power_sigma=POWER_SIGMA[power.origin],
+        inlet=fmean(inlets) if inlets else None,
+        fan=fmean(fans) if fans else None,
+        memory_load=load / 100 if workload is None and load is not None else workload,
+        memory_power=_named(near, "memory_power") if board.memory_rail else None,
+        activity=_activity(slot, len(board.sources)),
+    )
+
+
+def _named(readings: list[Reading], name: str) -> float | None:
+    return next((reading.value for reading in readings if name in (reading.name, reading.point)), None)
+
+
+def _activity(slot: Slot, chips: int) -> Floats | None:
+    """A chip's power goes as its frequency and the square of its voltage. A dead one makes no heat."""
+    all_alive = slot.dead_chips is None or not slot.dead_chips.any()
+    if slot.chip_frequencies is None and slot.chip_voltages is None and all_alive:
+        return None
+    activity = np.ones(chips)
+    for figures, exponent in ((slot.chip_frequencies, 1), (slot.chip_voltages, 2)):
+        if figures is not None and len(figures) == chips and (known := figures > 0).any():
+            # The bounds keep one garbled figure from drawing the whole board's power to its chip.
+            activity[known] *= np.clip(figures[known] / figures[known].mean(), 0.5, 1.3) ** exponent
+    if slot.dead_chips is not None and len(slot.dead_chips) == chips:
+        activity[slot.dead_chips] = 0
+    return activity

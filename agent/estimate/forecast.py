@@ -1,0 +1,72 @@
+"""Where a board's points are heading, at its present power and cooling."""
+
+import math
+
+import numpy as np
+
+from agent.core.snapshot import Approach
+from agent.estimate.layout import Layout
+from agent.estimate.tracker import Tracked
+from model.arrays import Floats, Indices
+from model.estimation.memory import NEVER, State
+
+_CARD_RESERVE = 1.5
+"""A card's nominal fan speed is a quiet one. A miner's is near its top."""
+
+
+Outlook = tuple[Floats, float, float, Approach | None]
+"""The forecasts, the seconds to the warning and to the critical limit, and the approach."""
+
+
+def outlook_of(temperatures: Floats, layout: Layout, tracked: Tracked, top_speed: float | None) -> Outlook:
+    """`top_speed` is the highest rpm seen of its fans, or None if they cannot be counted on."""
+    places, points = layout.modelled, tracked.points_of(layout.modelled_as)
+    forecasts, still_to_rise = np.full(len(temperatures), np.nan), np.zeros(len(temperatures))
+    forecasts[places] = tracked.to_horizon[points]
+    still_to_rise[places] = tracked.to_settled[points]
+    furthest = temperatures + np.maximum(np.fmax(still_to_rise, forecasts), 0)
+    forecasts += temperatures
+    if not (furthest >= layout.first).any():
+        return forecasts, math.inf, math.inf, None
+
+    def seconds_to(limits: Floats) -> float:
+        if (temperatures >= limits).any():
+            return 0.0
+        if not (furthest >= limits).any():
+            return math.inf
+        rises = np.full((1, len(tracked.to_settled)), np.inf)
+        np.fmin.at(rises[0], points, (limits - temperatures)[places])
+        return float(tracked.estimator.seconds_to_rise(tracked.estimate, rises)[0])
+
+    to_warning, to_critical = seconds_to(layout.warning), seconds_to(layout.critical)
+    seconds = min(to_warning, to_critical)
+    approach = (
+        _approach(temperatures, layout, points, tracked, seconds, top_speed) if seconds < math.inf else None
+    )
+    return forecasts, to_warning, to_critical, approach
+
+
+def _approach(
+    temperatures: Floats,
+    layout: Layout,
+    points: Indices,
+    tracked: Tracked,
+    seconds: float,
+    top_speed: float | None,
+) -> Approach | None:
+    """Fans follow the temperature, so what counts is where it would settle once they had done their best."""
+    estimate, conditions, board = tracked.estimate, tracked.conditions, tracked.estimator.model.board
+    if top_speed is not None and board.airflow and board.airflow.fan_speed:
+        nominal = board.airflow.fan_speed * (_CARD_RESERVE if board.memory_rail else 1)
+        conditions = conditions.at_fan(np.fmax(conditions.fan, max(top_speed, nominal)))
+    best = tracked.estimator.plant.advance(State(), np.array([NEVER]), conditions)
+    rise = (
+        (best.plate - estimate.open_loop.plate) * estimate.plate_scale + best.mount - estimate.open_loop.mount
+    )
+    places = layout.modelled
+    settles = temperatures[places] + rise[0, points]
+    limits = layout.first[places]
+    if np.isnan(limits).all():
+        return None
+    worst = int(np.nanargmax(settles - limits))
+    return Approach(int(places[worst]), float(limits[worst]), seconds, float(settles[worst]))

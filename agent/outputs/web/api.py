@@ -1,0 +1,123 @@
+"""What the JSON API says. What is unknown is an explicit null."""
+
+import math
+import time
+from collections.abc import Iterable, Sequence
+from typing import Protocol
+
+from agent.core.alert import Alert
+from agent.core.snapshot import BoardSnapshot, Report, Snapshot
+from agent.outputs.payloads import alert_fields, event_fields, rounded, state_fields
+from agent.outputs.web.history import History
+from model.board import Board, Source
+
+Json = dict[str, object]
+_URGENCY = ("critical", "down", "warning", "ok")
+
+
+class Watched(Protocol):
+    """What the server needs of the daemon."""
+
+    history: History
+
+    def about(self) -> Json: ...
+
+    def reports(self) -> Iterable[Report]: ...
+
+    def report(self, name: str) -> Report | None: ...
+
+    def healthy(self) -> bool: ...
+
+
+def fleet(daemon: Watched) -> Json:
+    devices = [_summary(*report) for report in daemon.reports()]
+    return {**daemon.about(), "now": time.time(), "devices": sorted(devices, key=_worst_first)}
+
+
+def events(daemon: Watched) -> Json:
+    return {"events": [event_fields(event) for event in reversed(daemon.history.events)]}
+
+
+def device(daemon: Watched, report: Report) -> Json:
+    state, history = report[0], daemon.history.of(report[0].name)
+    return {
+        **daemon.about(),
+        "now": time.time(),
+        "device": _summary(*report) | {"firmware": state.firmware, "fans": dict(state.fans)},
+        "boards": [_board(board) for board in state.boards],
+        "history": {
+            name: [rounded(value, 1) for value in values] for name, values in history.series().items()
+        },
+        "events": [event_fields(event) for event in reversed(history.events)],
+    }
+
+
+def _summary(state: Snapshot, alerts: Sequence[Alert]) -> Json:
+    levels = {"down" if alert.kind == "source_down" else alert.severity for alert in alerts}
+    levels.add("ok" if state.up else "down")
+    tightest = state.headroom()
+    return {
+        "name": state.name,
+        "status": min(levels, key=_URGENCY.index),
+        "model": state.model,
+        "error": state.error or None,
+        "last_read": state.last_read,
+        **state_fields(state),
+        "tightest": tightest
+        and {"board": tightest.board or None, "point": tightest.point, "origin": tightest.origin},
+        "alerts": [alert_fields(alert) for alert in alerts],
+    }
+
+
+def _worst_first(summary: Json) -> tuple[int, float, str]:
+    headroom = summary["headroom"]
+    return (
+        _URGENCY.index(str(summary["status"])),
+        headroom if isinstance(headroom, float) else math.inf,
+        str(summary["name"]),
+    )
+
+
+def _board(state: BoardSnapshot) -> Json:
+    figures = {
+        "temperature": state.temperatures,
+        "sigma": state.sigmas,
+        "forecast": state.forecasts,
+        "warning": state.warning,
+        "critical": state.critical,
+    }
+    columns = zip(
+        state.names,
+        state.parts,
+        state.origins,
+        *(values.tolist() for values in figures.values()),
+        strict=True,
+    )
+    return {
+        "id": state.id or None,
+        "model": state.model if state.id else None,
+        "power": rounded(state.power.watts if state.power else None, 1),
+        "power_origin": state.power.origin if state.power else None,
+        "hottest": state.names[int(state.temperatures.argmax())],
+        "points": [
+            {"name": name, "part": part, "origin": origin}
+            | {figure: rounded(value, 1) for figure, value in zip(figures, values, strict=True)}
+            for name, part, origin, *values in columns
+        ],
+        "layout": _layout(state.board) if state.board and state.id else None,
+    }
+
+
+def _layout(board: Board) -> Json:
+    places = {
+        point.name: [
+            round(figure, 6) for figure in (*point.at, *(point.size if isinstance(point, Source) else (0, 0)))
+        ]
+        for point in board.points
+    }
+    return {
+        "size": board.size,
+        "airflow": board.airflow.direction if board.airflow else None,
+        "generic": board.generic,
+        "places": places,
+    }

@@ -1,0 +1,150 @@
+"""The daemon's HTTP server. Every route only reads."""
+
+import asyncio
+import base64
+import binascii
+import hmac
+import logging
+import os
+from pathlib import Path
+
+from aiohttp import web
+from aiohttp.typedefs import Handler
+
+from agent.config.http import HttpSettings
+from agent.outputs.payloads import encode
+from agent.outputs.prometheus import Metrics
+from agent.outputs.web import api
+from agent.outputs.web.clients import Client, Clients
+
+log = logging.getLogger(__name__)
+
+_STATIC = Path(__file__).with_name("static")
+_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+_HEADERS = {
+    "Cache-Control": "no-cache",
+    "Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'none'",
+    "X-Content-Type-Options": "nosniff",
+}
+
+
+class ListenError(Exception):
+    """The address could not be bound."""
+
+
+class HttpServer:
+    def __init__(self, daemon: api.Watched, metrics: Metrics) -> None:
+        self._daemon, self._metrics = daemon, metrics
+        self._files = {path.name: path for path in _STATIC.iterdir() if path.suffix in _TYPES}
+        app = web.Application(middlewares=[self._guard])
+        app.router.add_get("/metrics", self._serve_metrics)
+        app.router.add_get("/health", self._serve_health)
+        app.router.add_get("/api/devices", self._serve_fleet)
+        app.router.add_get("/api/devices/{name}", self._serve_device)
+        app.router.add_get("/api/events", self._serve_events)
+        app.router.add_get("/", self._serve_file)
+        app.router.add_get("/static/{name}", self._serve_file)
+        self._runner = web.AppRunner(app, access_log=None, shutdown_timeout=1)
+        self._site: asyncio.Server | None = None
+        self._clients = Clients()
+        self._settings = HttpSettings()
+
+    @property
+    def url(self) -> str:
+        scheme = "https" if self._settings.tls else "http"
+        bound = HttpSettings(*self._site.sockets[0].getsockname()[:2]) if self._site else self._settings
+        return f"{scheme}://{bound.address}"
+
+    async def listen(self, settings: HttpSettings) -> None:
+        """Take up these settings, or raise ListenError and keep the old ones."""
+        old = self._settings if self._site else None
+        # With TLS the port is bound anew, so that a renewed certificate is taken up.
+        if old and old.address == settings.address and not (old.tls or settings.tls):
+            self._settings = settings
+            return
+        if self._site:
+            self._site.close()
+        else:
+            await self._runner.setup()
+        try:
+            await self._bind(settings)
+        except OSError as error:
+            if old:
+                await self._bind(old)
+            cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
+            raise ListenError(
+                f"cannot listen on {settings.address} ({cause}). Is another rigtherm running? "
+                "Stop it, or choose another address with `http: {listen: ...}` or --listen."
+            ) from None
+        if not (settings.on_loopback or settings.password):
+            log.warning(
+                "Anyone who can reach %s can read it. `http: {password_file: ...}` closes it.", self.url
+            )
+
+    async def _bind(self, settings: HttpSettings) -> None:
+        handlers = self._runner.server
+        assert handlers
+        self._site = await asyncio.get_running_loop().create_server(
+            lambda: Client(self._clients, handlers, settings.tls), settings.host, settings.port
+        )
+        self._settings = settings
+
+    async def close(self) -> None:
+        if self._site:
+            self._site.close()
+        await self._runner.cleanup()
+        self._clients.drop_all()
+
+    @web.middleware
+    async def _guard(self, request: web.Request, handler: Handler) -> web.StreamResponse:
+        self._clients.asked(request.protocol)
+        password = self._settings.password
+        if password and request.path != "/health":
+            offered = _offered_secret(request.headers.get("Authorization", ""))
+            if not hmac.compare_digest(offered, password.reveal().encode()):
+                raise web.HTTPUnauthorized(
+                    headers={"WWW-Authenticate": 'Basic realm="rigtherm", charset="UTF-8"'}
+                )
+        response = await handler(request)
+        response.headers.update(_HEADERS)
+        return response
+
+    async def _serve_metrics(self, _: web.Request) -> web.Response:
+        headers = {"Content-Type": "text/plain; version=0.0.4; charset=utf-8"}
+        return web.Response(body=self._metrics.render(), headers=headers)
+
+    async def _serve_health(self, _: web.Request) -> web.Response:
+        healthy = self._daemon.healthy()
+        return _json({"ok": healthy}, 200 if healthy else 503)
+
+    async def _serve_fleet(self, _: web.Request) -> web.Response:
+        return _json(api.fleet(self._daemon))
+
+    async def _serve_events(self, _: web.Request) -> web.Response:
+        return _json(api.events(self._daemon))
+
+    async def _serve_device(self, request: web.Request) -> web.Response:
+        report = self._daemon.report(request.match_info["name"])
+        return _json(api.device(self._daemon, report)) if report else _json({"error": "no such device"}, 404)
+
+    async def _serve_file(self, request: web.Request) -> web.Response:
+        path = self._files.get(request.match_info.get("name", "index.html"))
+        if path is None:
+            raise web.HTTPNotFound
+        return web.Response(body=path.read_bytes(), content_type=_TYPES[path.suffix], charset="utf-8")
+
+
+def _json(content: api.Json, status: int = 200) -> web.Response:
+    return web.Response(body=encode(content), status=status, content_type="application/json")
+
+
+def _offered_secret(authorization: str) -> bytes:
+    """A bearer token, or the password of a login under any name."""
+    scheme, _, credentials = authorization.partition(" ")
+    offered = credentials.strip().encode(errors="replace")
+    if scheme.lower() != "basic":
+        return offered if scheme.lower() == "bearer" else b""
+    try:
+        return base64.b64decode(offered).partition(b":")[2]
+    except binascii.Error:
+        return b""

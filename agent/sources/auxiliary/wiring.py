@@ -1,0 +1,108 @@
+"""A device's `inputs:` applied to its sample, so that each reading is named for what it is to the model."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from agent.config.devices import DeviceConfig
+from agent.config.inputs import DRIVERS, kind_of
+from agent.core.readings import OWN, Kind, Reading, Sample, Slot
+from agent.sources.auxiliary.merge import MergedSample
+from agent.sources.base import SourceError
+from model.errors import suggest
+
+_WIRED_SLOT = "0"
+
+
+def wire(sample: Sample, device: DeviceConfig) -> tuple[Sample, dict[str, str]]:
+    """The sample as wired, and for each input that gave nothing, why."""
+    if not device.inputs and not device.auxiliary_inputs:
+        return sample, {}
+    by_hand = device.is_wired(sample)
+    wired: list[Reading] = []
+    kept = list(sample.readings)
+    missing = {}
+    for role, channel in device.inputs.items():
+        kind = kind_of(role)
+        candidates = [reading for reading in sample.readings if reading.kind == kind]
+        found = [reading for reading in candidates if channel == reading.name or channel in reading.aliases]
+        if not found or (by_hand and len(found) > 1):
+            missing[role] = _why_missing(role, channel, kind, found or candidates, ambiguous=bool(found))
+            continue
+        wired += [_in_role(reading, role, by_hand=by_hand) for reading in found]
+        kept = [reading for reading in kept if reading not in found and not _rival(reading, role)]
+    for role, given in sample.second.items() if isinstance(sample, MergedSample) else ():
+        if isinstance(given, str):
+            missing[role] = f"input {role}: {given.rstrip('.')}{'' if given.endswith('?') else '.'}"
+            continue
+        wired.append(_in_role(_adopted(given, role, sample), role, by_hand=by_hand))
+        kept = [reading for reading in kept if _at_the_boards(reading) or not _rival(reading, role)]
+    if by_hand:
+        if not wired:
+            raise SourceError(" ".join(missing.values()) or "no input has been read yet")
+        # Not the source's own model, which names the cards of the computer that the sensors hang on.
+        return Sample(tuple(wired), (Slot(_WIRED_SLOT),)), missing
+    others = (reading for reading in kept if not _displaced(reading, wired))
+    return replace(sample, readings=(*wired, *others, *_own_sensors(kept, sample, device))), missing
+
+
+def _own_sensors(kept: list[Reading], sample: Sample, device: DeviceConfig) -> Iterator[Reading]:
+    """Also while the input is missing: a name that came and went would pass for a lost sensor."""
+    for role in (*device.inputs, *device.auxiliary_inputs):
+        if kind_of(role) != "temperature":
+            continue
+        name, board = "inlet" if role == "ambient" else role, _board_of(role, sample)
+        on_any_board = role != "ambient" and role in device.inputs
+        for reading in kept:
+            if (
+                (reading.point or reading.name) == name
+                and (reading.kind, reading.origin) == ("temperature", "measured")
+                and (on_any_board or reading.board == board)
+            ):
+                yield replace(reading, name=name + OWN, point=None, aliases=())
+
+
+def _adopted(reading: Reading, role: str, sample: Sample) -> Reading:
+    """A second source's boards are not this machine's."""
+    if role == "power":
+        return replace(reading, board=None, part="input")
+    return replace(reading, board=_board_of(role, sample), part="other")
+
+
+def _board_of(role: str, sample: Sample) -> str | None:
+    return sample.slots[0].id if len(sample.slots) == 1 and role not in DRIVERS else None
+
+
+def _in_role(reading: Reading, role: str, *, by_hand: bool) -> Reading:
+    if role == "ambient":
+        return replace(reading, name="inlet", point=None, part="inlet", board=None, limits=None)
+    board = _WIRED_SLOT if by_hand else reading.board
+    if role == "power":
+        return replace(reading, name="power", part="board" if by_hand else reading.part, board=board)
+    part = "other" if role == "memory_power" else reading.part
+    return replace(reading, name=role, point=None, part=part, board=board)
+
+
+def _rival(reading: Reading, role: str) -> bool:
+    """What the user chose for an input replaces what the source offers for it."""
+    if role == "power":
+        return reading.kind == "power" and reading.part in ("input", "board")
+    return role == reading.kind == "fan"
+
+
+def _at_the_boards(reading: Reading) -> bool:
+    """Such a power says more of their heat than one at the wall does."""
+    return reading.kind == "power" and reading.part == "board" and reading.origin != "estimated"
+
+
+def _displaced(reading: Reading, wired: Iterable[Reading]) -> bool:
+    return reading.kind != "power" and any(
+        (reading.kind, reading.point or reading.name, reading.board) == (other.kind, other.name, other.board)
+        for other in wired
+    )
+
+
+def _why_missing(role: str, channel: str, kind: Kind, offered: list[Reading], *, ambiguous: bool) -> str:
+    names = [reading.name for reading in offered]
+    if ambiguous:
+        return f"input {role}: {channel!r} fits several readings. Choose from: {', '.join(names)}."
+    return f"input {role}: the source has no {kind} reading {channel!r} just now. {suggest(channel, names)}"

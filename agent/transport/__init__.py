@@ -1,0 +1,1 @@
+"""Ways to reach other programs: MQTT, HTTP, logins and child processes."""

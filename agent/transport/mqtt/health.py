@@ -1,0 +1,106 @@
+"""How the broker has been doing: what to log about it, and how long to wait before the next try."""
+
+import logging
+import random
+
+from agent.core.faults import Fault
+from agent.transport.mqtt import causes
+
+log = logging.getLogger(__name__)
+
+FIRST_DELAY = 0.5
+LONGEST_DELAY = 10.0
+SETTLED_AFTER = 30.0
+"""Well above the longest delay, so that two clients with one id never take each other for cured."""
+_SUSPICIOUS_LOSSES = 3
+
+
+def backoff(failures: int) -> float:
+    return min(FIRST_DELAY * 2.0 ** min(failures, 16), LONGEST_DELAY) * random.uniform(0.5, 1)
+
+
+class Health:
+    """Logs each cause once, and the recovery once."""
+
+    def __init__(self, address: str, client_id: str) -> None:
+        self._broker = f"MQTT broker {address}"
+        self._client_id = client_id
+        self._logged: set[str] = set()
+        self._fault: Fault | None = None
+        self._failures = 0
+        self._early_losses = 0
+        self._refused_topics: set[str] = set()
+        self._refused_kinds: set[str] = set()
+        self._large_kinds: set[str] = set()
+
+    @property
+    def faults(self) -> list[Fault | None]:
+        return [
+            self._fault,
+            "mqtt_denied" if self._refused_topics else None,
+            "mqtt_duplicate_id" if self._early_losses >= _SUSPICIOUS_LOSSES else None,
+        ]
+
+    def delay(self) -> float:
+        return backoff(self._failures + max(self._early_losses - 1, 0))
+
+    def failed(self, cause: str) -> None:
+        self._failures += 1
+        self._fault = causes.fault_of(cause)
+        self._early_losses = 0  # A broker that is away explains them.
+        self._complain(cause)
+
+    def connected(self) -> None:
+        self._failures, self._fault = 0, None
+        if self._early_losses < 2:
+            self._announce()
+
+    def lasted(self, seconds: float) -> None:
+        if seconds >= SETTLED_AFTER and self._early_losses:
+            if self._early_losses >= 2:
+                self._announce()
+            self._early_losses = 0
+
+    def lost(self, cause: str, after_seconds: float) -> None:
+        self._early_losses += after_seconds < SETTLED_AFTER
+        if self._early_losses >= _SUSPICIOUS_LOSSES:
+            self._complain(causes.evicted(self._client_id, cause))
+        elif cause != causes.CLOSED:
+            # A bare close says nothing. The next try follows at once, and finds the cause if there is one.
+            self._complain(cause)
+
+    def refused(self, topic: str, reason: str) -> None:
+        # Once for each kind of topic: not once a device, yet a refused state hides no refused event.
+        if (kind := topic.rpartition("/")[2]) not in self._refused_kinds:
+            self._refused_kinds.add(kind)
+            log.error("%s refused %s (%s). Let this user write there. Retrying.", self._broker, topic, reason)
+        self._refused_topics.add(topic)
+
+    def too_large(self, topic: str, size: int) -> None:
+        if (kind := topic.rpartition("/")[2]) not in self._large_kinds:
+            self._large_kinds.add(kind)
+            log.error(
+                "%s: %s is too large for it (%d bytes), and such messages are skipped. "
+                "Raise its limit: in Mosquitto, `max_packet_size` and `message_size_limit`.",
+                self._broker,
+                topic,
+                size,
+            )
+
+    def accepted(self, topic: str) -> None:
+        if topic in self._refused_topics:
+            self._refused_topics.remove(topic)
+            if not self._refused_topics:
+                self._refused_kinds.clear()
+                log.info("%s no longer refuses messages.", self._broker)
+
+    def _announce(self) -> None:
+        log.info("%s: connected%s.", self._broker, " again" if self._logged or self._early_losses else "")
+        self._logged.clear()
+
+    def _complain(self, cause: str) -> None:
+        # The details in brackets vary from one try to the next.
+        gist = cause.partition(" (")[0]
+        if gist not in self._logged:
+            self._logged.add(gist)
+            log.warning("%s: %s. Retrying; alert events are kept meanwhile.", self._broker, cause)

@@ -1,0 +1,217 @@
+"""One network connection to a broker, from CONNECT to its end.
+
+Each has a paho client of its own, so paho never resends an old message after a newer one. The caller's
+thread drives it: paho's own loop hides why a connection failed, and dies unseen with a callback.
+"""
+
+import contextlib
+import math
+import select
+import socket
+import ssl
+import time
+from collections.abc import Callable, Iterator
+from typing import Literal
+
+from paho.mqtt.client import MQTT_LOG_ERR, Client, MQTTMessage
+from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode, MQTTProtocolVersion
+from paho.mqtt.properties import Properties
+from paho.mqtt.reasoncodes import ReasonCode
+
+from agent.config.mqtt import MqttSettings
+from agent.transport.mqtt import causes
+from agent.transport.mqtt.causes import LinkError, VersionError
+from agent.transport.mqtt.outbox import Message
+
+KEEP_ALIVE = 30
+CONNECT_TIMEOUT = 5.0
+PROBE_TIMEOUT = 2.0
+"""amqtt misreads a version 5 CONNECT and waits for ever. With no login to check, silence soon tells."""
+ACKNOWLEDGE_TIMEOUT = 30.0
+_MOST_IN_FLIGHT = 20
+
+Receipt = tuple[Message, str | None]
+"""A message that the broker has answered, and its reason if it refused."""
+TOO_LARGE = "packet too large"
+_CODE_TOO_LARGE, _CODE_UNSPECIFIED = b"\x95", b"\x80"
+
+
+class _Client(Client):
+    """Mosquitto enforces `message_size_limit` with a code that no PUBACK may carry. paho would hang up."""
+
+    too_large = False
+    """Whether the acknowledgement being handled had that code."""
+
+    def _handle_pubackcomp(self, cmd: Literal["PUBACK", "PUBCOMP"]) -> MQTTErrorCode:
+        packet = self._in_packet["packet"]
+        self.too_large = packet[2:3] == _CODE_TOO_LARGE
+        if self.too_large:
+            packet[2:3] = _CODE_UNSPECIFIED
+        return super()._handle_pubackcomp(cmd)
+
+
+class Link:
+    def __init__(self, version: MQTTProtocolVersion, client_id: str) -> None:
+        self._client = _Client(
+            CallbackAPIVersion.VERSION2, client_id, protocol=version, reconnect_on_failure=False
+        )
+        self._client.on_connect = self._on_connect
+        self._client.on_disconnect = self._on_disconnect
+        self._client.on_publish = self._on_publish
+        self._client.on_log = self._on_log
+        self._window = _MOST_IN_FLIGHT
+        self._largest_packet = math.inf
+        self._in_flight: dict[int, tuple[Message, float]] = {}
+        self._receipts: list[Receipt] = []
+        self._subscribing: tuple[list[str], float] | None = None
+        self._answer: ReasonCode | None = None
+        self._end = causes.CLOSED
+        self._socket_error = ""
+
+    @property
+    def room(self) -> int:
+        return self._window - len(self._in_flight)
+
+    @property
+    def idle(self) -> bool:
+        return not (self._in_flight or self._receipts)
+
+    @property
+    def subscribing(self) -> bool:
+        return self._subscribing is not None
+
+    def open(self, settings: MqttSettings, will: Message | None, patience: float) -> None:
+        client = self._client
+        client.connect_timeout = CONNECT_TIMEOUT
+        if will:
+            client.will_set(will.topic, will.payload, qos=1, retain=will.retain)
+        if settings.username:
+            client.username_pw_set(
+                settings.username, settings.password.reveal() if settings.password else None
+            )
+        try:
+            if settings.tls:
+                client.tls_set_context(settings.tls.context())
+            client.connect(settings.host, settings.port, KEEP_ALIVE)
+        except (OSError, UnicodeError) as error:
+            raise LinkError(causes.unreachable(error, settings)) from None
+        deadline = time.monotonic() + patience
+        with contextlib.suppress(LinkError):
+            self._socket().setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            while self._answer is None and (left := deadline - time.monotonic()) > 0:
+                self.exchange(left)
+        if self._answer is None:
+            raise VersionError(causes.unanswered(self._socket_error, settings))
+        if self._answer.is_failure:
+            raise causes.refused(str(self._answer))
+        client.on_log = None  # With a listener, paho formats a line for every packet.
+
+    def publish(self, message: Message) -> None:
+        if message.packet_size > self._largest_packet:
+            # The broker would hang up on it.
+            self._receipts.append((message, TOO_LARGE))
+            return
+        sent = self._client.publish(message.topic, message.payload, qos=1, retain=message.retain)
+        self._in_flight[sent.mid] = message, time.monotonic()
+
+    def listen(
+        self, deliver: Callable[[str, bytes, bool], None], answered: Callable[[str, str | None], None]
+    ) -> None:
+        """`deliver` gets each message, and `answered` each topic asked for, with the reason if refused."""
+
+        def on_message(_client: Client, _data: object, message: MQTTMessage) -> None:
+            deliver(message.topic, bytes(message.payload), bool(message.retain))
+
+        def on_subscribe(
+            _client: Client, _data: object, _id: int, reasons: list[ReasonCode], _: object
+        ) -> None:
+            asked, self._subscribing = self._subscribing, None
+            for topic, reason in zip(asked[0] if asked else (), reasons, strict=False):
+                answered(topic, str(reason).lower() if reason.is_failure else None)
+
+        self._client.on_message, self._client.on_subscribe = on_message, on_subscribe
+
+    def subscribe(self, topics: list[str]) -> None:
+        """One request at a time: not while `subscribing`."""
+        self._subscribing = topics, time.monotonic()
+        self._client.subscribe([(topic, 0) for topic in topics])
+
+    def unsubscribe(self, topic: str) -> None:
+        self._client.unsubscribe(topic)
+
+    def exchange(self, seconds: float, alarm: socket.socket | None = None) -> list[Receipt]:
+        """Wait for the broker or the alarm, and do what the protocol needs. Raises once the link is dead."""
+        client, stream = self._client, self._socket()
+        if not (self._receipts or (isinstance(stream, ssl.SSLSocket) and stream.pending())):
+            # Not select(), which fails from descriptor 1024 on; a farm has that many.
+            poller = select.poll()
+            poller.register(stream, select.POLLIN | (select.POLLOUT if client.want_write() else 0))
+            if alarm:
+                poller.register(alarm, select.POLLIN)
+            # The broker may have asked for a shorter keep-alive than ours.
+            poller.poll(1000 * max(0, min(seconds, (client.keepalive or KEEP_ALIVE) / 4)))
+        client.loop_read()
+        client.loop_write()
+        client.loop_misc()
+        receipts, self._receipts = self._receipts, []
+        if not receipts:
+            self._socket()
+            oldest = next(iter(self._in_flight.values()), self._subscribing)
+            if oldest and time.monotonic() - oldest[1] > ACKNOWLEDGE_TIMEOUT:
+                raise LinkError(f"it acknowledged nothing for {ACKNOWLEDGE_TIMEOUT:g} s")
+        return receipts
+
+    def disconnect(self) -> None:
+        """Leave in a way that cancels the will."""
+        self._client.disconnect()
+
+    def close(self) -> None:
+        if stream := self._client.socket():
+            stream.close()
+
+    def _socket(self) -> socket.socket:
+        stream = self._client.socket()
+        if not isinstance(stream, socket.socket):
+            raise LinkError(self._end)
+        return stream
+
+    def _on_connect(
+        self, _client: Client, _data: object, _flags: object, reason: ReasonCode, offer: Properties | None
+    ) -> None:
+        self._answer = reason
+        self._window = min(_MOST_IN_FLIGHT, getattr(offer, "ReceiveMaximum", _MOST_IN_FLIGHT))
+        self._largest_packet = getattr(offer, "MaximumPacketSize", math.inf)
+
+    def _on_disconnect(
+        self, _client: Client, _data: object, _flags: object, reason: ReasonCode, _properties: object
+    ) -> None:
+        if reason.is_failure and str(reason) != "Unspecified error":
+            self._end = f"the connection ended ({str(reason).lower()})"
+
+    def _on_publish(
+        self, _client: Client, _data: object, packet_id: int, reason: ReasonCode, _properties: object
+    ) -> None:
+        message, _ = self._in_flight.pop(packet_id)
+        refusal = str(reason).lower() if reason.is_failure else None
+        self._receipts.append((message, TOO_LARGE if self._client.too_large else refusal))
+
+    def _on_log(self, _client: Client, _data: object, level: int, text: str) -> None:
+        # TLS 1.3 rejects a client's certificate after the handshake, and paho only logs that.
+        if level == MQTT_LOG_ERR:
+            self._socket_error = text
+
+
+@contextlib.contextmanager
+def open_link(settings: MqttSettings, client_id: str, will: Message | None) -> Iterator[Link]:
+    """MQTT 5 is tried first every time, because only it reports a refused message."""
+    for version in (MQTTProtocolVersion.MQTTv5, MQTTProtocolVersion.MQTTv311):
+        probing = version == MQTTProtocolVersion.MQTTv5 and not settings.username
+        with contextlib.closing(Link(version, client_id)) as link:
+            try:
+                link.open(settings, will, PROBE_TIMEOUT if probing else CONNECT_TIMEOUT)
+            except VersionError:
+                if version == MQTTProtocolVersion.MQTTv311:
+                    raise
+            else:
+                yield link
+                return

@@ -1,1 +1,0 @@
-"""Watching one device: from its samples to its state."""

@@ -1,0 +1,67 @@
+import json
+import os
+import socket
+import subprocess
+import sys
+import uuid
+
+import pytest
+
+from agent.daemon.systemd import notify, watchdog_period
+from tests.support.needs import ROOT, program
+
+
+@pytest.mark.parametrize("abstract", [False, True])
+def test_notify(tmp_path, monkeypatch, abstract):
+    address = f"@{uuid.uuid4()}" if abstract else str(tmp_path / "n")
+    monkeypatch.setenv("NOTIFY_SOCKET", address)
+    notify("STATUS=nobody listens yet")
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as manager:
+        manager.bind(address.replace("@", "\0") if abstract else address)
+        manager.settimeout(30)
+        notify("READY=1")
+        for _ in range(2000):  # More than the socket holds.
+            notify("WATCHDOG=1")
+        assert manager.recv(100) == b"READY=1"
+
+
+@pytest.mark.parametrize(
+    ("timeout", "process", "period"),
+    [
+        ("60000000", None, 30),
+        ("60000000", "this", 30),
+        ("60000000", "another", None),
+        ("0", None, None),
+        ("soon", None, None),
+        (None, None, None),
+    ],
+)
+def test_watchdog_period(monkeypatch, timeout, process, period):
+    process_id = process and str(os.getpid() + (process == "another"))
+    for name, value in (("WATCHDOG_USEC", timeout), ("WATCHDOG_PID", process_id)):
+        monkeypatch.delenv(name, raising=False)
+        if value:
+            monkeypatch.setenv(name, value)
+    assert watchdog_period() == period
+
+
+def analyze(tmp_path, *arguments):
+    unit = tmp_path / "rigtherm.service"
+    shipped = (ROOT / "systemd/rigtherm.service").read_text()
+    # `verify` wants the program to exist.
+    unit.write_text(shipped.replace("/opt/rigtherm/bin/rigtherm", sys.executable))
+    return subprocess.run([program("systemd-analyze"), *arguments, unit], capture_output=True, text=True)
+
+
+def test_the_unit_is_valid(tmp_path):
+    result = analyze(tmp_path, "verify", "--recursive-errors=no")
+    assert (result.returncode, result.stderr) == (0, "")
+
+
+def test_the_unit_is_hardened_but_sees_sensors_and_the_network(tmp_path):
+    result = analyze(tmp_path, "security", "--offline=true", "--threshold=25", "--json=short")
+    assert result.returncode == 0, result.stderr
+    left_open = {check["json_field"] for check in json.loads(result.stdout) if not check["set"]}
+    assert "UserOrDynamicUser" not in left_open
+    assert left_open >= {"PrivateDevices", "DeviceAllow", "ProtectClock", "ProcSubset", "PrivateNetwork"}
+    assert left_open >= {"RestrictAddressFamilies_AF_UNIX", "RestrictAddressFamilies_AF_INET_INET6"}

@@ -1,0 +1,53 @@
+from dataclasses import replace
+
+from agent.outputs import backlog as module
+from agent.outputs.backlog import MOST_RUNNING, Backlog
+from tests.support.published import alert, event
+
+
+def of(device, number=0, severity="warning", kind="overheat"):
+    return replace(event(number), alert=replace(alert(severity=severity), device=device, kind=kind))
+
+
+def drain(backlog):
+    order = []
+    while taken := backlog.take():
+        order.append(int(taken.id))
+        backlog.done(taken)
+    return order
+
+
+def test_a_critical_event_takes_its_device_to_the_front_in_order():
+    backlog = Backlog()
+    for each in (of("a", 1), of("b", 2), of("a", 3), of("b", 4, "critical"), of("b", 5)):
+        backlog.add(each)
+    assert drain(backlog) == [2, 4, 1, 3, 5]
+
+
+def test_a_device_runs_one_at_a_time():
+    backlog = Backlog()
+    backlog.add(of("a", 1))
+    backlog.add(of("a", 2, "critical"))
+    first = backlog.take()
+    assert (first.id, backlog.take()) == ("1", None)
+    backlog.done(first)
+    assert backlog.take().id == "2"
+
+
+def test_neither_warnings_nor_an_outage_take_the_room_of_an_overheat():
+    backlog = Backlog()
+    floods = (("warning", "overheat"), ("critical", "source_down"), ("critical", "overheat"))
+    for most, (severity, kind) in zip(MOST_RUNNING, floods, strict=True):
+        for number in range(100):
+            backlog.add(of(f"{severity}-{kind}-{number}", number, severity, kind))
+        started = list(iter(backlog.take, None))
+        assert {(each.alert.severity, each.alert.kind) for each in started} == {(severity, kind)}
+        assert len(backlog.running) == most
+
+
+def test_a_full_backlog_drops_the_oldest_of_the_least_urgent(monkeypatch):
+    monkeypatch.setattr(module, "MOST_WAITING", 2)
+    backlog = Backlog()
+    dropped = [backlog.add(each) for each in (of("a", 1, "critical"), of("a", 2), of("b", 3), of("a", 4))]
+    assert [each and each.id for each in dropped] == [None, None, "2", "3"]
+    assert drain(backlog) == [1, 4]
