@@ -1,19 +1,19 @@
-"""Simulated miners that differ from their built-in boards, watched by the real Assessor on a fake clock."""
+"""Simulated miners that differ from their built-in boards, watched by the real pipeline on a fake clock."""
 
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from agent.alerts.rules import DeviceAlerts
 from agent.config.alerts import AlertSettings
 from agent.config.devices import DeviceConfig
 from agent.core.alert import Event
 from agent.core.clock import Moment
+from agent.core.learnt import DeviceMemory
 from agent.core.readings import Origin, Reading, Sample, Slot
 from agent.core.snapshot import Snapshot
-from agent.diagnosis.learnt import Learnt
-from agent.estimate.assess import Assessor
+from agent.daemon.pipeline import Pipeline
+from agent.store import rows
 from model.board import Board
 from model.compile import compile_board
 from model.compiled import CompiledModel
@@ -112,7 +112,6 @@ class Rig:
         self.misread: dict[tuple[str, str], float] = {}
         """What a board's sensor says instead of the truth. NaN is nothing at all."""
         self.events: list[tuple[float, Event]] = []
-        self.learnt = Learnt()
         self._plant = _true_plant(design, solver, 1.0)
         self._clean, self._fouled = State(), State()
         self._board = self._plant.model.board
@@ -121,22 +120,28 @@ class Rig:
         self._shares = np.array([1.03, 0.96, 1.01])
         for _ in range(30):
             self._advance(NEVER)
-        self.restart_daemon()
+        self._start_daemon(AlertSettings(), DeviceMemory())
 
     def restart_daemon(self, settings: AlertSettings | None = None) -> None:
-        device = DeviceConfig("rig", "miner://127.0.0.1")
-        self.assessor = Assessor(device, MODELS, learnt=self.learnt)
-        self.alerts = DeviceAlerts("rig", settings or AlertSettings())
+        stored = rows.encode(self.pipeline.memory())
+        self._start_daemon(settings or AlertSettings(), rows.decode(stored) if stored else DeviceMemory())
+
+    def _start_daemon(self, settings: AlertSettings, memory: DeviceMemory) -> None:
+        self.pipeline = Pipeline(DeviceConfig("rig", "miner://127.0.0.1"), settings, MODELS, memory)
+        self.alerts, self.learnt = self.pipeline.alerts, memory.learnt
 
     def run(self, seconds: float, step: float, *, answering: bool = True) -> None:
         for _ in range(round(seconds / step)):
             self.time += step
             self._advance(step)
             now = Moment(self.time, 1.8e9 + self.time)
-            # A miner that does not answer is `source_down`, which is true, and not under test here.
             if answering:
-                self.state: Snapshot = self.assessor.assess(self._sample(), now)
-                self.events += [(self.time, event) for event in self.alerts.update(self.state, now)]
+                events = self.pipeline.run(self._sample(), now)
+                self.state: Snapshot = self.pipeline.snapshot
+            else:
+                events = self.pipeline.judge(self.pipeline.down("it is off", now), now)
+            # A miner that does not answer is `source_down`, which is true, and not under test here.
+            self.events += [(self.time, event) for event in events if event.alert.kind != "source_down"]
 
     def fired(self, kind: str | None = None) -> list[tuple[float, Event]]:
         return [(at, e) for at, e in self.events if e.state == "firing" and kind in (None, e.alert.kind)]

@@ -1,6 +1,6 @@
 """Memory and descriptors over a long run.
 
-`soak cycles [N]` takes one miner through a million cycles on a fake clock: estimates, diagnoses, alerts,
+`soak cycles [N]` takes one miner through a million cycles on a fake clock: estimates, checks, alerts,
 history and metrics. `soak sockets [MINUTES]` lets the real daemon poll 20 simulated miners as fast as it can.
 """
 
@@ -12,12 +12,11 @@ import time
 
 import psutil
 
-from agent.alerts.rules import DeviceAlerts
 from agent.config.alerts import AlertSettings
 from agent.config.devices import DeviceConfig
 from agent.core.clock import Moment
 from agent.core.readings import Sample
-from agent.estimate.assess import Assessor
+from agent.daemon.pipeline import Pipeline
 from agent.outputs.payloads import event_payload, state_payload
 from agent.outputs.prometheus import Metrics
 from agent.outputs.web.history import History
@@ -54,15 +53,15 @@ def sample(data: bytes) -> Sample:
 def cycles(count: int = 1_000_000) -> None:
     rng = random.Random(0)
     usual, hot = ([sample(reply(rng, extra)) for _ in range(20)] for extra in (0, 30))
-    assessor = Assessor(DeviceConfig("rig", "miner://simulated"), Models())
-    alerts, history, metrics, changes = DeviceAlerts("rig", AlertSettings()), History(), Metrics(list), 0
+    pipeline = Pipeline(DeviceConfig("rig", "miner://simulated"), AlertSettings(), Models())
+    history, metrics, changes = History(), Metrics(list, ()), 0
     metrics.chips = False
     for cycle in range(1, count + 1):
         now = Moment(10.0 * cycle, 1.8e9 + 10.0 * cycle)
-        state = assessor.assess(rng.choice(hot if cycle % 1000 > 990 else usual), now)
-        events = alerts.update(state, now)
+        events = pipeline.run(rng.choice(hot if cycle % 1000 > 990 else usual), now)
+        state = pipeline.snapshot
         history.add(state, events, now.unix)
-        metrics.update(state, alerts.active, {})
+        metrics.update(state, tuple(pipeline.alerts), {})
         state_payload(state, now.unix)
         changes += len([event_payload(event) for event in events])
         if cycle % (count // REPORTS) == 0:

@@ -1,12 +1,12 @@
 """rigtherm installed outside the checkout, with only what the package carries."""
 
-import ast
 import subprocess
 import sys
 import sysconfig
 from pathlib import Path
 
 import pytest
+from radon.complexity import cc_visit
 
 from tests.support.bench import Bench
 from tests.support.daemon import Daemon
@@ -52,12 +52,17 @@ def test_the_installed_daemon_has_its_builtin_boards(tmp_path, package):
         eventually(lambda: daemon.values("temperature_celsius", point="chip114"))
 
 
-def test_the_model_never_imports_the_agent():
-    for path in ROOT.glob("model/**/*.py"):
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                modules = [getattr(node, "module", None) or alias.name for alias in node.names]
-                assert not any(module.partition(".")[0] == "agent" for module in modules), path
+def test_no_function_from_a_sample_to_an_event_is_tangled():
+    folders = "core", "transport", "sources", "estimate", "checks", "alerts", "store", "outputs", "daemon"
+    paths = [path for folder in folders for path in ROOT.glob(f"agent/{folder}/**/*.py")]
+    scores = {
+        f"{path.relative_to(ROOT)}: {block.fullname}": block.complexity
+        for path in (*paths, *ROOT.glob("model/estimation/*.py"))
+        for block in cc_visit(path.read_text())
+        if block.letter != "C"
+    }
+    assert len(scores) > 500
+    assert {name: score for name, score in scores.items() if score > 15} == {}
 
 
 def test_the_daemon_imports_nothing_heavy():

@@ -1,1 +1,1 @@
-"""From the state of each device to alerts, and their changes."""
+"""One state machine for every key, the alerts that its firing keys make, and their sentences."""

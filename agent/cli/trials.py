@@ -22,7 +22,6 @@ from agent.core.readings import UNITS, Sample
 from agent.sources import without_login
 from agent.sources.auxiliary.feeds import Feeds
 from agent.sources.auxiliary.merge import AuxiliaryInputs
-from agent.sources.auxiliary.wiring import wire
 from agent.sources.base import Source, SourceError
 from agent.sources.deadlines import close_source, open_device, read_device
 from agent.sources.mqtt.source import MqttSource
@@ -65,15 +64,14 @@ async def _try_device(device: DeviceConfig, feeds: Feeds, turns: asyncio.Semapho
     finally:
         await close_source(source)
     await asyncio.gather(*(feed.first_result() for feed in second.values()))
-    merged = AuxiliaryInputs(device, second).merge(sample, time.monotonic(), patient=False)
     address = without_login(device.source)
     try:
-        wired, missing = wire(merged, device)
+        wired = AuxiliaryInputs(device, second).apply(sample, time.monotonic(), patient=False)
     except SourceError as error:
         return [Finding(False, device.name, f"{address}: {failure or error}")]
     first = Finding(False, device.name, f"{address}: {failure}") if failure else _describe(device, wired)
     roles = [*(() if failure else device.inputs), *device.auxiliary_inputs]
-    return [first, *(_describe_input(device, role, wired, missing) for role in roles)]
+    return [first, *(_describe_input(device, role, wired, dict(wired.missing_inputs)) for role in roles)]
 
 
 async def _read(source: Source, device: DeviceConfig, turns: asyncio.Semaphore) -> Sample:

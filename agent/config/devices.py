@@ -57,7 +57,7 @@ class DeviceConfig:
         return bool((roles | self.inputs.keys()) - _ACCESSORIES)
 
     def is_wired(self, sample: Sample) -> bool:
-        """A second source alone must not hide the cards that the host itself reports."""
+        """An auxiliary source alone must not hide the cards that the host itself reports."""
         return self.hand_wired and (not sample.slots or bool(self.inputs.keys() - _ACCESSORIES))
 
 

@@ -1,35 +1,9 @@
-"""An active alert, and the event that announces a change."""
+"""An alert, and the event that announces a change of one."""
 
 from dataclasses import dataclass
 from typing import Literal
 
 Severity = Literal["warning", "critical"]
-AlertKind = Literal[
-    "overheat",
-    "overheat_ahead",
-    "too_cold",
-    "source_down",
-    "estimate_lost",
-    "fan_stopped",
-    "cooling_degraded",
-    "board_hot",
-    "chip_hot",
-    "sensor_fault",
-]
-
-SEVERITIES: dict[AlertKind, tuple[Severity, ...]] = {
-    "overheat": ("warning", "critical"),
-    "overheat_ahead": ("warning",),
-    "too_cold": ("warning",),
-    "source_down": ("critical",),
-    "estimate_lost": ("warning",),
-    "fan_stopped": ("warning", "critical"),
-    "cooling_degraded": ("warning",),
-    "board_hot": ("warning",),
-    "chip_hot": ("warning",),
-    "sensor_fault": ("warning",),
-}
-"""Those that each kind can have."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,7 +12,7 @@ class Alert:
 
     device: str
     board: str | None
-    kind: AlertKind
+    kind: str
     severity: Severity
     since: str
     """When it began, as an ISO 8601 time in UTC."""

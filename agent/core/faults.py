@@ -18,6 +18,7 @@ Fault = Literal[
     "store_corrupt",
     "store_newer",
     "clock_jump",
+    "check_failed",
     "mqtt_login",
     "mqtt_denied",
     "mqtt_duplicate_id",

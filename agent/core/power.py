@@ -1,15 +1,21 @@
 """From whatever power a machine reports to the watts that heat each board."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 
-from agent.core.readings import Reading, Sample
-from agent.core.snapshot import Power
-from agent.sources.miners.catalogue import find_model
+from agent.core.readings import Origin, Reading, Sample, Supply
 
 BOARD_SHARE_OF_INPUT = 0.91
 """The rest heats the supply and turns the fans. An Avalon 1246 that reports both gave 3189 W of 3504 W."""
 
 _TRUST = {"measured": 0, "derived": 1, "estimated": 2}
+
+
+@dataclass(frozen=True, slots=True)
+class Power:
+    watts: float
+    origin: Origin
+    supply: Supply
 
 
 def _best(readings: Iterable[Reading], preferred_supply: str) -> Power | None:
@@ -55,11 +61,6 @@ def board_powers(sample: Sample) -> dict[str, Power]:
         elif whole:
             powers[slot.id] = _at_board(whole, 1 / len(running))
     return powers
-
-
-def rated_board_watts(machine: str) -> float | None:
-    model = find_model(machine)
-    return BOARD_SHARE_OF_INPUT * model.watts / model.boards if model else None
 
 
 def _at_board(power: Power, share: float) -> Power:

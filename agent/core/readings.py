@@ -1,7 +1,7 @@
 """What a source reports. A value that is unknown, stale or a sentinel is left out, never 0."""
 
-from collections.abc import Container, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Container, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from statistics import fmean
 from typing import Literal
 
@@ -89,6 +89,12 @@ class Sample:
     slots: tuple[Slot, ...] = ()
     model: str = ""
     firmware: str = ""
+    rated_watts: float | None = None
+    """At the wall, for each board of this model of miner."""
+    metered_at: float | None = None
+    """When an auxiliary meter reported the power, if that is in use."""
+    missing_inputs: Mapping[str, str] = field(default_factory=dict)
+    """For each of the device's `inputs:` that gave nothing, why."""
 
     def all_readings(self) -> list[Reading]:
         return [*self.readings, *(reading for slot in self.slots for reading in slot.chip_readings())]

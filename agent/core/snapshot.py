@@ -1,25 +1,21 @@
-"""What is known of each device at one moment. Alerts and outputs read these, and nothing else."""
+"""What is known of each device at one moment. Checks and outputs read these, and nothing else."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from agent.core.alert import Alert, AlertKind, Severity
-from agent.core.readings import Origin, Supply
+from agent.core.alert import Alert
+from agent.core.power import Power
+from agent.core.readings import TURNING_RPM, Origin, Sample
 from model.arrays import Floats, Mask
 from model.board import Board
+from model.compiled import CompiledModel
 from model.estimation.conditions import Conditions
 from model.limits import Part
-
-
-@dataclass(frozen=True, slots=True)
-class Power:
-    watts: float
-    origin: Origin
-    supply: Supply
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +29,40 @@ class Approach:
     """Until any point reaches its first limit, at the present power and cooling."""
     settles: float
     """Where that point would end up with the fans at full speed, or as they are if one has failed."""
+
+
+class SuspectSensor(NamedTuple):
+    """A sensor that the other sensors or the model contradict."""
+
+    name: str
+    fault: Literal["stuck", "cold"]
+    value: float
+    expected: float
+    constant_for: float
+    """Seconds."""
+
+
+@dataclass(frozen=True, slots=True)
+class Review:
+    """How the sensors of a board at real load compare with its model alone. Arrays follow `sensed`."""
+
+    model: CompiledModel
+    power: Power
+    conditions: Conditions
+    sensed: tuple[int, ...]
+    """What each reading senses, as `sensing_of` numbers it."""
+    readings: Floats
+    residuals: Floats
+    """Each reading less the open-loop model. Both are NaN where there was no reading."""
+    plate_rise: Floats
+    airflow_sensitivity: Floats
+    """The K that each reading gains for a unit of ln(airflow) that is lost."""
+    inlet_sensitivity: Floats
+    seconds: float
+    """How much time it stands for."""
+    loaded_since: float
+    steady: bool
+    """The board is warm and settled, and the review before bears this one out."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,6 +96,9 @@ class BoardSnapshot:
     approach: Approach | None = None
     stopped: bool = False
     """The machine says that this board is not running."""
+    suspects: tuple[SuspectSensor, ...] | None = None
+    """None where the sensors could not be screened."""
+    review: Review | None = None
 
     @property
     def awaits_estimates(self) -> bool:
@@ -95,18 +128,24 @@ class Spot:
     value: float
 
 
-@dataclass(frozen=True, slots=True)
-class Finding:
-    """A fault that a diagnosis stands by. Those of one board and kind make one alert."""
+class Fan(NamedTuple):
+    """A fan that has been seen turning."""
 
-    board: str | None
-    kind: AlertKind
-    fact: str
-    advice: str
-    point: str | None = None
-    origin: Origin | None = None
-    value: float | None = None
-    severity: Severity = "warning"
+    name: str
+    card: str | None
+    """The graphics card that it is on, or None if it cools the whole machine."""
+    rpm: float | None
+    """None if it is no longer reported."""
+    needed: bool
+    """The load calls for it to turn now."""
+
+    @property
+    def turning(self) -> bool:
+        return self.rpm is not None and self.rpm >= TURNING_RPM
+
+    @property
+    def failed(self) -> bool:
+        return self.needed and not self.turning
 
 
 @dataclass(frozen=True, slots=True)
@@ -126,11 +165,19 @@ class Snapshot:
     boards: tuple[BoardSnapshot, ...] = ()
     model_error: str = ""
     """Why estimates that should be there are missing. Real readings are in `boards` all the same."""
-    findings: tuple[Finding, ...] = ()
     safe_power: float | None = None
     """W, on the terms of `power`, at which the first point would settle just under its first limit."""
+    sample: Sample = field(default_factory=lambda: Sample(()))
+    known_fans: tuple[Fan, ...] = ()
+    reviewed: bool = False
+    """This is one of the polls, half a minute or more apart, at which loaded boards have a `review`."""
+    silent_for: float = 0.0
+    """Seconds since the last good read."""
     _spots: dict[str, Spot | None] = field(default_factory=dict, init=False, repr=False, compare=False)
     """Every output asks for the same few."""
+
+    def fan_failed(self, board: str) -> bool:
+        return any(fan.failed and fan.card in (None, board) for fan in self.known_fans)
 
     def hottest(self) -> Spot | None:
         return self._greatest("hottest", lambda board: board.temperatures, 1)
@@ -155,7 +202,13 @@ class Snapshot:
         return self._spots[name]
 
 
-Report = tuple[Snapshot, Sequence[Alert]]
+class Report(NamedTuple):
+    """A device as the page shows it."""
+
+    snapshot: Snapshot
+    alerts: Sequence[Alert]
+    pending: Sequence[Alert] = ()
+    """What will fire if it lasts."""
 
 
 @lru_cache(maxsize=256)

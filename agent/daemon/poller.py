@@ -7,17 +7,16 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from agent.alerts.memory import Memory
-from agent.alerts.rules import DeviceAlerts
+from agent.config.alerts import AlertSettings
 from agent.config.devices import DeviceConfig
 from agent.config.inputs import scheme_of
-from agent.core.alert import Alert, Event
+from agent.core.alert import Event
 from agent.core.clock import Moment
-from agent.core.snapshot import Report, Snapshot
+from agent.core.learnt import DeviceMemory
+from agent.core.snapshot import Snapshot
+from agent.daemon.pipeline import Pipeline
 from agent.daemon.scheduler import Scheduler
-from agent.diagnosis.learnt import Learnt
-from agent.estimate.assess import Assessor
-from agent.estimate.models import ModelStore
+from agent.estimate.models import Models
 from agent.sources import without_login
 from agent.sources.auxiliary.feeds import Feeds
 from agent.sources.auxiliary.merge import AuxiliaryInputs
@@ -27,42 +26,34 @@ from agent.sources.mqtt.source import MqttSource
 
 log = logging.getLogger(__name__)
 
-Publish = Callable[[Snapshot, Sequence[Alert], Sequence[Event]], None]
+_SAVED_EVERY = 6 * 3600.0
+"""Seconds, for the filters and top speeds that change all the time."""
+
+Publish = Callable[["Poller", Sequence[Event]], None]
 
 
-class DeviceWatch:
+class Poller:
     def __init__(
         self,
         config: DeviceConfig,
-        alerts: DeviceAlerts,
-        models: ModelStore,
+        settings: AlertSettings,
+        memory: DeviceMemory,
+        models: Models,
         feeds: Feeds,
-        learnt: Learnt,
         scheduler: Scheduler,
         publish: Publish,
-        memory: Memory | None = None,
     ) -> None:
-        """`memory` is from before a restart, and of the same source."""
-        if memory:
-            alerts.restore(memory)
-            rewired = memory.wiring != _wiring_digest(config)
-            if rewired:
-                alerts.rewired()
-            lapsed = ("sensor_fault",) if rewired else ()
-            learnt.standing = [finding for finding in memory.findings if finding.kind not in lapsed]
         self.config = config
-        self.alerts = alerts
-        self.state: Snapshot | None = None
-        """None until the first read has ended."""
-        self._feeds = feeds
-        self._scheduler = scheduler
-        self._publish = publish
+        self.pipeline = Pipeline(config, settings, models, memory)
+        if memory.wiring != _wiring_digest(config):
+            self.pipeline.keys.rewired()
+        self._feeds, self._scheduler, self._publish = feeds, scheduler, publish
         self._source = open_device(config)
-        self._second = AuxiliaryInputs(config, feeds.of(config))
-        self._assessor = Assessor(config, models, learnt=learnt)
+        self._inputs = AuxiliaryInputs(config, feeds.of(config))
         self._task: asyncio.Task[None] | None = None
         self._faulty = False
-        self._outline = alerts.outline()
+        self._was_up: bool | None = None
+        self._saved_outline, self._saved_at = self._outline(), time.monotonic()
 
     @property
     def running(self) -> bool:
@@ -72,32 +63,42 @@ class DeviceWatch:
     def crashed(self) -> bool:
         return self._faulty or (self._task is not None and self._task.done())
 
-    def report(self) -> Report:
-        return self.state or Snapshot(self.config.name, up=False, error="not read yet"), self.alerts.active
+    def memory(self) -> DeviceMemory:
+        self._saved_outline, self._saved_at = self._outline(), time.monotonic()
+        # Until a rewiring has been acted on, a restart must find the configuration changed too.
+        awaited = any(state.rewired and state.firing for state in self.pipeline.keys.states.values())
+        wiring = "" if awaited else _wiring_digest(self.config)
+        return replace(self.pipeline.memory(), source=source_digest(self.config), wiring=wiring)
 
-    def news(self, *, changed: bool) -> Memory | None:
-        """What to remember, if an alert has `changed` or what it rests on has."""
-        before, self._outline = self._outline, self.alerts.outline()
-        if not changed and before == self._outline:
-            return None
-        source, wiring = source_digest(self.config), _wiring_digest(self.config)
-        return replace(self.alerts.memory(), source=source, wiring=wiring)
+    @property
+    def has_news(self) -> bool:
+        """Whether the memory is worth a write, which it may be without an event."""
+        return self._outline() != self._saved_outline or time.monotonic() > self._saved_at + _SAVED_EVERY
 
-    async def reconfigure(self, config: DeviceConfig) -> None:
+    def _outline(self) -> object:
+        learnt, states = self.pipeline.context.learnt, self.pipeline.keys.states
+        firing = [
+            (key, state.observation.witnesses, state.observation.verdict, state.rewired)
+            for key, state in states.items()
+            if state.firing
+        ]
+        return (
+            firing,
+            learnt.machine,
+            list(learnt.fans),
+            sum(each.complete for each in learnt.baselines.values()),
+        )
+
+    async def reconfigure(self, config: DeviceConfig, settings: AlertSettings) -> None:
         """New settings for the same machine. If it had to be opened anew, it is left paused."""
-        if config == self.config:
-            return
         if _opening(config) != _opening(self.config):
             await self.pause()
             # The new one first, so that a topic keeps its values.
             old, self._source = self._source, open_device(config)
             await close_source(old)
-        if rewired := _wiring(config) != _wiring(self.config):
-            self.alerts.rewired()
-            self._outline = None
-        self.config = config
-        self._second = AuxiliaryInputs(config, self._feeds.of(config))
-        self._assessor.reconfigure(config, rewired=rewired)
+        self.pipeline.reconfigure(config, settings, rewired=_wiring(config) != _wiring(self.config))
+        if config != self.config:
+            self.config, self._inputs = config, AuxiliaryInputs(config, self._feeds.of(config))
 
     def start(self, delay: float) -> None:
         self._task = asyncio.create_task(self._run(delay), name=self.config.name)
@@ -124,54 +125,52 @@ class DeviceWatch:
                 if not self._faulty:
                     log.exception("%s: please report this fault", self.config.name)
                 self._faulty = True
-                self.state = self._down(f"unexpected {type(error).__name__} while judging its alerts")
+                cause = f"unexpected {type(error).__name__} while judging its alerts"
+                self.pipeline.snapshot = self.pipeline.down(cause, Moment.now())
             now = time.monotonic()
             if due <= now:
                 due += self._scheduler.interval * (1 + (now - due) // self._scheduler.interval)
-            decision = None if self._faulty else self.alerts.decision_due()
+            decision = None if self._faulty else self.pipeline.keys.decision_due()
             await asyncio.sleep(min(decision or due, due) - now)
 
     async def poll(self) -> None:
-        asked = time.monotonic()
         try:
-            async with self._scheduler.turn(healthy=self.state is None or self.state.up):
-                asked = time.monotonic()
-                sample = await read_device(self._source, self.config)
-            now = Moment.now()
-            self._assessor.removed_fans = self.alerts.settings.removed_fans.get(self.config.name, ())
-            begun = self._assessor.begin(self._second.merge(sample, now.monotonic), now)
-            # A read that decides an alert waits for no batch.
-            if self.alerts.decision_due() is None:
-                await self._scheduler.batcher.take(list(begun.steps.values()))
-            state = self._assessor.finish(begun)
-        except SourceError as error:
-            state = self._down(str(error))
+            snapshot, now = await self._read()
         except Exception as error:
             # A fault of ours must end as a source that is visibly down, not as a loop that has quietly died.
-            state = self._down(f"unexpected {type(error).__name__} while reading it")
-            if self.state is None or self.state.up:
-                log.exception("%s: please report this fault", self.config.name)
-        self._log_changes(state)
-        self.state = state
+            cause = str(error)
+            if not isinstance(error, SourceError):
+                cause = f"unexpected {type(error).__name__} while reading it"
+                if self._was_up is not False:
+                    log.exception("%s: please report this fault", self.config.name)
+            snapshot = self.pipeline.down(cause, now := Moment.now())
+        self._log_change(snapshot)
         # A sensor that reports every few minutes is not down because we have only just begun to listen.
-        awaited = state.last_read is None and isinstance(self._source, MqttSource) and self._source.awaited
-        events = (
-            []
-            if awaited
-            else self.alerts.update(state, Moment(asked if state.up else time.monotonic(), time.time()))
-        )
-        self._publish(state, self.alerts.active, events)
+        if snapshot.last_read is None and isinstance(self._source, MqttSource) and self._source.awaited:
+            self.pipeline.snapshot = snapshot
+            self._publish(self, ())
+        else:
+            self._publish(self, self.pipeline.judge(snapshot, now))
 
-    def _down(self, cause: str) -> Snapshot:
-        old = self.state or Snapshot(self.config.name, up=False)
-        return Snapshot(old.name, False, cause, old.last_read, old.model, old.firmware)
+    async def _read(self) -> tuple[Snapshot, Moment]:
+        """Holds count from when the device was asked, so that a slow reply does not lengthen them."""
+        async with self._scheduler.turn(healthy=self._was_up is not False):
+            asked = time.monotonic()
+            sample = await read_device(self._source, self.config)
+        now = Moment.now()
+        prepared = self.pipeline.prepare(self._inputs.apply(sample, now.monotonic), now)
+        # A read that decides an alert waits for no batch.
+        if self.pipeline.keys.decision_due() is None:
+            await self._scheduler.in_a_batch(list(prepared.steps.values()))
+        return self.pipeline.estimator.finish(prepared), Moment(asked, time.time())
 
-    def _log_changes(self, state: Snapshot) -> None:
-        if self.state is None or self.state.up != state.up:
-            if not state.up:
-                log.warning("%s: cannot be read: %s", state.name, state.error)
+    def _log_change(self, snapshot: Snapshot) -> None:
+        if snapshot.up != self._was_up:
+            self._was_up = snapshot.up
+            if snapshot.up:
+                log.info("%s: reading %s", snapshot.name, snapshot.model or "its sensors")
             else:
-                log.info("%s: reading %s", state.name, state.model or "its sensors")
+                log.warning("%s: cannot be read: %s", snapshot.name, snapshot.error)
 
 
 def source_digest(device: DeviceConfig) -> str:
@@ -180,10 +179,8 @@ def source_digest(device: DeviceConfig) -> str:
 
 def _wiring_digest(device: DeviceConfig) -> str:
     board = device.board and (device.board.name, [point.name for point in device.board.points])
-    second = [
-        (role, without_login(each.source), each.reading) for role, each in device.auxiliary_inputs.items()
-    ]
-    return _digest((board, sorted(device.inputs.items()), sorted(second)))
+    auxiliary = [(role, without_login(i.source), i.reading) for role, i in device.auxiliary_inputs.items()]
+    return _digest((board, sorted(device.inputs.items()), sorted(auxiliary)))
 
 
 def _digest(value: object) -> str:

@@ -1,8 +1,9 @@
 """What the devices' loops share: when they read, how many at once, and their batches."""
 
 import asyncio
+from collections.abc import Sequence
 
-from agent.daemon.batcher import Batcher
+from agent.estimate.batch import Step, take_steps
 
 _FEW = 10
 """Up to this many devices are read together."""
@@ -16,7 +17,9 @@ _FAILING_READS_AT_ONCE = 512
 class Scheduler:
     def __init__(self) -> None:
         self.interval = 1.0
-        self.batcher = Batcher()
+        self._batch_wait = 0.0
+        self._steps: list[Step] = []
+        self._batch_taken: asyncio.Event | None = None
         # Devices that hang queue among themselves, so that a healthy one never waits behind them.
         self._turns = {
             True: asyncio.Semaphore(_READS_AT_ONCE),
@@ -25,7 +28,7 @@ class Scheduler:
 
     def set(self, interval: float, devices: int) -> None:
         self.interval = interval
-        self.batcher.wait = min(_BATCH_WAIT, interval / 10) if devices > _FEW else 0.0
+        self._batch_wait = min(_BATCH_WAIT, interval / 10) if devices > _FEW else 0.0
 
     def delays(self, count: int) -> list[float]:
         """Before the first read of each of so many devices that start now."""
@@ -34,3 +37,20 @@ class Scheduler:
 
     def turn(self, *, healthy: bool) -> asyncio.Semaphore:
         return self._turns[healthy]
+
+    async def in_a_batch(self, steps: Sequence[Step]) -> None:
+        """Take these steps together with those of the devices that are read at about the same time."""
+        if not steps:
+            return
+        if self._batch_taken is None:
+            self._batch_taken = asyncio.Event()
+            asyncio.get_running_loop().call_later(self._batch_wait, self._take_batch, self._batch_taken)
+        self._steps += steps
+        await self._batch_taken.wait()
+
+    def _take_batch(self, taken: asyncio.Event) -> None:
+        steps, self._steps, self._batch_taken = self._steps, [], None
+        try:
+            take_steps(steps)
+        finally:
+            taken.set()

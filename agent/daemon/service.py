@@ -9,20 +9,20 @@ from collections.abc import Iterator, Sequence
 
 from prometheus_client.core import GaugeMetricFamily, Metric
 
-from agent.alerts.memory import Memory
-from agent.alerts.rules import DeviceAlerts
+from agent.alerts.active import ActiveAlerts
+from agent.checks import CHECKS
 from agent.config.devices import DeviceConfig
 from agent.config.file import Config
 from agent.core.alert import Alert, Event
 from agent.core.clock import Moment
 from agent.core.faults import ClockCheck, fault_gauge
+from agent.core.learnt import DeviceMemory
 from agent.core.snapshot import Report, Snapshot
 from agent.daemon import systemd
 from agent.daemon.fanout import Outputs
-from agent.daemon.poller import DeviceWatch, source_digest
+from agent.daemon.poller import Poller, source_digest
 from agent.daemon.scheduler import Scheduler
-from agent.diagnosis.store import LearntStore
-from agent.estimate.assess import HORIZON
+from agent.estimate.machine import HORIZON
 from agent.estimate.models import ModelStore
 from agent.outputs.prometheus import Metrics
 from agent.outputs.web.history import History
@@ -44,19 +44,17 @@ _YOUNG_OBJECTS, _YOUNG_OBJECTS_EACH = 2000, 30
 class Daemon:
     def __init__(self, config: Config) -> None:
         self.config = config
-        self.watches: dict[str, DeviceWatch] = {}
-        self._metrics = Metrics(self._health)
+        self.pollers: dict[str, Poller] = {}
+        self._metrics = Metrics(self._health, {(c.kind, s) for c in CHECKS for s in c.severities})
         self._scheduler = Scheduler()
         self.http = HttpServer(self, self._metrics)
         self.history = History()
         self._models = ModelStore(config.state_dir / "models")
-        self._learnt = LearntStore(config.state_dir / "learnt.json")
-        self._saving: asyncio.Task[None] | None = None
         self._feeds = Feeds(self._interval)
         self._journal = Journal(config.state_dir / _STORE)
         self._outputs = Outputs(self._journal)
-        self._memories: dict[str, Memory] = {}
-        """From before the start, until each has its watch."""
+        self._memories: dict[str, DeviceMemory] = {}
+        """Of the devices that have no poller just now."""
         self._clock = ClockCheck(Moment.now())
         self._reload_ok = True
 
@@ -80,7 +78,7 @@ class Daemon:
     async def _next_signal(self, signals: asyncio.Queue[int]) -> int:
         """Meanwhile feed the watchdog, for as long as every sampling loop lives."""
         while True:
-            if self.healthy():
+            if self._sampling():
                 systemd.notify("WATCHDOG=1")
             try:
                 async with asyncio.timeout(systemd.watchdog_period()):
@@ -90,8 +88,7 @@ class Daemon:
 
     async def start(self) -> None:
         await self._apply(self.config)
-        self._saving = asyncio.create_task(self._learnt.keep_saving())
-        log.info("Watching %d device(s); page and /metrics at %s", len(self.watches), self.http.url)
+        log.info("Watching %d device(s); page and /metrics at %s", len(self.pollers), self.http.url)
 
     async def reload(self) -> None:
         try:
@@ -104,13 +101,12 @@ class Daemon:
             log.exception("The reload did not finish. Please report this fault, and restart when you can.")
         else:
             self._reload_ok = True
-            log.info("Reloaded %s: %d device(s)", self.config.path, len(self.watches))
+            log.info("Reloaded %s: %d device(s)", self.config.path, len(self.pollers))
 
     async def stop(self) -> None:
-        await asyncio.gather(*(watch.stop() for watch in self.watches.values()))
-        if self._saving:
-            self._saving.cancel()
-            await self._learnt.save()
+        await asyncio.gather(*(poller.stop() for poller in self.pollers.values()))
+        for name, poller in self.pollers.items():
+            self._journal.remember(name, poller.memory())
         await self._feeds.keep_only(())
         await self._models.close()
         await self.http.close()
@@ -121,24 +117,22 @@ class Daemon:
         await self.http.listen(config.http)  # first, as the only step that can fail
         # Not sooner, so that a second daemon that is started by mistake leaves the store alone.
         if not self._journal.opened:
-            stored = await self._journal.open(Memory.decode)
-            self._memories = {name: Memory.decode(text) for name, text in stored.items()}
+            self._memories = await self._journal.open()
         sooner = config.interval < self.config.interval
         self.config = config
         self._scheduler.set(config.interval, len(config.devices))
         gc.set_threshold(_YOUNG_OBJECTS + _YOUNG_OBJECTS_EACH * len(config.devices))
         few = len(config.devices) <= _CHIP_SERIES_UP_TO
         self._metrics.chips = few if config.chip_series is None else config.chip_series
-        self._learnt.move(config.state_dir / "learnt.json")
         self._journal.move(config.state_dir / _STORE)
         self._models.folder = config.state_dir / "models"
         await self._outputs.apply(config)
         try:
             if sooner:
-                await asyncio.gather(*(watch.pause() for watch in self.watches.values()))
+                await asyncio.gather(*(poller.pause() for poller in self.pollers.values()))
             await self._apply_devices()
         finally:
-            self._start_watches()
+            self._start_pollers()
         await self._feeds.keep_only(config.devices)
 
     def _interval(self) -> float:
@@ -146,55 +140,50 @@ class Daemon:
 
     async def _apply_devices(self) -> None:
         wanted = {device.name: device for device in self.config.devices}
-        await asyncio.gather(*[self._update(name, wanted.get(name)) for name in self.watches])
+        await asyncio.gather(*[self._update(name, wanted.get(name)) for name in self.pollers])
         for name, memory in list(self._memories.items()):
             if name not in wanted or memory.source != source_digest(wanted[name]):
-                alerts = DeviceAlerts(name, self.config.alerts)
-                alerts.restore(self._memories.pop(name))
-                self._close(name, alerts, stays=name in wanted)
+                self._close(name, memory, stays=name in wanted)
         for name, device in wanted.items():
-            if name not in self.watches:
-                alerts = DeviceAlerts(name, self.config.alerts)
-                self.watches[name] = DeviceWatch(
+            if name not in self.pollers:
+                memory = self._memories.pop(name, DeviceMemory())
+                poller = self.pollers[name] = Poller(
                     device,
-                    alerts,
+                    self.config.alerts,
+                    memory,
                     self._models,
                     self._feeds,
-                    self._learnt.of(name),
                     self._scheduler,
                     self._publish,
-                    self._memories.pop(name, None),
                 )
-                self._metrics.update(*self.watches[name].report(), device.labels)
-        self._learnt.keep_only(wanted)
-        self._models.keep_only([watch.config.board for watch in self.watches.values() if watch.config.board])
+                self._update_metrics(poller.pipeline.snapshot, tuple(poller.pipeline.alerts))
+        self._models.keep_only([device.board for device in wanted.values() if device.board])
 
     async def _update(self, name: str, device: DeviceConfig | None) -> None:
-        watch = self.watches[name]
-        if device is None or without_login(device.source) != without_login(watch.config.source):
-            await self._retire(name, stays=device is not None)
-        else:
-            watch.alerts.settings = self.config.alerts
-            await watch.reconfigure(device)
-
-    def _start_watches(self) -> None:
-        idle = [watch for watch in self.watches.values() if not watch.running]
-        for watch, delay in zip(idle, self._scheduler.delays(len(idle)), strict=True):
-            watch.start(delay)
-
-    async def _retire(self, name: str, *, stays: bool) -> None:
-        watch = self.watches.pop(name)
-        await watch.stop()
-        self._close(name, watch.alerts, stays=stays)
+        poller = self.pollers[name]
+        if device and without_login(device.source) == without_login(poller.config.source):
+            await poller.reconfigure(device, self.config.alerts)
+            return
+        await self.pollers.pop(name).stop()
+        self._memories[name] = poller.memory()
         self._metrics.forget(name)
 
-    def _close(self, name: str, alerts: DeviceAlerts, *, stays: bool) -> None:
-        """One that `stays`, with another source, keeps its topics and its place in Home Assistant."""
-        self._journal.remember(name, "")
+    def _start_pollers(self) -> None:
+        idle = [poller for poller in self.pollers.values() if not poller.running]
+        for poller, delay in zip(idle, self._scheduler.delays(len(idle)), strict=True):
+            poller.start(delay)
+
+    def _close(self, name: str, memory: DeviceMemory, *, stays: bool) -> None:
+        """End its alerts. One that `stays`, with another source, keeps its topics and what was learnt."""
+        del self._memories[name]
+        if stays:
+            self._memories[name] = DeviceMemory(learnt=memory.learnt)
+        self._journal.remember(name, self._memories.get(name, DeviceMemory()))
         # Our `resolved` could come after the `firing` of the shard that has it now.
         moved = not stays and name in self.config.all_device_names
         if not moved:
-            state, events = Snapshot(name, up=False, error="not read yet"), alerts.close(Moment.now())
+            state = Snapshot(name, up=False, error="not read yet")
+            events = ActiveAlerts(name, memory.alerts).close("unwatched", Moment.now())
             self.history.add(state, events, time.time())
             if stays:
                 self._outputs.publish(state, (), events)
@@ -204,34 +193,42 @@ class Daemon:
         if not stays:
             self._outputs.forget(name, erase=not moved)
 
-    def _publish(self, state: Snapshot, alerts: Sequence[Alert], events: Sequence[Event]) -> None:
+    def _publish(self, poller: Poller, events: Sequence[Event]) -> None:
         self._clock.look(Moment.now())
-        watch = self.watches.get(state.name)
-        if watch and (memory := watch.news(changed=bool(events))):
-            self._journal.remember(state.name, memory.encode())
+        state, alerts = poller.pipeline.snapshot, tuple(poller.pipeline.alerts)
+        if events or poller.has_news:
+            self._journal.remember(state.name, poller.memory())
         self._outputs.publish(state, alerts, events)
         self.history.add(state, events, time.time())
         self._journal.after_commit(state.name, lambda: self._update_metrics(state, alerts))
 
     def _update_metrics(self, state: Snapshot, alerts: Sequence[Alert]) -> None:
-        if watch := self.watches.get(state.name):
-            self._metrics.update(state, alerts, watch.config.labels)
+        if poller := self.pollers.get(state.name):
+            self._metrics.update(state, alerts, poller.config.labels)
 
     def about(self) -> dict[str, object]:
         return {"name": self.config.name, "interval": self.config.interval, "horizon": HORIZON}
 
     def healthy(self) -> bool:
-        return not any(watch.crashed for watch in self.watches.values())
+        return self._sampling() and not self._a_check_fails()
+
+    def _sampling(self) -> bool:
+        """The watchdog asks no more: a restart would not mend a check, and would interrupt the others."""
+        return not any(poller.crashed for poller in self.pollers.values())
+
+    def _a_check_fails(self) -> bool:
+        return any(poller.pipeline.failing_checks for poller in self.pollers.values())
 
     def reports(self) -> Iterator[Report]:
-        return (watch.report() for watch in self.watches.values())
+        return (poller.pipeline.report() for poller in self.pollers.values())
 
     def report(self, name: str) -> Report | None:
-        return self.watches[name].report() if name in self.watches else None
+        return self.pollers[name].pipeline.report() if name in self.pollers else None
 
     def _health(self) -> Iterator[Metric]:
         yield GaugeMetricFamily(
             "rigtherm_config_reload_ok", "0 if the last reload was refused.", self._reload_ok
         )
-        yield fault_gauge([*self._journal.condition.faults, self._clock.fault, *self._outputs.faults])
+        faults = [*self._journal.condition.faults, self._clock.fault, *self._outputs.faults]
+        yield fault_gauge([*faults, "check_failed" if self._a_check_fails() else None])
         yield from self._outputs.metrics()

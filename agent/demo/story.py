@@ -77,13 +77,13 @@ def _free_address() -> str:
 
 class _Narrator:
     def __init__(self, daemon: Daemon, events: asyncio.Queue[dict[str, Any]]) -> None:
-        self._watch = daemon.watches[_DEVICE]
+        self._pipeline = daemon.pollers[_DEVICE].pipeline
         self._events = events
         self._began = self._last_line = time.monotonic()
         self._severities: dict[tuple[str, str], str] = {}
 
     async def tell_once(self, plant: Plant, healthy_seconds: float = 4) -> None:
-        await self._until(lambda: bool(self._watch.state and _hottest(self._watch.state, "estimated")))
+        await self._until(lambda: bool(_hottest(self._pipeline.snapshot, "estimated")))
         fails_at = time.monotonic() + healthy_seconds
         await self._until(lambda: time.monotonic() > fails_at)
         plant.fail_fan()
@@ -103,8 +103,8 @@ class _Narrator:
             await asyncio.sleep(0.1)
             while not self._events.empty():
                 self._tell_event(self._events.get_nowait())
-            if self._watch.state and time.monotonic() > self._last_line + 2:
-                self._tell_state(self._watch.state)
+            if time.monotonic() > self._last_line + 2:
+                self._tell_state(self._pipeline.snapshot)
 
     def _tell_event(self, event: dict[str, Any]) -> None:
         key = event["board"], event["kind"]

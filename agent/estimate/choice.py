@@ -3,10 +3,9 @@
 from collections.abc import Mapping
 from functools import cache, lru_cache
 
-from agent.core.power import rated_board_watts
+from agent.core.power import BOARD_SHARE_OF_INPUT, Power
 from agent.core.readings import Sample, Slot
-from agent.core.snapshot import Power
-from agent.sources.auxiliary.merge import MergedSample
+from agent.estimate.peak import SustainedPeak
 from model.board import Board
 from model.files.board_file import load_board
 from model.files.board_points import MOST_SOURCES
@@ -31,63 +30,58 @@ def _generic(name: str, chips: int, watts: float) -> Board:
     return generic_hashboard(_builtin(name), chips, watts)
 
 
-class _Highest:
-    """The highest level that a figure has kept up, since a fault shows less and a wrong report more."""
+class _DesignLevel:
+    """The chips or watts that a board was made for. A fault shows less, and a wrong report more."""
 
     def __init__(self, wavering: float = 0.0) -> None:
         self.value = 0.0
         self._wavering = wavering
-        self._lasted = self._recent = self._previous = 0.0
+        self._peak = SustainedPeak(_LASTING)
+        self._recent = self._previous = 0.0
         self._first_seen: float | None = None
         self._started = False
-        self._above: tuple[float, float] | None = None
-        """Since when it has been over the level that has lasted, and its lowest since."""
 
     def see(self, figure: float, taken_at: float, now: float) -> None:
         """0 is no figure. A report that is repeated keeps its `taken_at`, so it cannot last by itself."""
-        if figure <= self._lasted:
-            self._above = None
-        else:
-            since, lowest = self._above or (taken_at, figure)
-            self._above = since, min(lowest, figure)
-            if taken_at - since >= _LASTING:
-                self._lasted, self._above = min(lowest, figure), (taken_at, figure)
+        self._peak.see(figure, taken_at)
         if figure <= 0:
             return
         if self._first_seen is None:
             self._first_seen, self._recent, self._previous = now, figure, figure
-        self._started |= self._above is None and now - self._first_seen >= _STARTING
+        self._started |= not self._peak.rising and now - self._first_seen >= _STARTING
         if self._started:
-            self.value = self._lasted
+            self.value = self._peak.level
             return
         # A machine that is starting up would outrun its model, so follow it, up or down, after two reads.
         middle = sorted((self._recent, self._previous, figure))[1]
         if abs(middle - self._recent) > self._wavering * self._recent:
             self._recent = middle
-        self._previous, self.value = figure, max(self._lasted, self._recent)
+        self._previous, self.value = figure, max(self._peak.level, self._recent)
 
 
 class BoardChoice:
     def __init__(self) -> None:
-        self._start("")
+        self._start(Sample(()))
 
-    def _start(self, machine: str) -> None:
-        self._machine, self._rated = machine, rated_board_watts(machine)
-        self._chips, self._watts = _Highest(), _Highest(_WAVERING)
+    def _start(self, sample: Sample) -> None:
+        self._machine, self._rated = (
+            sample.model,
+            sample.rated_watts and BOARD_SHARE_OF_INPUT * sample.rated_watts,
+        )
+        self._chips, self._watts = _DesignLevel(), _DesignLevel(_WAVERING)
 
     def forget_power(self) -> None:
-        self._watts = _Highest(_WAVERING)
+        self._watts = _DesignLevel(_WAVERING)
 
     def see(self, sample: Sample, powers: Mapping[str, Power], now: float) -> None:
         """Once for each sample, before `board`."""
         if sample.model != self._machine:
-            self._start(sample.model)
+            self._start(sample)
         self._chips.see(max([slot.chips or 0 for slot in sample.slots], default=0), now, now)
         # Where the rating is known, more watts are an overload and never a sign of better cooling.
         if self._rated is None:
-            metered_at = sample.metered_at if isinstance(sample, MergedSample) else None
             watts = max([power.watts for power in powers.values()], default=0.0)
-            self._watts.see(watts, now if metered_at is None else metered_at, now)
+            self._watts.see(watts, now if sample.metered_at is None else sample.metered_at, now)
 
     def board(self, slot: Slot) -> Board | None:
         if slot.board is None:

@@ -1,12 +1,11 @@
 """What drives one board's model, gathered from a sample."""
 
-from collections.abc import Container
 from statistics import fmean
 
 import numpy as np
 
+from agent.core.power import Power
 from agent.core.readings import OWN, Reading, Slot
-from agent.core.snapshot import Power
 from model.arrays import Floats
 from model.board import Board
 from model.estimation.conditions import POWER_SIGMA, Conditions
@@ -18,23 +17,20 @@ def conditions_of(
     board: Board,
     power: Power,
     workload: float | None,
-    turned: Container[str],
+    fan: float | None,
 ) -> Conditions:
     """`near` is the readings of the slot, and those of the machine as a whole."""
     inlets = [
         r.value for r in near if r.part == "inlet" and r.kind == "temperature" and not r.name.endswith(OWN)
     ]
-    # A card's fans are its own; the host's do not cool it. A fan never seen turning may have no tachometer.
-    owner = (slot.id,) if board.memory_rail else (None, slot.id)
-    fans = [r.value for r in near if r.kind == "fan" and r.board in owner and r.name in turned]
-    load = _named(near, "memory_load") if board.memory_rail else None
+    load = _named(near, "memory_load") if board.is_gpu else None
     return Conditions.of(
         power.watts,
         power_sigma=POWER_SIGMA[power.origin],
         inlet=fmean(inlets) if inlets else None,
-        fan=fmean(fans) if fans else None,
+        fan=fan,
         memory_load=load / 100 if workload is None and load is not None else workload,
-        memory_power=_named(near, "memory_power") if board.memory_rail else None,
+        memory_power=_named(near, "memory_power") if board.is_gpu else None,
         activity=_activity(slot, len(board.sources)),
     )
 

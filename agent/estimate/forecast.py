@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from agent.core.snapshot import Approach
+from agent.estimate.batch import StepResult
 from agent.estimate.layout import Layout
-from agent.estimate.tracker import Tracked
 from model.arrays import Floats, Indices
 from model.estimation.memory import NEVER, State
 
@@ -18,12 +18,12 @@ Outlook = tuple[Floats, float, float, Approach | None]
 """The forecasts, the seconds to the warning and to the critical limit, and the approach."""
 
 
-def outlook_of(temperatures: Floats, layout: Layout, tracked: Tracked, top_speed: float | None) -> Outlook:
+def outlook_of(temperatures: Floats, layout: Layout, result: StepResult, top_speed: float | None) -> Outlook:
     """`top_speed` is the highest rpm seen of its fans, or None if they cannot be counted on."""
-    places, points = layout.modelled, tracked.points_of(layout.modelled_as)
+    places, points = layout.modelled, result.points_of(layout.modelled_as)
     forecasts, still_to_rise = np.full(len(temperatures), np.nan), np.zeros(len(temperatures))
-    forecasts[places] = tracked.to_horizon[points]
-    still_to_rise[places] = tracked.to_settled[points]
+    forecasts[places] = result.to_horizon[points]
+    still_to_rise[places] = result.to_settled[points]
     furthest = temperatures + np.maximum(np.fmax(still_to_rise, forecasts), 0)
     forecasts += temperatures
     if not (furthest >= layout.first).any():
@@ -34,14 +34,14 @@ def outlook_of(temperatures: Floats, layout: Layout, tracked: Tracked, top_speed
             return 0.0
         if not (furthest >= limits).any():
             return math.inf
-        rises = np.full((1, len(tracked.to_settled)), np.inf)
+        rises = np.full((1, len(result.to_settled)), np.inf)
         np.fmin.at(rises[0], points, (limits - temperatures)[places])
-        return float(tracked.estimator.seconds_to_rise(tracked.estimate, rises)[0])
+        return float(result.estimator.seconds_to_rise(result.estimate, rises)[0])
 
     to_warning, to_critical = seconds_to(layout.warning), seconds_to(layout.critical)
     seconds = min(to_warning, to_critical)
     approach = (
-        _approach(temperatures, layout, points, tracked, seconds, top_speed) if seconds < math.inf else None
+        _approach(temperatures, layout, points, result, seconds, top_speed) if seconds < math.inf else None
     )
     return forecasts, to_warning, to_critical, approach
 
@@ -50,16 +50,16 @@ def _approach(
     temperatures: Floats,
     layout: Layout,
     points: Indices,
-    tracked: Tracked,
+    result: StepResult,
     seconds: float,
     top_speed: float | None,
 ) -> Approach | None:
     """Fans follow the temperature, so what counts is where it would settle once they had done their best."""
-    estimate, conditions, board = tracked.estimate, tracked.conditions, tracked.estimator.model.board
+    estimate, conditions, board = result.estimate, result.conditions, result.estimator.model.board
     if top_speed is not None and board.airflow and board.airflow.fan_speed:
-        nominal = board.airflow.fan_speed * (_CARD_RESERVE if board.memory_rail else 1)
+        nominal = board.airflow.fan_speed * (_CARD_RESERVE if board.is_gpu else 1)
         conditions = conditions.at_fan(np.fmax(conditions.fan, max(top_speed, nominal)))
-    best = tracked.estimator.plant.advance(State(), np.array([NEVER]), conditions)
+    best = result.estimator.plant.advance(State(), np.array([NEVER]), conditions)
     rise = (
         (best.plate - estimate.open_loop.plate) * estimate.plate_scale + best.mount - estimate.open_loop.mount
     )

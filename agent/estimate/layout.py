@@ -1,14 +1,14 @@
 """Which points a board shows, and the limits of each. This changes rarely, so it is worked out once."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterable, Sequence
+from dataclasses import astuple, dataclass
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 from weakref import WeakValueDictionary
 
 import numpy as np
 
-from agent.core.readings import OWN, Origin
+from agent.core.readings import OWN, Origin, Reading, Slot, Supply
 from model.arrays import Floats, Indices
 from model.board import Board
 from model.estimation.sensing import sensing_of
@@ -22,6 +22,28 @@ class Sensor(NamedTuple):
     part: Part
     origin: Origin
     limits: Limits | None
+
+
+def temperatures_of(slot: Slot, readings: Iterable[Reading]) -> tuple[list[Sensor], Floats, int]:
+    """A board's sensors, their values, and how many are named readings; the slot's dies follow those."""
+    own = [reading for reading in readings if reading.kind == "temperature"]
+    sensors = [_sensor(r.point or r.name, r.part, r.origin, r.limits) for r in own]
+    values = np.array([reading.value for reading in own], dtype=float)
+    if slot.chip_temperatures is None:
+        return sensors, values, len(own)
+    valid = np.flatnonzero(np.isfinite(slot.chip_temperatures))
+    sensors += map(_chip, valid.tolist())
+    return sensors, np.concatenate((values, slot.chip_temperatures[valid])), len(own)
+
+
+@cache
+def _chip(index: int) -> Sensor:
+    return Sensor(f"chip{index + 1}", "die", "measured", None)
+
+
+@lru_cache(maxsize=1024)
+def _sensor(name: str, part: Part | Supply, origin: Origin, limits: Limits | None) -> Sensor:
+    return Sensor(name, "other" if part == "input" else part, origin, limits)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +82,7 @@ class Layout:
         return np.flatnonzero(heated)
 
     @cached_property
-    def heard(self) -> list[tuple[int, str, int, float]]:
+    def on_points(self) -> list[tuple[int, str, int, float]]:
         """The place, name, point and first limit of each sensor that sits on one point."""
         sensors = zip(self.fused.tolist(), self.sensed.tolist(), strict=True)
         return [
@@ -87,36 +109,38 @@ def _lay_out(
     sensors: Sequence[Sensor], board: Board | None, tables: Sequence[LimitTable], *, estimating: bool
 ) -> Layout:
     points = board.points if board else ()
-    index_of = {point.name: index for index, point in enumerate(points)}
-    shown = [
-        sensor._replace(part=points[index_of[sensor.name]].part) if sensor.name in index_of else sensor
-        for sensor in sensors
-    ]
-    sensing = sensing_of(board) if board else {}
-    fused = [
-        place
-        for place, sensor in enumerate(sensors)
-        if sensor.origin == "measured" and sensor.name in sensing
-    ]
+    part_of = {point.name: point.part for point in points}
+    shown = [sensor._replace(part=part_of.get(sensor.name, sensor.part)) for sensor in sensors]
+    fused = _fused(sensors, board)
     read = {sensor.name for sensor in sensors}
     estimated = [index for index, point in enumerate(points) if estimating and point.name not in read]
     shown += [Sensor(points[index].name, points[index].part, "estimated", None) for index in estimated]
-    limits = [_limits(sensor, board, tables) for sensor in shown]
-    sensed = [sensing[sensors[place].name] for place in fused]
+    limits = [astuple(_limits(sensor, board, tables)) for sensor in shown]
+    warning, critical, low = np.array(limits, dtype=float).reshape(-1, 3).T.copy()
     return Layout(
         board=board,
         names=tuple(sensor.name for sensor in shown),
         parts=tuple(sensor.part for sensor in shown),
         origins=tuple(sensor.origin for sensor in shown),
-        warning=np.array([limit.warning for limit in limits], dtype=float),
-        critical=np.array([limit.critical for limit in limits], dtype=float),
-        low=np.array([limit.low for limit in limits], dtype=float),
-        fused=np.array(fused, dtype=np.intp),
-        sensed=np.array(sensed, dtype=np.intp),
+        warning=warning,
+        critical=critical,
+        low=low,
+        fused=np.array([*fused], dtype=np.intp),
+        sensed=np.array([*fused.values()], dtype=np.intp),
         estimated=np.array(estimated, dtype=np.intp),
         modelled=np.array([*fused, *range(len(sensors), len(shown))], dtype=np.intp),
-        modelled_as=np.array([*sensed, *estimated], dtype=np.intp),
+        modelled_as=np.array([*fused.values(), *estimated], dtype=np.intp),
     )
+
+
+def _fused(sensors: Sequence[Sensor], board: Board | None) -> dict[int, int]:
+    """The place of each sensor that corrects the model, and what it senses."""
+    sensing = sensing_of(board) if board else {}
+    return {
+        place: sensing[sensor.name]
+        for place, sensor in enumerate(sensors)
+        if sensor.origin == "measured" and sensor.name in sensing
+    }
 
 
 def _limits(sensor: Sensor, board: Board | None, tables: Sequence[LimitTable]) -> Limits:

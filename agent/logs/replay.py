@@ -3,19 +3,19 @@
 import math
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from agent.alerts.rules import DeviceAlerts
 from agent.config.alerts import AlertSettings
 from agent.config.devices import DeviceConfig
 from agent.core.alert import Event
 from agent.core.clock import Moment
+from agent.core.learnt import Learnt
 from agent.core.readings import Origin, Reading, Sample, Slot
 from agent.core.snapshot import BoardSnapshot
-from agent.estimate.assess import Assessor
+from agent.daemon.pipeline import Pipeline
 from agent.logs.log import Log
 from model.arrays import Floats
 from model.board import Board
@@ -24,6 +24,7 @@ from model.compile import compile_board
 from model.compiled import CompiledModel
 from model.errors import InputError
 from model.estimation.conditions import POWER_SIGMA
+from model.estimation.memory import NEVER
 from model.limits import Part
 
 _SLOT = "0"
@@ -57,21 +58,26 @@ class _OneModel:
 def replay(log: Log, board: Board, horizon: float = 60) -> Iterator[Replayed]:
     device, models = DeviceConfig(board.name, "log:", board=board), _OneModel(board)
     # A snapshot has no next row in which a hold time could run out.
-    alerts = DeviceAlerts(device.name, AlertSettings() if log.timed else AlertSettings(hold=0))
+    settings = AlertSettings() if log.timed else AlertSettings(hold=0)
     steps = np.diff(log.times, prepend=np.inf)
     afresh = (steps < 0) | (not log.timed)
     clock = np.cumsum(np.where(afresh, _RESTART_SECONDS, steps))
     # The log's own stamps go into the output, so the wall clock only has to be a valid one.
     wall = log.times.clip(0, 1e11)
+    pipeline = Pipeline(device, settings, models)
     for row, sample in enumerate(_samples(log, board)):
-        if afresh[row]:
-            assessor = Assessor(device, models, horizon=horizon, known_fans={"fan"})
         now = Moment(float(clock[row]), float(wall[row]))
-        state = assessor.assess(sample, now)
+        if afresh[row]:
+            memory = replace(pipeline.memory(), learnt=Learnt(fans={"fan": 0.0}))
+            pipeline = Pipeline(device, settings, models, memory, horizon)
+        elif log.recording.steps[row] >= NEVER:
+            # A gap in the log is no evidence, and no outage of the device either.
+            pipeline.judge(replace(pipeline.down("", now), silent_for=0.0), now)
+        events, state = pipeline.run(sample, now), pipeline.snapshot
         own = next((each for each in state.boards if each.id == _SLOT), None)
         if own is None:
             raise InputError(f"at {log.stamps[row]}, {state.model_error}. Check the figures of that row.")
-        yield Replayed(log.stamps[row], own, alerts.update(state, now), state.model_error)
+        yield Replayed(log.stamps[row], own, events, state.model_error)
 
 
 def readings_by_point(log: Log, board: Board) -> dict[str, Floats]:

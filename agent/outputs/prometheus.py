@@ -16,7 +16,9 @@ _HEADINGS = [
 
 
 class Metrics(Collector):
-    def __init__(self, health: Callable[[], Iterable[Metric]]) -> None:
+    def __init__(self, health: Callable[[], Iterable[Metric]], kinds: Iterable[tuple[str, str]]) -> None:
+        """`kinds` has each kind of alert with each severity that it can have."""
+        self._kinds = frozenset(kinds)
         self.chips = True
         """Whether each chip has series of its own."""
         self._health = health
@@ -26,7 +28,7 @@ class Metrics(Collector):
         ProcessCollector(registry=self._registry)
 
     def update(self, device: Snapshot, alerts: Sequence[Alert], labels: Mapping[str, str]) -> None:
-        self._devices[device.name] = device_series(device, alerts, labels, chips=self.chips)
+        self._devices[device.name] = device_series(device, alerts, labels, self._kinds, chips=self.chips)
 
     def forget(self, name: str) -> None:
         self._devices.pop(name, None)

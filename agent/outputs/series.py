@@ -11,7 +11,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from agent.core.alert import SEVERITIES, Alert
+from agent.core.alert import Alert
 from agent.core.readings import Origin
 from agent.core.snapshot import BoardSnapshot, Snapshot
 from model.limits import Part
@@ -33,6 +33,8 @@ GAUGES = {
     "device_info": "What the device says that it is, and the labels that it was given.",
     "alert_active": "1 while any such alert is active.",
 }
+_Kinds = frozenset[tuple[str, str]]
+"""Kinds of alert, each with a severity."""
 _CHIP = re.compile(r"chip\d+")
 _OWNER = "\0"
 """Stands for the labels of the device and the board. No name holds it, since names are printable."""
@@ -95,7 +97,7 @@ _board_lines = lru_cache(maxsize=256)(_BoardLines)
 
 
 def device_series(
-    device: Snapshot, alerts: Sequence[Alert], labels: Mapping[str, str], *, chips: bool
+    device: Snapshot, alerts: Sequence[Alert], labels: Mapping[str, str], kinds: _Kinds, *, chips: bool
 ) -> list[bytes]:
     """The lines of each gauge, in the order of GAUGES."""
     lines, owner = dict.fromkeys(GAUGES, ""), _label("device", device.name)[1:]
@@ -117,9 +119,9 @@ def device_series(
     add("source_last_read_timestamp_seconds", "", device.last_read or math.nan)
     about = {"firmware": device.firmware, "model": device.model, **labels}
     add("device_info", "".join(_label(name, value) for name, value in about.items()), 1.0)
-    lines["alert_active"] = _alert_lines(frozenset((alert.kind, alert.severity) for alert in alerts)).replace(
-        _OWNER, owner
-    )
+    lines["alert_active"] = _alert_lines(
+        kinds, frozenset((alert.kind, alert.severity) for alert in alerts)
+    ).replace(_OWNER, owner)
     return [text.encode(errors="replace") for text in lines.values()]
 
 
@@ -149,13 +151,12 @@ def _add_board(lines: dict[str, str], owner: str, board: BoardSnapshot, chips: b
 
 
 @lru_cache(maxsize=256)
-def _alert_lines(active: frozenset[tuple[str, str]]) -> str:
+def _alert_lines(kinds: _Kinds, active: _Kinds) -> str:
     return "".join(
         _line(
             "alert_active",
             _OWNER + _label("kind", kind) + _label("severity", severity),
             float((kind, severity) in active),
         )
-        for kind, severities in SEVERITIES.items()
-        for severity in severities
+        for kind, severity in sorted(kinds)
     )

@@ -1,1 +1,1 @@
-"""Alerts and their events, kept across a restart."""
+"""One SQLite file: active alerts, what has been learnt, and the events that wait to be sent."""

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from agent.core.faults import Fault
 
-FORMAT = 1
+FORMAT = 2
 _TABLES = (
     "devices (name TEXT PRIMARY KEY, memory TEXT NOT NULL)",
     "events (number INTEGER PRIMARY KEY, payload BLOB NOT NULL)",
@@ -34,6 +34,8 @@ class Content:
     """The number of the oldest event that still waits."""
     dropped: int = 0
     whole: bool = True
+    format: int = FORMAT
+    """Of the rows in `devices`. The tables are the same in every format."""
 
 
 def read(path: Path) -> Content:
@@ -41,7 +43,7 @@ def read(path: Path) -> Content:
         if not path.is_file():
             return Content()
         with closing(_connect(path)) as database:
-            if not _format_of(database):
+            if not (found := _format_of(database)):
                 return Content()
             if database.execute("PRAGMA quick_check(1)").fetchone() != ("ok",):
                 raise StoreError("store_corrupt", "it fails SQLite's check")
@@ -50,7 +52,7 @@ def read(path: Path) -> Content:
                 "SELECT number, CAST(payload AS BLOB) FROM events ORDER BY 1"
             ).fetchall()
             [dropped] = database.execute("SELECT total(value) FROM counts WHERE name = 'dropped'").fetchone()
-            return Content(devices, events, events[0][0] if events else 0, int(dropped))
+            return Content(devices, events, events[0][0] if events else 0, int(dropped), format=found)
 
 
 def write(path: Path, content: Content) -> bool:
@@ -58,16 +60,17 @@ def write(path: Path, content: Content) -> bool:
     with _translated():
         path.parent.mkdir(parents=True, exist_ok=True)
         with closing(_connect(path)) as database:
-            new = not _format_of(database)
-            if new and not content.whole:
+            found = _format_of(database)
+            if found != FORMAT and not content.whole:
                 return False
             # A rollback journal, unlike a write-ahead log, leaves a file that a read-only disk can read.
             database.execute("PRAGMA journal_mode = TRUNCATE")
             database.execute("PRAGMA synchronous = FULL")
             database.execute("BEGIN IMMEDIATE")
-            if new:
+            if not found:
                 for table in _TABLES:
                     database.execute(f"CREATE TABLE {table}")
+            if found != FORMAT:
                 database.execute(f"PRAGMA user_version = {FORMAT}")
             _change(database, content)
             database.execute("COMMIT")

@@ -1,4 +1,4 @@
-"""Changes of alerts on their way to the disk, and only then to the broker.
+"""What is to outlive the daemon, on its way to the disk. Events go on to the broker only from there.
 
 Memory holds the truth and the file follows it, written on a thread. So a disk that fails or hangs costs
 only the protection against a restart.
@@ -13,7 +13,8 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from agent.store import database
+from agent.core.learnt import DeviceMemory
+from agent.store import database, migration, rows
 from agent.store.condition import Condition
 from agent.store.database import Content, StoreError
 from agent.transport.mqtt.outbox import EventQueue
@@ -48,36 +49,42 @@ class Journal:
         self._thread = ThreadPoolExecutor(1, "store")
         self._task: asyncio.Task[None] | None = None
         self._closing = False
+        self._migrated: Path | None = None
+        """The folder of a `learnt.json` that has been taken over, but not yet written."""
 
     @property
     def opened(self) -> bool:
         return self._task is not None
 
-    async def open(self, check: Callable[[str], object]) -> dict[str, str]:
-        """The memory of each device that had an alert. `check` raises ValueError for a damaged one."""
-        content = Content()
+    async def open(self) -> dict[str, DeviceMemory]:
+        """The memory of each device."""
+        content, loop = Content(), asyncio.get_running_loop()
+        memories: dict[str, DeviceMemory] = {}
         try:
-            content = await asyncio.get_running_loop().run_in_executor(self._thread, _read, self._path, check)
+            content, memories = await loop.run_in_executor(self._thread, _read, self._path)
         except StoreError as error:
             self.condition.failed(self._path, error)
-        self._memories = dict(content.devices)
+        if await loop.run_in_executor(self._thread, migration.add_learnt, memories, self._path.parent):
+            self._migrated = self._path.parent
+        self._memories = {name: text for name, memory in memories.items() if (text := rows.encode(memory))}
         self.events.restore([payload for _, payload in content.events], content.dropped)
         # The first write also shows a bad disk before an alert depends on it.
         self._due = 0
         self._task = asyncio.create_task(self._run())
-        return content.devices
+        return memories
 
     def move(self, path: Path) -> None:
         if path != self._path:
             self._path, self._whole = path, True
             self._write_within(0)
 
-    def remember(self, device: str, memory: str) -> None:
+    def remember(self, device: str, memory: DeviceMemory) -> None:
         """Written with the next event, or else soon. An empty memory forgets the device."""
-        if memory == self._memories.get(device, ""):
+        text = rows.encode(memory)
+        if text == self._memories.get(device, ""):
             return
-        self._memories[device] = memory
-        if not memory:
+        self._memories[device] = text
+        if not text:
             del self._memories[device]
         self._changed.add(device)
         if not self.condition.fault:
@@ -134,7 +141,7 @@ class Journal:
         path, content = self._path, self._take_changes()
         held = len(self._held_events), len(self._held_calls)
         job = asyncio.get_running_loop().run_in_executor(
-            self._thread, _write, path, content, self.condition.fault == "store_corrupt"
+            self._thread, _write, path, content, self.condition.fault == "store_corrupt", self._migrated
         )
         await asyncio.wait([job], timeout=PATIENCE)
         if late := not job.done():
@@ -158,6 +165,7 @@ class Journal:
         else:
             if self.condition.fault:
                 self._write_within(0)  # For what changed during this write.
+            self._migrated = None
             self.condition.written(path)
             self._release(*held)
 
@@ -198,17 +206,18 @@ class Journal:
                 log.exception("An output failed. Please report this fault.")
 
 
-def _read(path: Path, check: Callable[[str], object]) -> Content:
+def _read(path: Path) -> tuple[Content, dict[str, DeviceMemory]]:
     content = database.read(path)
-    for memory in content.devices.values():
-        try:
-            check(memory)
-        except ValueError:
-            raise StoreError("store_corrupt", "an alert in it cannot be read") from None
-    return content
+    decode = migration.decode_format_1 if content.format == 1 else rows.decode
+    try:
+        return content, {name: decode(text) for name, text in content.devices.items()}
+    except ValueError:
+        raise StoreError("store_corrupt", "an alert in it cannot be read") from None
 
 
-def _write(path: Path, content: Content, corrupt: bool) -> bool:
+def _write(path: Path, content: Content, corrupt: bool, migrated: Path | None) -> bool:
     if corrupt and content.whole:
         database.set_aside(path)
-    return database.write(path, content)
+    if (written := database.write(path, content)) and migrated:
+        migration.retire_learnt(migrated)
+    return written

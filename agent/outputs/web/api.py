@@ -39,7 +39,7 @@ def events(daemon: Watched) -> Json:
 
 
 def device(daemon: Watched, report: Report) -> Json:
-    state, history = report[0], daemon.history.of(report[0].name)
+    state, history = report.snapshot, daemon.history.of(report.snapshot.name)
     return {
         **daemon.about(),
         "now": time.time(),
@@ -52,7 +52,7 @@ def device(daemon: Watched, report: Report) -> Json:
     }
 
 
-def _summary(state: Snapshot, alerts: Sequence[Alert]) -> Json:
+def _summary(state: Snapshot, alerts: Sequence[Alert], pending: Sequence[Alert]) -> Json:
     levels = {"down" if alert.kind == "source_down" else alert.severity for alert in alerts}
     levels.add("ok" if state.up else "down")
     tightest = state.headroom()
@@ -66,6 +66,7 @@ def _summary(state: Snapshot, alerts: Sequence[Alert]) -> Json:
         "tightest": tightest
         and {"board": tightest.board or None, "point": tightest.point, "origin": tightest.origin},
         "alerts": [alert_fields(alert) for alert in alerts],
+        "pending": [alert_fields(alert) for alert in pending],
     }
 
 

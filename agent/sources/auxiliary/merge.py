@@ -1,15 +1,15 @@
-"""Adds what second sources say to a device's sample, unless the device itself shows it to be wrong."""
+"""Adds what auxiliary sources say to a device's sample, unless the device itself shows it to be wrong."""
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import replace
 
 from agent.config.devices import DeviceConfig
 from agent.config.inputs import scheme_of
-from agent.core.power import machine_power
+from agent.core.power import Power, machine_power
 from agent.core.readings import Reading, Sample
-from agent.core.snapshot import Power
 from agent.sources.auxiliary.feeds import Feed, Taken
+from agent.sources.auxiliary.wiring import wire
 from agent.sources.base import SourceError
 from agent.sources.miners.catalogue import find_model
 
@@ -28,14 +28,6 @@ _COOLER_AT_MOST = 10.0
 _IN_USE = "so the machine's own is used"
 
 
-@dataclass(frozen=True, slots=True)
-class MergedSample(Sample):
-    second: Mapping[str, Reading | str] = field(default_factory=dict)
-    """For each second input its reading, or why there is none."""
-    metered_at: float | None = None
-    """When the meter reported the power, if that is in use."""
-
-
 class AuxiliaryInputs:
     def __init__(self, device: DeviceConfig, feeds: Mapping[str, Feed]) -> None:
         self._device, self._feeds = device, feeds
@@ -44,30 +36,27 @@ class AuxiliaryInputs:
         self._machine_then = 0.0, 0
         """The machine's own watts, and its running boards, when the meter last reported."""
 
-    def merge(self, sample: Sample, now: float, *, patient: bool = True) -> Sample:
-        if not self._feeds:
-            return sample
-        second: dict[str, Reading | str] = {}
-        metered_at = None
+    def apply(self, sample: Sample, now: float, *, patient: bool = True) -> Sample:
+        """The sample as the device's `inputs:` wire it. Raises SourceError if that leaves nothing."""
+        given: dict[str, Reading | str] = {}
         for role, feed in self._feeds.items():
             try:
                 taken = feed.take(role, self._device.auxiliary_inputs[role], now)
             except SourceError as error:
                 if not (patient and feed.starting):
-                    second[role] = str(error)
+                    given[role] = str(error)
             else:
-                doubt = self._doubt(role, taken, sample)
-                second[role] = doubt or taken.reading
-                if role == "power" and not doubt:
-                    metered_at = taken.at
-        own = {f.name: getattr(sample, f.name) for f in fields(Sample)}
-        return MergedSample(**own, second=second, metered_at=metered_at)
+                objection = self._objection(role, taken, sample)
+                given[role] = objection or taken.reading
+                if role == "power" and not objection:
+                    sample = replace(sample, metered_at=taken.at)
+        return wire(sample, self._device, given)
 
-    def _doubt(self, role: str, taken: Taken, sample: Sample) -> str:
+    def _objection(self, role: str, taken: Taken, sample: Sample) -> str:
         if self._device.is_wired(sample):
             return ""
         if role == "power":
-            return self._doubt_power(taken, sample)
+            return self._objection_to_power(taken, sample)
         inlets = [r.value for r in sample.readings if r.kind == "temperature" and r.part == "inlet"]
         if role == "ambient" and inlets and max(inlets) > taken.reading.value + _COOLER_AT_MOST:
             return (
@@ -76,14 +65,14 @@ class AuxiliaryInputs:
             )
         return ""
 
-    def _doubt_power(self, taken: Taken, sample: Sample) -> str:
+    def _objection_to_power(self, taken: Taken, sample: Sample) -> str:
         watts, own = taken.reading.value, machine_power(sample)
         own_watts, running = own.watts if own else 0.0, sum(slot.running for slot in sample.slots)
         if taken.at != self._power_at:
             self._power_at, self._machine_then = taken.at, (own_watts, running)
         watts_then, running_then = self._machine_then
         share = _LEAST_SHARE_IF_RETAINED if taken.retained else _LEAST_SHARE
-        hashrate = max((r.value for r in sample.readings if r.kind == "hashrate"), default=0.0)
+        hashrate = _hashrate(sample)
         if running and watts < max(share * own_watts, _LEAST_JOULES_PER_TERAHASH * hashrate, 1):
             return (
                 "it reads far less than the running machine must draw, and is passed over. "
@@ -98,6 +87,10 @@ class AuxiliaryInputs:
         if own and (running != running_then or own_watts > max(_RISE * watts_then, watts)):
             return f"the machine's load has changed since the meter's last report, {_IN_USE} until the next"
         return ""
+
+
+def _hashrate(sample: Sample) -> float:
+    return max((reading.value for reading in sample.readings if reading.kind == "hashrate"), default=0.0)
 
 
 def _most_watts(machine: str, own: Power | None, hashrate: float) -> float:

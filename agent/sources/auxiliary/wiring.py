@@ -1,36 +1,24 @@
 """A device's `inputs:` applied to its sample, so that each reading is named for what it is to the model."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from agent.config.devices import DeviceConfig
 from agent.config.inputs import DRIVERS, kind_of
 from agent.core.readings import OWN, Kind, Reading, Sample, Slot
-from agent.sources.auxiliary.merge import MergedSample
 from agent.sources.base import SourceError
 from model.errors import suggest
 
 _WIRED_SLOT = "0"
 
 
-def wire(sample: Sample, device: DeviceConfig) -> tuple[Sample, dict[str, str]]:
-    """The sample as wired, and for each input that gave nothing, why."""
+def wire(sample: Sample, device: DeviceConfig, auxiliary: Mapping[str, Reading | str]) -> Sample:
+    """`auxiliary` has the reading of each auxiliary input, or why there is none."""
     if not device.inputs and not device.auxiliary_inputs:
-        return sample, {}
+        return sample
     by_hand = device.is_wired(sample)
-    wired: list[Reading] = []
-    kept = list(sample.readings)
-    missing = {}
-    for role, channel in device.inputs.items():
-        kind = kind_of(role)
-        candidates = [reading for reading in sample.readings if reading.kind == kind]
-        found = [reading for reading in candidates if channel == reading.name or channel in reading.aliases]
-        if not found or (by_hand and len(found) > 1):
-            missing[role] = _why_missing(role, channel, kind, found or candidates, ambiguous=bool(found))
-            continue
-        wired += [_in_role(reading, role, by_hand=by_hand) for reading in found]
-        kept = [reading for reading in kept if reading not in found and not _rival(reading, role)]
-    for role, given in sample.second.items() if isinstance(sample, MergedSample) else ():
+    wired, kept, missing = _pick_own(sample, device.inputs, by_hand=by_hand)
+    for role, given in auxiliary.items():
         if isinstance(given, str):
             missing[role] = f"input {role}: {given.rstrip('.')}{'' if given.endswith('?') else '.'}"
             continue
@@ -40,9 +28,28 @@ def wire(sample: Sample, device: DeviceConfig) -> tuple[Sample, dict[str, str]]:
         if not wired:
             raise SourceError(" ".join(missing.values()) or "no input has been read yet")
         # Not the source's own model, which names the cards of the computer that the sensors hang on.
-        return Sample(tuple(wired), (Slot(_WIRED_SLOT),)), missing
+        return Sample(tuple(wired), (Slot(_WIRED_SLOT),), missing_inputs=missing)
     others = (reading for reading in kept if not _displaced(reading, wired))
-    return replace(sample, readings=(*wired, *others, *_own_sensors(kept, sample, device))), missing
+    readings = (*wired, *others, *_own_sensors(kept, sample, device))
+    return replace(sample, readings=readings, missing_inputs=missing)
+
+
+def _pick_own(
+    sample: Sample, inputs: Mapping[str, str], *, by_hand: bool
+) -> tuple[list[Reading], list[Reading], dict[str, str]]:
+    """The readings that the inputs name, the readings that are left, and why an input has none."""
+    wired: list[Reading] = []
+    kept, missing = list(sample.readings), {}
+    for role, channel in inputs.items():
+        kind = kind_of(role)
+        candidates = [reading for reading in sample.readings if reading.kind == kind]
+        found = [reading for reading in candidates if channel in (reading.name, *reading.aliases)]
+        if not found or (by_hand and len(found) > 1):
+            missing[role] = _why_missing(role, channel, kind, found or candidates, ambiguous=bool(found))
+            continue
+        wired += [_in_role(reading, role, by_hand=by_hand) for reading in found]
+        kept = [reading for reading in kept if reading not in found and not _rival(reading, role)]
+    return wired, kept, missing
 
 
 def _own_sensors(kept: list[Reading], sample: Sample, device: DeviceConfig) -> Iterator[Reading]:
@@ -62,7 +69,7 @@ def _own_sensors(kept: list[Reading], sample: Sample, device: DeviceConfig) -> I
 
 
 def _adopted(reading: Reading, role: str, sample: Sample) -> Reading:
-    """A second source's boards are not this machine's."""
+    """An auxiliary source's boards are not this machine's."""
     if role == "power":
         return replace(reading, board=None, part="input")
     return replace(reading, board=_board_of(role, sample), part="other")

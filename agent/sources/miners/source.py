@@ -12,6 +12,7 @@ from agent.sources.miners.antminer_web import AntminerWeb
 from agent.sources.miners.avalon import Avalon
 from agent.sources.miners.axeos import AxeOS
 from agent.sources.miners.braiins import Braiins
+from agent.sources.miners.catalogue import find_model
 from agent.sources.miners.epic import Epic
 from agent.sources.miners.errors import Shut, is_absence, most_telling
 from agent.sources.miners.family import Family
@@ -52,6 +53,11 @@ class MinerSource(Source):
         self._turn = asyncio.Lock()  # An Avalon serves one request at a time.
 
     async def read(self) -> Sample:
+        sample = await self._read()
+        rating = find_model(sample.model)
+        return replace(sample, rated_watts=rating.watts / rating.boards) if rating else sample
+
+    async def _read(self) -> Sample:
         async with self._turn:
             poll = Poll(self._ports, self._earlier)
             # Forgotten until it succeeds, so that the read after a failure tries every family.

@@ -1,15 +1,13 @@
 """Alerts of every kind across a restart: no event until they are over, and then one."""
 
-import copy
 import math
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from agent.alerts.memory import Memory
-from agent.alerts.rules import DeviceAlerts
 from agent.core.snapshot import Approach
+from agent.store import rows
 from benchmarks import rigs
 from model.estimation.conditions import Conditions
 from tests.agent.alerts.test_rules import DOWN, OVER, WARNING, Rig, board, up
@@ -18,10 +16,7 @@ HOUR = 3600
 
 
 def restart(rig):
-    memory = Memory.decode(rig.alerts.memory().encode())
-    rig.alerts = DeviceAlerts("rig", rig.alerts.settings)
-    rig.alerts.restore(memory)
-    return memory
+    rig.start(rows.decode(rows.encode(rig.pipeline.memory())))
 
 
 def compiling():
@@ -74,9 +69,9 @@ def test_an_announcement_ends_with_the_present_value_of_its_point(later):
 def test_an_estimated_overheat_outlasts_the_compiling_of_an_edited_board():
     rig = Rig()
     assert rig.feed(up(modelled(85)), 5) == [WARNING]
-    rig.alerts.rewired()
+    rig.pipeline.keys.rewired()
     assert rig.feed(up(compiling()), 60) + rig.feed(up(modelled(85)), 5) == []
-    rig.alerts.rewired()
+    rig.pipeline.keys.rewired()
     assert rig.feed(up(compiling()), 590) == []
     assert rig.feed(up(compiling()), 20) == [OVER]
 
@@ -123,27 +118,23 @@ def stick(rig):
         ("sensor_fault", rigs.ANTMINER, 1, lambda rig: rig.misread.update({("1", "pcb_in2"): math.nan})),
     ],
 )
-def test_a_diagnosis_stands_though_what_was_learnt_is_older(kind, design, load, harm):
+def test_a_diagnosis_stands_across_a_restart(kind, design, load, harm):
     def states():
         return [event.state for _, event in rig.events if event.alert.kind == kind]
 
     rig = rigs.Rig(design, load=load)
     rig.run(3 * HOUR, 600)
-    saved = copy.deepcopy(rig.learnt)
     harm(rig)
     rig.run(600, 30)
     rig.run(3 * HOUR, 600)
     fired = states()
     assert set(fired) == {"firing"}
-    counts = [alert.count for alert in rig.alerts.active if alert.kind == kind]
+    counts = [alert.count for alert in rig.alerts if alert.kind == kind]
 
-    memory = Memory.decode(rig.alerts.memory().encode())
-    rig.learnt = replace(saved, standing=memory.findings)
     rig.restart_daemon()
-    rig.alerts.restore(memory)
     rig.run(900, 15)
     assert states() == fired
-    assert [alert.count for alert in rig.alerts.active if alert.kind == kind] == counts
+    assert [alert.count for alert in rig.alerts if alert.kind == kind] == counts
 
     rig.misread.clear()
     rig.air[:] = rig.fans_working[:] = 1

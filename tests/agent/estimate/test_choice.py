@@ -2,16 +2,17 @@ from dataclasses import replace
 
 import pytest
 
+from agent.config.alerts import AlertSettings
 from agent.config.devices import DeviceConfig
 from agent.config.inputs import AuxiliaryInput
 from agent.config.mqtt import MqttSettings
 from agent.core.clock import Moment
 from agent.core.readings import Reading, Sample, Slot
-from agent.estimate.assess import Assessor
 from agent.sources.auxiliary import feeds
 from agent.sources.auxiliary.merge import AuxiliaryInputs
 from agent.sources.mqtt.source import MqttSource
 from agent.sources.mqtt.topic import Topic
+from tests.support.pipeline import Watched
 
 RATED, UNRATED = "Antminer S19a", "Antminer L7"
 USUAL, DOUBLE = (108, 1024), (108, 2048)
@@ -30,7 +31,7 @@ class Miner:
         mqtt = Unplugged("plug", MqttSettings("127.0.0.1"))
         self.topic = mqtt.listen()
         self.second = AuxiliaryInputs(self.device, {role: feeds._TopicFeed(mqtt) for role in wanted})
-        self.assessor, self.model, self.now = Assessor(self.device, self), model, 0
+        self.assessor, self.model, self.now = Watched(self.device, self), model, 0
 
     def get(self, board):
         self.scale = len(board.sources), round(board.power)
@@ -41,9 +42,10 @@ class Miner:
             self.topic.hear(str(report).encode(), False, self.now)
         slots = tuple(Slot(str(number), "hashboard", chips) for number in range(3))
         sample = Sample((Reading("power", "power", watts, "estimated", part="input"),), slots, self.model)
+        sample = replace(sample, rated_watts=3312 / 3 if self.model == RATED else None)
         scales = []
         for _ in range(0, seconds, 10):
-            self.assessor.assess(self.second.merge(sample, self.now), Moment(self.now, self.now))
+            self.assessor.run(self.second.apply(sample, self.now), Moment(self.now, self.now))
             scales.append(self.scale)
             self.now += 10
         return scales
@@ -103,7 +105,9 @@ def test_a_rated_machine_keeps_its_cooling_whatever_it_draws(watts):
 def test_another_meter_forgets_what_the_wrong_one_taught():
     miner = Miner()
     miner.run(1000, 7000)
-    miner.assessor.reconfigure(replace(miner.device, inputs={"fan": "fan1"}), rewired=True)
+    miner.assessor.reconfigure(replace(miner.device, inputs={"fan": "fan1"}), AlertSettings(), rewired=True)
     assert miner.run(10) == [DOUBLE]
-    miner.assessor.reconfigure(replace(miner.device, inputs={"power": "power"}), rewired=True)
+    miner.assessor.reconfigure(
+        replace(miner.device, inputs={"power": "power"}), AlertSettings(), rewired=True
+    )
     assert miner.run(10) == [USUAL]

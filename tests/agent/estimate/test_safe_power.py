@@ -9,13 +9,13 @@ import pytest
 from agent.config.devices import DeviceConfig
 from agent.core.clock import Moment
 from agent.core.readings import Reading, Sample, Slot
-from agent.estimate.assess import Assessor
 from agent.outputs.payloads import state_payload
 from agent.outputs.series import device_series
 from benchmarks.rigs import ANTMINER, AVALON, MODELS, Rig
 from model.compile import compile_board
 from model.files.board_file import load_board
 from model.limits import Limits, LimitTable
+from tests.support.pipeline import Watched
 
 # A die that is only estimated keeps two sigmas, some 11 K, from its limit.
 DESIGNS = {"dies estimated": (ANTMINER, 1.0, 10), "dies read": (AVALON, 1.3, 5)}
@@ -83,11 +83,11 @@ SLOT = Slot("1", "antminer-s19-pro", 114)
 
 def assess(*readings, watts=1000, slots=(SLOT,), models=MODELS, **config):
     sample = Sample((Reading("power", "power", watts, part="board"), *readings), slots)
-    return Assessor(DeviceConfig("rig", "miner://rig", **config), models).assess(sample, Moment(0, 0))
+    return Watched(DeviceConfig("rig", "miner://rig", **config), models).assess(sample, Moment(0, 0))
 
 
 def gauge(state):
-    text = b"".join(device_series(state, [], {}, chips=False)).decode()
+    text = b"".join(device_series(state, [], {}, frozenset(), chips=False)).decode()
     return [
         float(line.split()[1]) for line in text.splitlines() if line.startswith("rigtherm_safe_power_watts{")
     ]

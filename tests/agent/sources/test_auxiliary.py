@@ -10,7 +10,6 @@ from agent.core.power import board_powers, machine_power
 from agent.core.readings import Reading, Sample, Slot
 from agent.sources.auxiliary import feeds
 from agent.sources.auxiliary.merge import AuxiliaryInputs
-from agent.sources.auxiliary.wiring import wire
 from agent.sources.base import Source
 from agent.sources.mqtt.source import MqttSource
 from agent.sources.mqtt.topic import Topic
@@ -41,7 +40,8 @@ class Rig:
         return self
 
     def wire(self, sample, now=0):
-        return wire(self.second.merge(sample, now, patient=False), self.device)
+        wired = self.second.apply(sample, now, patient=False)
+        return wired, wired.missing_inputs
 
     def power(self, sample, now=0):
         wired, missing = self.wire(sample, now)
@@ -158,6 +158,7 @@ def test_a_plug_hides_none_of_a_hosts_cards():
 def test_on_a_bench_it_is_the_boards_power():
     rig = Rig(source="hwmon:/sys").hear(12)
     rig.device = replace(rig.device, inputs={"tmp1": "lm75/temp1"})
+    rig.second = AuxiliaryInputs(rig.device, rig.second._feeds)
     power = board_powers(rig.wire(Sample((Reading("lm75/temp1", "temperature", 30),)))[0])["0"]
     assert (power.watts, power.origin) == (12, "measured")
 
@@ -183,9 +184,9 @@ def test_a_shared_source_is_opened_and_read_once_and_never_waited_for(monkeypatc
             )
             second = AuxiliaryInputs(device, pool.of(device))
             await asyncio.sleep(0)
-            wired, missing = wire(second.merge(miner(), 0, patient=False), device)
+            wired = second.apply(miner(), 0, patient=False)
             assert machine_power(wired).watts == 3000
-            assert missing == {"power": "input power: miner://b: it does not answer."}
+            assert wired.missing_inputs == {"power": "input power: miner://b: it does not answer."}
         await pool.keep_only(())
 
     asyncio.run(run())

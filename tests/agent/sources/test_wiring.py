@@ -1,4 +1,3 @@
-from dataclasses import fields
 from functools import cache
 
 import numpy as np
@@ -8,14 +7,13 @@ from agent.config.devices import DeviceConfig
 from agent.config.inputs import AuxiliaryInput
 from agent.core.clock import Moment
 from agent.core.readings import Reading, Sample, Slot
-from agent.estimate.assess import Assessor
-from agent.sources.auxiliary.merge import MergedSample
 from model.compile import compile_board
 from model.files.board_file import load_board
 from model.limits import Limits, LimitTable
 from tests.support.daemon import Daemon
 from tests.support.miners import avalon_stats, serve
 from tests.support.needs import eventually
+from tests.support.pipeline import Watched
 from tests.support.sysfs import add_chip
 
 POWER = Reading("power", "power", 18, part="input")
@@ -38,12 +36,11 @@ def assessor(role, *, second=True, **device):
     inputs = (
         {"auxiliary_inputs": {role: AuxiliaryInput("mqtt:t")}} if second else {"inputs": {role: PROBE.name}}
     )
-    return Assessor(DeviceConfig("rig", "miner://rig", **inputs, **device), Models())
+    return Watched(DeviceConfig("rig", "miner://rig", **inputs, **device), Models())
 
 
-def sample(*readings, **second):
-    plain = Sample((POWER, *readings), (Slot("0", "bitaxe-gamma"),))
-    return MergedSample(*(getattr(plain, field.name) for field in fields(Sample)), second=second)
+def sample(*readings):
+    return Sample((POWER, *readings), (Slot("0", "bitaxe-gamma"),))
 
 
 def points(state):
@@ -60,8 +57,8 @@ def points(state):
 )
 def test_a_replaced_sensor_is_shown_with_its_limit_and_moves_no_estimate(role, own, name, limit, second):
     def shown(*readings):
-        given = sample(*readings, **{role: PROBE}) if second else sample(*readings, PROBE)
-        return points(assessor(role, second=second).assess(given, Moment(0, 0)))
+        given, auxiliary = (sample(*readings), {role: PROBE}) if second else (sample(*readings, PROBE), {})
+        return points(assessor(role, second=second).assess(given, Moment(0, 0), **auxiliary))
 
     beside, alone = shown(own), shown()
     assert beside.pop(name) == (own.value, limit)
@@ -72,17 +69,17 @@ def test_a_replaced_sensor_is_shown_with_its_limit_and_moves_no_estimate(role, o
 @pytest.mark.parametrize(("limits", "warning"), [({"vrm": 70}, 70), ({"vrm": 70, "vrm_own": 75}, 75)])
 def test_a_replaced_sensor_keeps_the_limit_of_its_point(limits, warning):
     table = LimitTable(by_point={name: Limits(warning=limit) for name, limit in limits.items()})
-    state = assessor("vrm", limits=(table,)).assess(sample(VRM, vrm=PROBE), Moment(0, 0))
+    state = assessor("vrm", limits=(table,)).assess(sample(VRM), Moment(0, 0), vrm=PROBE)
     assert points(state)["vrm_own"] == (99, warning)
 
 
 def test_a_lost_input_gives_way_to_the_sensor_and_is_no_fault_of_it():
     rig = assessor("ambient")
     for now in range(0, 400, 10):
-        given = sample(INLET, VRM, ambient=PROBE if now < 100 else "it does not answer")
-        state = rig.assess(given, Moment(now, now))
+        ambient = PROBE if now < 100 else "it does not answer"
+        state = rig.assess(sample(INLET, VRM), Moment(now, now), ambient=ambient)
     assert points(state)["inlet_own"][0] == state.boards[-1].conditions.inlet[0] == 51
-    assert state.findings == ()
+    assert "sensor_fault" not in {event.alert.kind for event in rig.events}
 
 
 def test_the_daemon_alerts_on_a_hot_inlet_in_a_cooler_room(tmp_path):

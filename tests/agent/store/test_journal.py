@@ -6,13 +6,14 @@ from contextlib import asynccontextmanager, closing
 
 import pytest
 
-from agent.alerts.memory import Memory
-from agent.store import database, journal
+from agent.core.learnt import DeviceMemory
+from agent.store import database, journal, rows
 from agent.store.journal import Journal
 from agent.transport.mqtt import outbox
 from tests.support.published import alert
 
-MEMORY = Memory([alert()]).encode()
+MEMORY = DeviceMemory([alert()])
+ROW = rows.encode(MEMORY)
 
 
 @pytest.fixture
@@ -27,7 +28,7 @@ def path(tmp_path, monkeypatch, caplog):
 @asynccontextmanager
 async def opened(path):
     store = Journal(path)
-    await store.open(Memory.decode)
+    await store.open()
     try:
         yield store
     finally:
@@ -62,7 +63,7 @@ def test_an_event_is_on_disk_with_its_state_before_it_can_be_sent(path):
         async with opened(path) as store:
             store.events.on_append = lambda: seen.append((database.read(path).devices, stored(path)))
             await change(store, b"1", b"2")
-            assert seen == [({"s19": MEMORY}, [b"1", b"2"])] * 2
+            assert seen == [({"s19": ROW}, [b"1", b"2"])] * 2
             store.events.delivered(store.events.oldest())
         async with opened(path) as store:
             assert store.events.waiting() == (0, [b"2"])
@@ -141,7 +142,7 @@ def test_a_hung_disk_holds_up_no_event_for_long(path, monkeypatch, caplog):
 
 @pytest.mark.parametrize("damage", ["noise", "cut", "row", "while running"])
 def test_a_damaged_store_is_set_aside(path, caplog, damage):
-    memory = MEMORY.replace('"overheat"', "7") if damage == "row" else MEMORY
+    memory = ROW.replace('"overheat"', "7") if damage == "row" else ROW
     database.write(path, database.Content({"s19": memory}))
     if damage in ("noise", "cut"):
         path.write_bytes(b"noise" * 999 if damage == "noise" else path.read_bytes()[:5000])
@@ -168,7 +169,7 @@ def test_a_deleted_store_is_written_anew(path):
             await change(store, b"2")
 
     asyncio.run(run())
-    assert (stored(path), database.read(path).devices) == ([b"1", b"2"], {"s19": MEMORY})
+    assert (stored(path), database.read(path).devices) == ([b"1", b"2"], {"s19": ROW})
 
 
 def test_a_newer_store_is_left_alone(path, caplog):

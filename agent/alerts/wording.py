@@ -1,0 +1,130 @@
+"""The sentences of every alert, made from reason codes. No logic ever reads them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from agent.core.alert import Alert
+from agent.core.observation import Observation
+
+_MOST_FACTS = 3
+_CABLE = "Check the sensor and the board's data cable."
+_FAN = "Check its plug and blades, or replace it. If it is gone for good, list it in `alerts.removed_fans`."
+
+
+class Phrase(NamedTuple):
+    """Both may name the fields and figures of an observation, and what `_terms` adds."""
+
+    fact: str
+    advice: str = ""
+    after_place: str = ": "
+
+
+FIRING = {
+    "over_limit": Phrase(
+        "{reading}, {over} its {severity} limit of {limit:g} °C{others}",
+        "{relief} the fans, the inlet air and the heat sinks.",
+    ),
+    "under_limit": Phrase(
+        "{reading}, {under} its low limit of {limit:g} °C{others}",
+        "Warm the inlet air or slow the fans, and check that it is running.",
+    ),
+    "limit_ahead": Phrase(
+        "will reach a limit in about {seconds:.0f} s: {reading}, and is heading past {limit:g} °C",
+        "Lower its power, or check the fans and the inlet air.",
+        " ",
+    ),
+    "silent": Phrase("is not being watched: {cause}", "Check that it is on and can be reached.", " "),
+    "no_estimates": Phrase("parts without a sensor are not being watched: {cause}"),
+    "fan_still": Phrase("{point} has stopped", _FAN),
+    "fan_absent": Phrase("{point} is no longer reported", _FAN),
+    "sensor_stuck": Phrase("{point} has been stuck at {value:.1f} °C for {minutes:.0f} min", _CABLE),
+    "sensor_cold": Phrase("{point} reads {value:.1f} °C where about {expected:.0f} is expected", _CABLE),
+    "sensor_absent": Phrase("{point} is no longer reported", _CABLE),
+    "board_silent": Phrase(
+        "it gives no readings",
+        "Nothing on it is being measured. Check its power, its riser or cable, and the driver's log.",
+    ),
+    "input_absent": Phrase("{cause}", "Check it with `check --live`."),
+    "board_hot": Phrase(
+        "it runs {value:.0f} K hotter than another board at like power",
+        "Check its heat sinks for dust or a loose one, and the air that reaches it.",
+    ),
+    "chip_hot": Phrase(
+        "{point} reads {value:.1f} °C, {excess:.0f} K over what its neighbours imply",
+        "Check its heat sink and thermal paste.",
+    ),
+    "cooling_worse": Phrase(
+        "its cooling is about {value:.0f} % worse than its own baseline",
+        "Check for dust in the heat sinks, a blocked inlet or filter, and a restricted exhaust.",
+    ),
+}
+_WITHIN_LIMITS = " is back within its limits; the nearest is {0.point} at {0.value:.1f} °C."
+RESOLVED = {
+    # By the reason for which it ended.
+    "unwatched": " is no longer watched as it was: the configuration changed.",
+    "handed_over": " has reached the limit that was announced. See its overheat alert.",
+    "no_forecast": " has had no forecast for 10 minutes, so the last one no longer holds.",
+    # Or else by its kind.
+    "overheat": _WITHIN_LIMITS,
+    "too_cold": _WITHIN_LIMITS,
+    "overheat_ahead": " is no longer about to reach a limit.",
+    "source_down": " answers again.",
+}
+_BEHIND_A_LOST_READING = (
+    " That figure is from before a reading was lost. "
+    "Now {reading}, against its warning limit of {limit:g} °C."
+)
+
+
+def firing(device: str, listed: Sequence[Observation], firing: Sequence[Observation]) -> str:
+    """`listed` has one observation for each subject, the leading one first, and `firing` has all."""
+    lead = listed[0]
+    facts = [_phrase(each).fact.format_map(_terms(each)).rstrip(".") for each in listed[:_MOST_FACTS]]
+    if len(listed) > _MOST_FACTS:
+        facts.append(f"and {len(listed) - _MOST_FACTS} more")
+    phrase, told = _phrase(lead), "; ".join(facts)
+    told += "" if told.endswith("?") else "."
+    sentence = (
+        f"{_place(device, lead.key.board)}{phrase.after_place}{told} {phrase.advice.format_map(_terms(lead))}"
+    )
+    if lead.verdict == "unknown" and (present := firing[-1]).verdict == "bad" and present.count:
+        sentence += _BEHIND_A_LOST_READING.format_map(_terms(present))
+    return sentence.rstrip()
+
+
+def resolved(alert: Alert, reason: str) -> str:
+    plain = f": the {alert.kind.replace('_', ' ')} alert is over."
+    ending = RESOLVED.get(reason) or RESOLVED.get(alert.kind, plain)
+    return _place(alert.device, alert.board) + ending.format(alert)
+
+
+def _place(device: str, board: str | None) -> str:
+    return f"{device} board {board}" if board else device
+
+
+def _phrase(seen: Observation) -> Phrase:
+    """A reason that has no phrase yet is spelled out, with its figures."""
+    if phrase := FIRING.get(seen.reason):
+        return phrase
+    figures = [f"{name} {{{name}:g}}" for name in ("value", "limit") if getattr(seen, name) is not None]
+    fact = (seen.reason or seen.key.kind).replace("_", " ") + (" at {point}" if seen.point else "")
+    return Phrase(f"{fact} ({', '.join(figures)})" if figures else fact)
+
+
+def _terms(seen: Observation) -> dict[str, object]:
+    value, limit, severity = seen.value or 0.0, seen.limit or 0.0, seen.key.severity
+    reading = f"{seen.point} reads {value:.1f} °C"
+    if seen.origin == "estimated":
+        reading = f"{seen.point} is an estimated {value:.1f} ± {seen.figures.get('sigma', 0):.1f} °C"
+    return {
+        "point": seen.point,
+        "value": value,
+        "limit": limit,
+        "severity": severity,
+        "reading": reading,
+        "over": "only just under" if not seen.count else "over" if value >= limit else "perhaps over",
+        "under": "only just over" if not seen.count else "under" if value <= limit else "perhaps under",
+        "others": f". {seen.count} points are past theirs" if seen.count > 1 else "",
+        "relief": "Cut its power now, then check" if severity == "critical" else "Lower its power, or check",
+        **seen.figures,
+    }

@@ -1,0 +1,37 @@
+"""What a baseline holds for. Stored baselines hang on these keys, so no release may change them."""
+
+import hashlib
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from agent.core.snapshot import Review, Snapshot
+from model.compiled import CompiledModel
+
+
+def steady_boards(snapshot: Snapshot) -> Iterator[tuple[str, Review]]:
+    """A stopped fan explains poor cooling, and what is seen meanwhile is no baseline."""
+    for board in snapshot.boards:
+        if board.review and board.review.steady and not snapshot.fan_failed(board.id):
+            yield board.id, board.review
+
+
+def sensor_key(review: Review) -> str:
+    """Each sensor has a bias of its own, so a baseline holds for one set. Single dies do not matter."""
+    sensed, sources = np.array(review.sensed)[np.isfinite(review.readings)], len(review.model.board.sources)
+    if ((sensed >= 0) & (sensed < sources)).sum() > 8:
+        sensed = np.array([sources])
+    return hashlib.sha256(repr(sensed.tolist()).encode()).hexdigest()[:4]
+
+
+@lru_cache(maxsize=128)
+def model_key(model: CompiledModel) -> str:
+    board = model.board
+    flow, resistance = (
+        board.airflow.capacity_rate if board.airflow else 0,
+        sum(s.resistance for s in board.sources),
+    )
+    figures = board.top.h, board.bottom.h, flow, len(board.points), resistance, board.thickness
+    text = " ".join([board.name, *(f"{figure:.4g}" for figure in figures)])
+    return hashlib.sha256(text.encode()).hexdigest()[:10]

@@ -1,0 +1,69 @@
+"""A board that is hotter than every sibling, by more than it used to be."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+
+from agent.checks.base import Check
+from agent.checks.baselines import model_key, sensor_key, steady_boards
+from agent.core.learnt import BASELINE_SECONDS
+from agent.core.observation import KeyStates, Observation
+from agent.core.snapshot import Review, Snapshot
+
+_FILTER = 600.0
+_HOLD = 300.0
+_LIKE_POWER = 1.15
+_OVER_BASELINE = 8.0
+_OVER_ANY = 30.0
+"""K. Healthy machines have shown 19 between their boards."""
+_VISIBLY = 4.0
+"""K. A board that has merely lost its lead, as when a hot sibling is repaired, is not hot."""
+_CLEARS = 0.6
+
+
+class BoardHot(Check):
+    kind, slow = "board_hot", True
+
+    def observe(self, snapshot: Snapshot, states: KeyStates) -> Iterator[Observation]:
+        reviews = dict(steady_boards(snapshot))
+        firing = {key.board for key, state in self.own(states).items() if state.firing}
+        leads: dict[str, list[tuple[float, float]]] = defaultdict(list)
+        for pair in combinations(sorted(reviews), 2):
+            compared = self._compare(
+                pair, reviews[pair[0]], reviews[pair[1]], known_hot=bool(firing & {*pair})
+            )
+            for board, lead in zip(pair, compared, strict=False):
+                leads[board].append(lead)
+        for board, over_each in leads.items():
+            (score, kelvin), key = min(over_each), self.key(board)
+            if score >= 1:
+                yield Observation(key, "bad", "board_hot", _HOLD, value=kelvin)
+            elif key in states and (score < _CLEARS or board not in firing):
+                yield states[key].recovered()
+
+    def _compare(
+        self, pair: tuple[str, str], first: Review, second: Review, *, known_hot: bool
+    ) -> Iterator[tuple[float, float]]:
+        """The lead of each over the other, as a score that is 1 at the threshold and in K."""
+        board, watts = first.model.board, (first.power.watts, second.power.watts)
+        alike = model_key(first.model) == model_key(second.model) and not (board.generic and board.is_gpu)
+        _, mine, theirs = np.intersect1d(first.sensed, second.sensed, return_indices=True)
+        gaps = first.residuals[mine] - second.residuals[theirs]
+        if not alike or max(watts) > _LIKE_POWER * min(watts) or not (both := np.isfinite(gaps)).any():
+            return
+        seen = float((first.readings[mine] - second.readings[theirs])[both].mean())
+        # Boards differ in proportion to their rise, so the baseline is a share of it.
+        rise = max(float(first.plate_rise.mean()), 1.0)
+        share = float(gaps[both].mean()) / rise
+        key = f"boards {' '.join(pair)}: {model_key(first.model)} {sensor_key(first)} {sensor_key(second)}"
+        baseline = self.context.learnt.baseline(key, share)
+        grown = (baseline.follow(share, first.seconds, _FILTER) - baseline.value) * rise
+        if not baseline.complete:
+            # A change of sensors must not make a known fault the new baseline.
+            baseline.learn(0.0 if known_hot and abs(seen) < _OVER_ANY * _CLEARS else share, first.seconds)
+            grown = grown if baseline.seconds > BASELINE_SECONDS / 4 else 0.0
+        for sign in (1, -1):
+            lead = sign * seen
+            yield max(min(sign * grown / _OVER_BASELINE, lead / _VISIBLY), lead / _OVER_ANY), lead

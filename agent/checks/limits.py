@@ -1,0 +1,124 @@
+"""Points that are past an upper or a lower limit. A board has one key for each level of limit."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+
+from agent.checks.base import MODEL_READY_WITHIN, Check
+from agent.core.observation import Key, KeyState, KeyStates, Observation, Verdict
+from agent.core.snapshot import BoardSnapshot, Snapshot
+from model.arrays import Floats
+
+METERED = " a metered power"
+"""A witness too: an estimate must not fall because a smart plug has gone silent."""
+SHOWN = "~"
+"""Starts a witness that may be an estimate as well as a reading."""
+_ANOTHER_BREACH_AFTER = 600.0
+"""Seconds. A hot sensor that is back sooner than this shows the breach that it showed before."""
+
+
+class _LimitCheck(Check):
+    direction: ClassVar[int]
+    """1 for upper limits and -1 for lower."""
+    levels: ClassVar[tuple[str, ...]]
+    """For each severity, the limits of a board that it goes by."""
+
+    def observe(self, snapshot: Snapshot, states: KeyStates) -> Iterator[Observation]:
+        unjudged, sigmas = self.own(states), self.context.settings.sigmas
+        reached = np.greater_equal if self.direction > 0 else np.less_equal
+        for board in snapshot.boards:
+            values = (
+                board.temperatures + self.direction * sigmas * board.sigmas if sigmas else board.temperatures
+            )
+            for severity, level in zip(self.severities, self.levels, strict=True):
+                limits: Floats = getattr(board, level)
+                if unjudged or np.count_nonzero(reached(values, limits)):
+                    key = self.key(board.id, severity=severity)
+                    yield from self._judge(key, unjudged.pop(key, None), board, values, limits)
+        yield from (state.dismissed("unwatched") for state in unjudged.values() if state.rewired)
+
+    def _judge(
+        self, key: Key, state: KeyState | None, board: BoardSnapshot, values: Floats, limits: Floats
+    ) -> Iterator[Observation]:
+        settings, excess = self.context.settings, np.fmax(self.direction * (values - limits), -np.inf)
+        worst, offenders = int(excess.argmax()), [board.names[place] for place in np.flatnonzero(excess >= 0)]
+        if not (offenders or state):
+            return
+        seen = self._seen(key, "bad" if offenders else "good", board, worst, limits[worst], len(offenders))
+        if offenders:
+            yield _breach(seen, state, board, offenders)
+        elif state:
+            yield from _inside(seen, state, board, clear=excess[worst] <= -settings.hysteresis)
+
+    def _seen(
+        self, key: Key, verdict: Verdict, board: BoardSnapshot, place: int, limit: float, count: int
+    ) -> Observation:
+        """Of the point that is furthest past its limit, or else the nearest to it."""
+        return Observation(
+            key,
+            verdict,
+            "over_limit" if self.direction > 0 else "under_limit",
+            self.context.settings.hold,
+            board.names[place],
+            board.origins[place],
+            float(board.temperatures[place]),
+            None if np.isnan(limit) else float(limit),
+            count,
+            {"sigma": float(board.sigmas[place])},
+            urgent=True,
+        )
+
+
+class Overheat(_LimitCheck):
+    kind, severities = "overheat", ("warning", "critical")
+    direction, levels = 1, ("warning", "critical")
+
+
+class TooCold(_LimitCheck):
+    kind, direction, levels = "too_cold", -1, ("low",)
+
+
+def _breach(
+    seen: Observation, state: KeyState | None, board: BoardSnapshot, offenders: list[str]
+) -> Observation:
+    """An estimate past its limit rests on all of the board's readings, and a reading on itself."""
+    read = _readings_of(board)
+    witnesses = {SHOWN + name for name in offenders} | (
+        set(offenders) if read.issuperset(offenders) else read
+    )
+    if not (state and state.firing):
+        return replace(seen, witnesses=frozenset(witnesses))
+    long_ago = state.bad_at is not None and state.judged_at - state.bad_at > _ANOTHER_BREACH_AFTER
+    renews = state.observation.verdict == "unknown" and (long_ago or not _all_seen(state, board))
+    return replace(seen, witnesses=_witnesses(state) | witnesses, renews=renews)
+
+
+def _inside(
+    seen: Observation, state: KeyState, board: BoardSnapshot, *, clear: bool
+) -> Iterator[Observation]:
+    """No point that can be seen is past its limit. `clear`: nor is any within the hysteresis."""
+    if state.rewired and board.awaits_estimates:
+        yield replace(seen, reason="compiling", hold=MODEL_READY_WITHIN)
+    elif _all_seen(state, board):
+        yield seen if clear or not state.firing else replace(seen, verdict="bad", witnesses=_witnesses(state))
+    elif clear:
+        yield replace(state.observation, verdict="unknown", renews=False)
+
+
+def _witnesses(state: KeyState) -> frozenset[str]:
+    """A reading that the user has taken away will not come back."""
+    return frozenset() if state.rewired else state.observation.witnesses
+
+
+def _all_seen(state: KeyState, board: BoardSnapshot) -> bool:
+    # With no power, the parts of a board are soon as warm as any sensor on it.
+    if board.stopped and "measured" in board.origins:
+        return True
+    return _witnesses(state) <= _readings_of(board) | {SHOWN + name for name in board.names}
+
+
+def _readings_of(board: BoardSnapshot) -> set[str]:
+    read = {name for name, origin in zip(board.names, board.origins, strict=True) if origin != "estimated"}
+    return read | {METERED} if board.power and board.power.origin != "estimated" else read

@@ -1,0 +1,70 @@
+"""A limit that a board is about to reach, whatever its fans do."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from agent.checks.base import MODEL_READY_WITHIN, Check
+from agent.core.observation import KeyState, KeyStates, Observation
+from agent.core.snapshot import Approach, BoardSnapshot, Snapshot
+
+_LEAST_OVERSHOOT = 3.0
+_RISE_ERROR = 0.25
+"""How far the rise that is yet to come may be off, as a share of it."""
+_CLEARS_AT = 3.0
+"""Times the lead time."""
+
+
+class OverheatAhead(Check):
+    kind = "overheat_ahead"
+
+    def observe(self, snapshot: Snapshot, states: KeyStates) -> Iterator[Observation]:
+        settings, unjudged = self.context.settings, self.own(states)
+        overheated = {key.board for key, state in states.items() if key.kind == "overheat" and state.firing}
+        for board in snapshot.boards:
+            state = unjudged.pop(self.key(board.id), None) if unjudged else None
+            if (board.id or None) in overheated or not settings.ahead:
+                yield from _ended(state, board, "handed_over" if settings.ahead else "", 0.0)
+            elif board.awaits_estimates:
+                yield from _ended(state, board, "no_forecast", MODEL_READY_WITHIN)
+            elif board.approach is None:
+                yield from _ended(state, board, "", settings.hold)
+            # Once the limit is reached, it is for `overheat` to speak when its own hold is up.
+            elif board.approach.seconds:
+                yield from self._judge(state, board, board.approach)
+        yield from (state.dismissed("unwatched") for state in unjudged.values() if state.rewired)
+
+    def _judge(
+        self, state: KeyState | None, board: BoardSnapshot, approach: Approach
+    ) -> Iterator[Observation]:
+        settings, place, overshoot = self.context.settings, approach.place, approach.settles - approach.limit
+        value, sigma = float(board.temperatures[place]), float(board.sigmas[place])
+        if state and state.firing:
+            bad = overshoot >= 0 and approach.seconds <= _CLEARS_AT * settings.ahead
+        else:
+            margin = max(_LEAST_OVERSHOOT, sigma, _RISE_ERROR * (approach.settles - value))
+            bad = overshoot >= margin and approach.seconds <= settings.ahead
+        if not bad:
+            yield from _ended(state, board, "", settings.hold)
+            return
+        yield Observation(
+            self.key(board.id),
+            "bad",
+            "limit_ahead",
+            settings.hold,
+            board.names[place],
+            board.origins[place],
+            value,
+            approach.limit,
+            figures={"sigma": sigma, "seconds": max(approach.seconds, 1)},
+            urgent=True,
+        )
+
+
+def _ended(state: KeyState | None, board: BoardSnapshot, reason: str, hold: float) -> Iterator[Observation]:
+    """With the announced point as it stands now, and not as it did when it was heading for its limit."""
+    if state:
+        ended = replace(state.observation, verdict="good", reason=reason, hold=hold)
+        if ended.point in board.names:
+            place = board.names.index(ended.point)
+            ended = replace(ended, origin=board.origins[place], value=float(board.temperatures[place]))
+        yield ended

@@ -1,0 +1,104 @@
+"""One device's way from a sample to its events: estimate, check, alert. It has no clock and does no I/O."""
+
+import logging
+from collections.abc import Iterable
+
+from agent.alerts.active import ActiveAlerts
+from agent.alerts.state_machine import Change, StateMachine
+from agent.checks import CHECKS
+from agent.checks.base import Check, Context
+from agent.config.alerts import AlertSettings
+from agent.config.devices import DeviceConfig
+from agent.core.alert import Event
+from agent.core.clock import Moment
+from agent.core.learnt import DeviceMemory
+from agent.core.observation import Observation
+from agent.core.readings import Sample
+from agent.core.snapshot import Report, Snapshot
+from agent.estimate.batch import take_steps
+from agent.estimate.machine import HORIZON, MachineEstimator, Prepared
+from agent.estimate.models import Models
+
+log = logging.getLogger(__name__)
+
+
+class Pipeline:
+    def __init__(
+        self,
+        device: DeviceConfig,
+        settings: AlertSettings,
+        models: Models,
+        memory: DeviceMemory | None = None,
+        horizon: float = HORIZON,
+    ) -> None:
+        """`memory` is from before a restart."""
+        memory = memory or DeviceMemory()
+        self.snapshot = Snapshot(device.name, up=False, error="not read yet")
+        self.context = Context(device, settings, memory.learnt)
+        self.estimator = MachineEstimator(device, models, memory.learnt, horizon)
+        self.keys = StateMachine(memory.observations)
+        self.alerts = ActiveAlerts(device.name, memory.alerts)
+        self.failing_checks: set[str] = set()
+        self._checks = [check(self.context) for check in CHECKS]
+        self._heard_at: float | None = None
+
+    def reconfigure(self, device: DeviceConfig, settings: AlertSettings, *, rewired: bool) -> None:
+        """`rewired`: the user changed the inputs or the board, so a reading that is gone will not be back."""
+        self.context.device, self.context.settings = device, settings
+        self.estimator.reconfigure(device, rewired=rewired)
+        if rewired:
+            self.keys.rewired()
+            self._checks = [
+                type(check)(self.context) if check.knows_sensors else check for check in self._checks
+            ]
+
+    def run(self, sample: Sample, now: Moment) -> list[Event]:
+        """A whole poll, in a batch of its own."""
+        prepared = self.prepare(sample, now)
+        take_steps(prepared.steps.values())
+        return self.judge(self.estimator.finish(prepared), now)
+
+    def prepare(self, sample: Sample, now: Moment) -> Prepared:
+        if not self.snapshot.up and self._heard_at is not None:
+            self.estimator.skip(now.monotonic - self._heard_at)
+        self.estimator.removed_fans = self.context.settings.removed_fans.get(self.snapshot.name, ())
+        return self.estimator.prepare(sample, now)
+
+    def down(self, cause: str, now: Moment) -> Snapshot:
+        """The snapshot of a read that failed."""
+        old, silent_for = self.snapshot, 0.0 if self._heard_at is None else now.monotonic - self._heard_at
+        return Snapshot(old.name, False, cause, old.last_read, old.model, old.firmware, silent_for=silent_for)
+
+    def judge(self, snapshot: Snapshot, now: Moment) -> list[Event]:
+        self.snapshot = snapshot
+        if snapshot.up or self._heard_at is None:
+            self._heard_at = now.monotonic
+        changes: list[Change] = []
+        for check in self._checks:
+            if check.slow and snapshot.up and not snapshot.reviewed:
+                continue
+            observations = self._observe(check, snapshot) if snapshot.up or check.runs_while_down else ()
+            if observations or self.keys.states:
+                changes += self.keys.observe(check.name, observations, now)
+        return self.alerts.update(changes, self.keys.states, now) if changes else []
+
+    def report(self) -> Report:
+        return Report(self.snapshot, tuple(self.alerts), self.alerts.pending(self.keys.states))
+
+    def memory(self) -> DeviceMemory:
+        firing = [state.observation for state in self.keys.states.values() if state.firing]
+        return DeviceMemory(list(self.alerts), firing, self.context.learnt)
+
+    def _observe(self, check: Check, snapshot: Snapshot) -> Iterable[Observation]:
+        """A check that fails costs no other its turn, and its own alerts stand as they are."""
+        try:
+            observations = list(check.observe(snapshot, self.keys.states))
+        except Exception:
+            if check.name not in self.failing_checks:
+                log.exception(
+                    "%s: the check for %s failed. Please report this fault", snapshot.name, check.kind
+                )
+            self.failing_checks.add(check.name)
+            return ()
+        self.failing_checks.discard(check.name)
+        return observations

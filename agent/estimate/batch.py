@@ -1,0 +1,174 @@
+"""Steps of the estimator, gathered so that boards of a kind go through it as one array."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from agent.estimate.layout import Layout
+from agent.estimate.models import ModelError
+from agent.estimate.safe_power import Allowance, allowances
+from model.arrays import Floats, Indices
+from model.compiled import CompiledModel
+from model.estimation.conditions import Conditions
+from model.estimation.estimator import Estimate, Estimator
+from model.estimation.memory import NEVER, State
+
+_estimator = lru_cache(maxsize=128)(Estimator)
+_SETTLED = 3600.0
+_AT_ONCE = 128
+"""More boards than this would no longer fit the processor's cache."""
+
+
+@dataclass(frozen=True)
+class StepResult:
+    """What one step gave for one board: its row of the batch."""
+
+    estimator: Estimator
+    batch: Estimate
+    row: int
+    conditions: Conditions
+    readings: Floats
+    """One for each of the estimator's `sensed`; NaN where there was none."""
+    to_horizon: Floats
+    to_settled: Floats
+    """How far each point has yet to move."""
+    allowance: Allowance
+
+    @cached_property
+    def estimate(self) -> Estimate:
+        """A batch of one."""
+        return self.batch[self.row : self.row + 1]
+
+    def points_of(self, sensed: Indices) -> Indices:
+        return _points_of(self.estimator, sensed)
+
+
+def _points_of(estimator: Estimator, sensed: Indices) -> Indices:
+    """The point that each stands for. A statistic moves as a die that is part of it."""
+    points = sensed
+    for column, what in enumerate(estimator.sensed):
+        if what >= 0:
+            break
+        among = np.flatnonzero(estimator.rows[column])
+        points = np.where(sensed == what, among[len(among) // 4], points)
+    return points
+
+
+@dataclass(slots=True)
+class Step:
+    """One board's inputs to the estimator, waiting for a batch."""
+
+    tracker: "Tracker"
+    estimator: Estimator
+    seconds: float
+    conditions: Conditions
+    readings: Floats
+    horizon: float
+    layout: Layout
+    values: Floats
+    """Of all the layout's sensors."""
+    outcome: StepResult | Exception | None = None
+
+    def result(self) -> StepResult:
+        if self.outcome is None:
+            take_steps([self])
+        if isinstance(self.outcome, StepResult):
+            return self.outcome
+        self.tracker.restart()
+        raise self.outcome or ModelError("the model gave no result")
+
+
+class Tracker:
+    """The thermal state of one board between its steps."""
+
+    def __init__(self, model: CompiledModel) -> None:
+        self.model = model
+        self._sensed: tuple[int, ...] = ()
+        """Every sensor seen so far, since one that has gone silent still counts for a while."""
+        self._columns: tuple[Layout | None, Indices] = None, np.empty(0, np.intp)
+        self.restart()
+
+    def restart(self) -> None:
+        self.state, self._time = State(), -NEVER
+
+    def forget_sensors(self) -> None:
+        self._sensed, self._columns = (), (None, self._columns[1])
+        self.state.forget_sensors()
+
+    def rest(self, now: float) -> None:
+        """A step without power."""
+        plant = _estimator(self.model, self._sensed).plant
+        plant.advance(self.state, np.array([self._since(now)]), Conditions.of(0.0))
+        self.state.forget_sensors()
+
+    def step(
+        self, now: float, conditions: Conditions, layout: Layout, values: Floats, horizon: float
+    ) -> Step:
+        if layout is not self._columns[0]:
+            sensed = layout.sensed.tolist()
+            if not set(sensed) <= set(self._sensed):
+                self._sensed = tuple(sorted({*self._sensed, *sensed}))
+                self.state.forget_sensors()
+            self._columns = layout, np.searchsorted(self._sensed, sensed)
+        readings = np.full(len(self._sensed), np.nan)
+        readings[self._columns[1]] = values[layout.fused]
+        estimator = _estimator(self.model, self._sensed)
+        return Step(self, estimator, self._since(now), conditions, readings, horizon, layout, values)
+
+    def _since(self, now: float) -> float:
+        # A step of no length would give its readings no weight.
+        seconds, self._time = (max(now - self._time, 1e-3) if now >= self._time else NEVER), now
+        return seconds
+
+
+def take_steps(steps: Iterable[Step]) -> None:
+    alike: dict[object, list[Step]] = defaultdict(list)
+    for step in steps:
+        even = step.conditions.activity is None
+        alike[step.estimator, step.layout, step.horizon, even, *step.tracker.state.values].append(step)
+    for group in alike.values():
+        for start in range(0, len(group), _AT_ONCE):
+            _take_or_isolate(group[start : start + _AT_ONCE])
+
+
+def _take_or_isolate(steps: list[Step]) -> None:
+    try:
+        _take(steps)
+    except Exception as error:
+        # One board's nonsense must not cost the others their estimates.
+        if len(steps) == 1:
+            steps[0].outcome = error
+        else:
+            for step in steps:
+                _take_or_isolate([step])
+
+
+def _take(steps: list[Step]) -> None:
+    estimator, state = steps[0].estimator, State.joined([step.tracker.state for step in steps])
+    layout, conditions = steps[0].layout, Conditions.joined([step.conditions for step in steps])
+    batch = estimator.step(
+        state,
+        np.array([step.seconds for step in steps]),
+        conditions,
+        np.array([step.readings for step in steps]),
+    )
+    if not np.isfinite(batch.mean.sum() + batch.sigma.sum()):
+        raise ModelError("the model gave no finite result")
+    to_horizon, to_settled = (estimator.change(batch, seconds) for seconds in (steps[0].horizon, _SETTLED))
+    points, values = _points_of(estimator, layout.modelled_as), np.array([step.values for step in steps])
+    allowed = allowances(estimator, batch, conditions, to_settled, layout, points, values)
+    for row, step in enumerate(steps):
+        step.tracker.state = state[row]
+        step.outcome = StepResult(
+            estimator,
+            batch,
+            row,
+            step.conditions,
+            step.readings,
+            to_horizon[row],
+            to_settled[row],
+            allowed[row],
+        )

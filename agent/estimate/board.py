@@ -1,0 +1,126 @@
+"""One board from sample to sample: its real readings as they are, and estimates for the rest."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from agent.core.power import Power
+from agent.core.readings import Reading, Slot
+from agent.core.snapshot import BoardSnapshot, Review, SuspectSensor
+from agent.estimate.batch import Step, StepResult, Tracker
+from agent.estimate.forecast import Outlook, outlook_of
+from agent.estimate.layout import Layout, Sensor, shared_layout, temperatures_of
+from agent.estimate.screening import PointReading, SensorScreen
+from model.arrays import Floats
+from model.board import Board
+from model.compiled import CompiledModel
+from model.estimation.conditions import Conditions
+from model.limits import LimitTable
+
+_WILD_POWER = 2.5
+"""Times a board's nominal power, which no overclock reaches."""
+
+
+class BoardEstimator:
+    def __init__(self, limits: Sequence[LimitTable]) -> None:
+        self.limits = limits
+        self.screen = SensorScreen()
+        self.power: Power | None = None
+        self.conditions: Conditions | None = None
+        self._layouts: dict[bool, tuple[object, Layout]] = {}
+        self._tracker: Tracker | None = None
+        self._excluded: set[str] = set()
+        self._power_was_wild = False
+
+    def doubts(self, board: Board, power: Power) -> bool:
+        """Whether a miner's figure should wait for a second read, since one alone would heat the model."""
+        before, self._power_was_wild = self._power_was_wild, power.watts > _WILD_POWER * board.power
+        return self._power_was_wild and not before
+
+    def read(self, slot: Slot, readings: Sequence[Reading], board: Board | None, power: Power | None) -> None:
+        self._slot, self.board, self.power, self.conditions = slot, board, power, None
+        self._sensors, self.values, self._named = temperatures_of(slot, readings)
+        self.layout = self._layout(self._sensors, estimating=slot.running)
+
+    def rest(self, now: float) -> None:
+        """It is not running, so it cools, and will start from there."""
+        self.screen.pause()
+        if self._tracker:
+            self._tracker.rest(now)
+
+    def step(self, model: CompiledModel, conditions: Conditions, now: float, horizon: float) -> Step:
+        """Screen the sensors, and make the step that those which pass will correct."""
+        if self._tracker is None or self._tracker.model is not model:
+            self._tracker = Tracker(model)
+        named = self.values[: self._named].tolist()
+        readings = {
+            name: PointReading(named[place], point, limit)
+            for place, name, point, limit in self.layout.on_points
+            if place < self._named
+        }
+        excluded = self.screen.exclude(readings, float(conditions.inlet[0]), is_gpu=model.board.is_gpu)
+        if excluded != self._excluded:
+            # Without a trace: a faulty sensor's last word is worth nothing.
+            self._excluded = excluded
+            self._tracker.forget_sensors()
+        layout, values = self.layout, self.values
+        if excluded:
+            kept = [place for place, sensor in enumerate(self._sensors) if sensor.name not in excluded]
+            layout = self._layout([self._sensors[place] for place in kept], estimating=True, reduced=True)
+            values = values[kept]
+        return self._tracker.step(now, conditions, layout, values, horizon)
+
+    def estimated(
+        self, step: Step, result: StepResult, now: float, top_speed: float | None, review: Review | None
+    ) -> BoardSnapshot:
+        layout, metered = step.layout, self.power is not None and self.power.origin != "estimated"
+        temperatures = np.concatenate((step.values, result.batch.mean[result.row][layout.estimated]))
+        sigmas = np.zeros(len(temperatures))
+        sigmas[len(step.values) :] = result.batch.sigma[result.row][layout.estimated]
+        outlook = outlook_of(temperatures, layout, result, top_speed)
+        suspects = self.screen.compare(result, now, metered=metered)
+        return self._snapshot(layout, temperatures, sigmas, outlook, suspects, review)
+
+    def as_read(self) -> BoardSnapshot:
+        """The board without the model."""
+        count = len(self.values)
+        outlook = np.full(count, np.nan), math.inf, math.inf, None
+        return self._snapshot(self.layout, self.values, np.zeros(count), outlook, None, None)
+
+    def _layout(self, sensors: Sequence[Sensor], *, estimating: bool, reduced: bool = False) -> Layout:
+        key = (sensors, id(self.board), estimating, self.limits)
+        cached = self._layouts.get(reduced)
+        if cached is None or cached[0] != key:
+            layout = shared_layout(sensors, self.board, self.limits, estimating=estimating)
+            cached = self._layouts[reduced] = key, layout
+        return cached[1]
+
+    def _snapshot(
+        self,
+        layout: Layout,
+        temperatures: Floats,
+        sigmas: Floats,
+        outlook: Outlook,
+        suspects: tuple[SuspectSensor, ...] | None,
+        review: Review | None,
+    ) -> BoardSnapshot:
+        known = slice(len(temperatures))
+        return BoardSnapshot(
+            self._slot.id,
+            layout.names[known],
+            layout.parts[known],
+            layout.origins[known],
+            temperatures,
+            sigmas,
+            layout.warning[known],
+            layout.critical[known],
+            layout.low[known],
+            self.board,
+            self.power,
+            self.conditions,
+            *outlook,
+            stopped=bool(self._slot.id) and not self._slot.running,
+            suspects=suspects,
+            review=review,
+        )

@@ -1,0 +1,83 @@
+"""Which fans a machine has, how fast they can go, and which of them should be turning."""
+
+from collections.abc import Collection, Iterator
+from statistics import fmean
+
+from agent.core.learnt import Learnt
+from agent.core.readings import TURNING_RPM, Reading, Sample, mean_fan_speed
+from agent.core.snapshot import Fan
+from agent.estimate.peak import SustainedPeak
+
+_HELD = 10.0
+"""Seconds for which a speed must hold to be believed. A garbled one may be served to several polls."""
+_SPIN_UP = 20.0
+_TOO_HOT_TO_IDLE = 70.0
+"""°C. Assumed to be above where any card's zero-rpm mode ends."""
+
+
+class FanRoster:
+    def __init__(self, learnt: Learnt, *, miner: bool) -> None:
+        self.fans: tuple[Fan, ...] = ()
+        self._learnt, self._miner = learnt, miner
+        self._reported: dict[str, Reading] = {}
+        self._peaks: dict[str, SustainedPeak] = {}
+        self._first_sample = True
+        self._idle_at = -_SPIN_UP
+
+    def see(
+        self, sample: Sample, now: float, removed: Collection[str], wired_to: Collection[str] | None
+    ) -> None:
+        """`wired_to` has the boards at real load where `fan` is one of the inputs, and else is None."""
+        self._reported = {r.name: r for r in sample.readings if r.kind == "fan" and r.name not in removed}
+        for name in removed:
+            self._learnt.fans.pop(name, None)
+        self._learn(now)
+        if not (running := any(slot.running for slot in sample.slots)):
+            self._idle_at = now
+        self.fans = tuple(self._judge(sample, wired_to, running and now - self._idle_at >= _SPIN_UP))
+
+    def mean_speed(self, board: str, *, is_gpu: bool) -> float | None:
+        fans = self._cooling(board, is_gpu)
+        turning = (fan.name for fan in fans if fan.value >= TURNING_RPM)
+        return mean_fan_speed(fans, {*self._learnt.fans, *turning})
+
+    def top_speed(self, board: str, *, is_gpu: bool) -> float | None:
+        """The mean rpm of a board's fans, each at its highest. None once one has failed: air leaks back."""
+        if any(fan.failed and fan.card in (None, board) for fan in self.fans):
+            return None
+        known = self._learnt.fans
+        return fmean([known[fan.name] for fan in self._cooling(board, is_gpu) if fan.name in known] or [0])
+
+    def _cooling(self, board: str, is_gpu: bool) -> list[Reading]:
+        """A card's fans are its own; the host's do not cool it."""
+        owners = (board,) if is_gpu else (None, board)
+        return [fan for fan in self._reported.values() if fan.board in owners]
+
+    def _learn(self, now: float) -> None:
+        known, before, self._peaks = self._learnt.fans, self._peaks, {}
+        for name, fan in self._reported.items():
+            if fan.value < TURNING_RPM or fan.value <= known.get(name, 0):
+                continue
+            peak = self._peaks[name] = before.get(name) or SustainedPeak(_HELD, known.get(name, 0.0))
+            peak.see(fan.value, now)
+            if name in known or peak.level or self._first_sample:
+                # Other firmware, or another socket, gives a known fan a new name.
+                if name not in known and self._miner and (gone := known.keys() - self._reported.keys()):
+                    del known[min(gone)]
+                known[name] = peak.level
+        self._first_sample = False
+
+    def _judge(self, sample: Sample, wired_to: Collection[str] | None, spun_up: bool) -> Iterator[Fan]:
+        for name in self._learnt.fans:
+            if (fan := self._reported.get(name)) is None:
+                others_report = self._miner and bool(self._reported) and wired_to is None
+                yield Fan(name, None, None, spun_up and others_report)
+            elif self._miner or fan.board in (wired_to or ()):
+                yield Fan(name, None, fan.value, spun_up)
+            else:
+                yield Fan(name, fan.board, fan.value, spun_up and _too_hot_to_idle(sample, fan.board))
+
+
+def _too_hot_to_idle(sample: Sample, card: str | None) -> bool:
+    cores = (r for r in sample.readings if card and r.board == card and (r.point or r.name) == "core")
+    return any(core.value >= _TOO_HOT_TO_IDLE for core in cores)

@@ -1,0 +1,223 @@
+"""From one sample to the snapshot of a device: readings, estimates, forecasts and safe power."""
+
+import logging
+import math
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass, field
+
+from agent.config.devices import DeviceConfig
+from agent.config.inputs import scheme_of
+from agent.core.clock import Moment
+from agent.core.learnt import Learnt
+from agent.core.power import Power, board_powers, machine_power
+from agent.core.readings import Reading, Sample, Slot
+from agent.core.snapshot import BoardSnapshot, Review, Snapshot
+from agent.estimate.batch import Step
+from agent.estimate.board import BoardEstimator
+from agent.estimate.choice import BoardChoice
+from agent.estimate.conditions import conditions_of
+from agent.estimate.fans import FanRoster
+from agent.estimate.models import ModelError, Models
+from agent.estimate.review import REVIEW_EVERY, at_real_load, review_of
+from agent.estimate.safe_power import Allowance, safe_power
+from agent.estimate.screening import SensorScreen
+
+log = logging.getLogger(__name__)
+
+HORIZON = 60.0
+"""Seconds ahead, of the published forecasts."""
+_MAY_HAVE_BEEN_OFF = 90.0
+"""Seconds of silence after which a machine counts as warming up again."""
+_MACHINE = Slot("", running=False)
+
+
+@dataclass(slots=True)
+class Prepared:
+    """A sample whose sensors are screened, and whose model steps wait to be taken."""
+
+    sample: Sample
+    now: Moment
+    steps: dict[str, Step] = field(default_factory=dict)
+    """By slot."""
+    errors: list[str] = field(default_factory=list)
+    power_doubted: bool = False
+
+
+class MachineEstimator:
+    """`prepare` comes before the model and `finish` after it, so that many devices can share a batch."""
+
+    def __init__(
+        self, device: DeviceConfig, models: Models, learnt: Learnt, horizon: float = HORIZON
+    ) -> None:
+        """`learnt` is added to in place."""
+        self.removed_fans: Collection[str] = ()
+        self._device, self._models, self._learnt, self._horizon = device, models, learnt, horizon
+        self._miner = scheme_of(device.source) == "miner"
+        self._fans = FanRoster(learnt, miner=self._miner)
+        self._boards: dict[str, BoardEstimator] = defaultdict(lambda: BoardEstimator(self._device.limits))
+        self._choice = BoardChoice()
+        self._reviews: dict[str, Review] = {}
+        self._reviewed_at = -math.inf
+        self._unseen = 0.0
+        """Seconds of all outages. Whatever waits for evidence goes by a clock that stood still in them."""
+        self._named_before = ""
+        self._problems: set[str] = set()
+
+    def reconfigure(self, device: DeviceConfig, *, rewired: bool) -> None:
+        if _power_input(device) != _power_input(self._device):
+            self._choice.forget_power()
+        self._device = device
+        for board in self._boards.values():
+            board.limits = device.limits
+            if rewired:
+                board.screen = SensorScreen()
+
+    def skip(self, seconds: float) -> None:
+        """The device was silent for so long."""
+        self._unseen += seconds
+        if seconds > _MAY_HAVE_BEEN_OFF:
+            self._reviews = {}
+
+    def prepare(self, sample: Sample, now: Moment) -> Prepared:
+        if self._miner:
+            self._recognise(sample.model)
+        on_board: dict[str, list[Reading]] = defaultdict(list)
+        for reading in sample.readings:
+            on_board[reading.board or ""].append(reading)
+        prepared, powers, board = Prepared(sample, now), board_powers(sample), None
+        self._choice.see(sample, powers, now.monotonic)
+        for slot in sample.slots:
+            estimator, power = self._boards[slot.id], powers.get(slot.id)
+            board = self._device.board or self._choice.board(slot)
+            if self._miner and board and power and estimator.doubts(board, power):
+                power, prepared.power_doubted = estimator.power, True
+            estimator.read(slot, on_board[slot.id], board, power)
+        # A figure for the whole machine, such as its hottest die, takes the limits of its boards.
+        self._boards[""].read(_MACHINE, on_board[""], board, None)
+        self._fans.see(sample, now.monotonic - self._unseen, self.removed_fans, self._on_a_fan_input(sample))
+        for slot in sample.slots:
+            try:
+                self._prepare_step(prepared, slot, on_board[""], on_board[slot.id])
+            except Exception as failure:
+                self._note_failure(prepared, slot, failure)
+        return prepared
+
+    def finish(self, prepared: Prepared) -> Snapshot:
+        sample, now, errors = prepared.sample, prepared.now, prepared.errors
+        reviewed = not 0 <= now.monotonic - self._reviewed_at < REVIEW_EVERY
+        allowances: list[Allowance] = []
+        boards = [self._boards[""].as_read()] if self._boards[""].layout.names else []
+        boards += [self._finish_board(prepared, slot, allowances, reviewed) for slot in sample.slots]
+        if reviewed:
+            self._reviews = {board.id: board.review for board in boards if board.review}
+            self._reviewed_at = now.monotonic
+        if self._device.board and not sample.slots and self._device.source.startswith(("hwmon:", "host:")):
+            errors.append("no power drives the board. Name a reading under `inputs: {power: ...}`")
+        self._log_once({*errors, *sample.missing_inputs.values()})
+        power = machine_power(sample)
+        return Snapshot(
+            name=self._device.name,
+            up=True,
+            last_read=now.unix,
+            model=sample.model,
+            firmware=sample.firmware,
+            power=power,
+            fans={reading.name: reading.value for reading in sample.readings if reading.kind == "fan"},
+            boards=tuple(board for board in boards if board.names),
+            model_error=errors[0] if errors else "",
+            safe_power=self._safe_power(prepared, power, allowances),
+            sample=sample,
+            known_fans=self._fans.fans,
+            reviewed=reviewed,
+        )
+
+    def _recognise(self, model: str) -> None:
+        """Another model of miner at the same address has another past."""
+        learnt, before, self._named_before = self._learnt, self._named_before, model
+        # A miner that fails to say its model goes by its maker's name alone.
+        if model in ("", learnt.machine, learnt.machine.partition(" ")[0]):
+            return
+        if learnt.machine not in ("", model.partition(" ")[0]):
+            if model != before:
+                return  # Once may be a garbled reply.
+            learnt.fans.clear()
+            learnt.baselines.clear()
+        learnt.machine = model
+
+    def _on_a_fan_input(self, sample: Sample) -> list[str] | None:
+        """The boards at real load, other than cards, if `fan` is one of the device's inputs."""
+        if "fan" not in self._device.inputs and "fan" not in self._device.auxiliary_inputs:
+            return None
+        each = ((slot.id, self._boards[slot.id].board, self._boards[slot.id].power) for slot in sample.slots)
+        return [
+            id
+            for id, board, power in each
+            if board and power and not board.is_gpu and at_real_load(board, power)
+        ]
+
+    def _prepare_step(
+        self, prepared: Prepared, slot: Slot, shared: list[Reading], own: list[Reading]
+    ) -> None:
+        estimator, now = self._boards[slot.id], prepared.now.monotonic
+        if not ((board := estimator.board) and slot.running):
+            estimator.rest(now)
+            return
+        if estimator.power is None:
+            remedy = "Name one under `inputs:`" if own else "Nor has it any other"
+            raise ModelError(f"board {slot.id} has no power reading. {remedy}")
+        fan = self._fans.mean_speed(slot.id, is_gpu=board.is_gpu)
+        conditions = conditions_of(shared + own, slot, board, estimator.power, self._device.workload, fan)
+        estimator.conditions = conditions
+        if model := self._models.get(board):
+            prepared.steps[slot.id] = estimator.step(model, conditions, now, self._horizon)
+
+    def _finish_board(
+        self, prepared: Prepared, slot: Slot, allowances: list[Allowance], reviewed: bool
+    ) -> BoardSnapshot:
+        estimator, step, now = self._boards[slot.id], prepared.steps.get(slot.id), prepared.now.monotonic
+        if not (step and estimator.board and estimator.power):
+            return estimator.as_read()
+        try:
+            result, review = step.result(), None
+            if reviewed and at_real_load(estimator.board, estimator.power):
+                before = self._reviews.get(slot.id)
+                review = review_of(result, estimator.power, before, now, now - self._reviewed_at)
+            top_speed = self._fans.top_speed(slot.id, is_gpu=estimator.board.is_gpu)
+            snapshot = estimator.estimated(step, result, now - self._unseen, top_speed, review)
+        except Exception as failure:
+            self._note_failure(prepared, slot, failure)
+            return estimator.as_read()
+        allowances.append(result.allowance)
+        return snapshot
+
+    def _safe_power(
+        self, prepared: Prepared, power: Power | None, allowances: list[Allowance]
+    ) -> float | None:
+        # A running board without an estimate may be the very one that sets the bound.
+        if (
+            not power
+            or prepared.power_doubted
+            or len(allowances) < sum(s.running for s in prepared.sample.slots)
+        ):
+            return None
+        return safe_power(power.watts, allowances, self._boards[""].layout, self._boards[""].values)
+
+    def _note_failure(self, prepared: Prepared, slot: Slot, failure: Exception) -> None:
+        """Whatever goes wrong in the model, the real readings go on."""
+        estimator = self._boards[slot.id]
+        if estimator.board and (estimator.layout.estimated < len(estimator.board.sources)).any():
+            error = str(failure) if isinstance(failure, ModelError) else f"the model failed ({failure!r})"
+            prepared.errors.append(prepared.sample.missing_inputs.get("power", error))
+
+    def _log_once(self, problems: set[str]) -> None:
+        for problem in problems - self._problems:
+            log.warning("%s: %s", self._device.name, problem)
+        if self._problems and not problems:
+            log.info("%s: inputs and estimates are complete again", self._device.name)
+        self._problems = problems
+
+
+def _power_input(device: DeviceConfig) -> object:
+    auxiliary = device.auxiliary_inputs.get("power")
+    return (auxiliary.source, auxiliary.reading) if auxiliary else device.inputs.get("power")

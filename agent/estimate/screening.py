@@ -1,0 +1,204 @@
+"""Keeps sensors that are stuck or implausibly cold out of one board's model. No high reading is doubted."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from agent.core.snapshot import SuspectSensor
+from agent.estimate.batch import StepResult
+
+_STUCK_AFTER = 300.0
+_MOVED = 5.0
+_MOVED_BY_MODEL = 8.0
+"""K by which a reading should have moved: by the other sensors' word, and by the model's alone."""
+_JOLT = 0.25
+"""A change of power, within minutes, that no fan controller hides."""
+_SLOWED = 0.75
+"""Of the fan speed. A controller cannot go so far and hold every sensor of a board still."""
+_LASTING = 240.0
+"""A card reports spot samples of its power, which jump about without warming anything."""
+_UNDER_INLET, _UNDER_OTHERS, _UNDER_IMPLIED = 10.0, 15.0, 25.0
+_BELIEVABLE_INLET = 45.0
+_COLD_FOR_A_CARD = 15.0
+"""°C. A core may be far cooler than the memory and the hot spot beside it, and be right."""
+_NEVER_RUNNING = -35.0
+
+
+class PointReading(NamedTuple):
+    """What a sensor on one point of the model reads, and its first limit."""
+
+    value: float
+    point: int
+    limit: float
+
+
+class _Expected(NamedTuple):
+    """What the other sensors imply for a point, the sigma of that, and what the open-loop model says."""
+
+    implied: float
+    sigma: float
+    open_loop: float
+
+
+@dataclass(slots=True)
+class _Constant:
+    """How things stood when a sensor took the value that it has kept since."""
+
+    value: float
+    since: float
+    expected: Mapping[str, _Expected]
+    readings: Mapping[str, PointReading]
+    power: float
+    """The usual one, before then."""
+    last_at_that_power: float
+    fan: float
+    contradicted: bool = False
+
+
+class SensorScreen:
+    """`exclude` comes before each step of the model, and `compare` after it."""
+
+    def __init__(self) -> None:
+        self._readings: Mapping[str, PointReading] = {}
+        self._expected: dict[str, _Expected] = {}
+        self._constant: dict[str, _Constant] = {}
+        self._cold: dict[str, float] = {}
+        self._time = self._jolted = -math.inf
+        self._usual_power = 0.0
+
+    def pause(self) -> None:
+        """The board is not running. What was found stands, and suspicions lapse."""
+        self._constant = {name: was for name, was in self._constant.items() if was.contradicted}
+        self._expected = {}
+
+    def exclude(self, readings: Mapping[str, PointReading], inlet: float, *, is_gpu: bool) -> set[str]:
+        """The sensors that are not to correct the model, by what the last step led us to expect."""
+        self._readings = readings
+        self._cold = {name: r.value for name, r in readings.items() if self._is_cold(name, inlet, is_gpu)}
+        stuck = (name for name, was in self._constant.items() if was.contradicted and self._unchanged(name))
+        return {name for name in (*self._cold, *stuck) if not readings[name].value >= readings[name].limit}
+
+    def compare(self, result: StepResult, now: float, *, metered: bool) -> tuple[SuspectSensor, ...]:
+        """The sensors that are contradicted at this poll."""
+        watts, fan = float(result.conditions.power[0]), float(result.conditions.fan[0])
+        self._note_power(now, watts, metered)
+        self._expected = _expectations(result, self._readings)
+        suspects = []
+        for name, reading in self._readings.items():
+            if not self._unchanged(name):
+                self._constant[name] = _Constant(
+                    reading.value, now, self._expected, self._readings, self._usual_power, now, fan
+                )
+            was, implied = self._constant[name], self._expected[name].implied
+            if abs(watts - was.power) <= _JOLT * max(watts, was.power):
+                was.last_at_that_power = now
+            if name in self._cold:
+                suspects.append(SuspectSensor(name, "cold", was.value, implied, now - was.since))
+            elif now - was.since >= _STUCK_AFTER and self._is_stuck(name, result):
+                was.contradicted = True
+                suspects.append(SuspectSensor(name, "stuck", was.value, implied, now - was.since))
+        return tuple(suspects)
+
+    def _unchanged(self, name: str) -> bool:
+        was, reading = self._constant.get(name), self._readings.get(name)
+        return was is not None and reading is not None and was.value == reading.value
+
+    def _note_power(self, now: float, watts: float, metered: bool) -> None:
+        changed = abs(watts - self._usual_power) > _JOLT * max(watts, self._usual_power)
+        if metered and changed and self._time > -math.inf:
+            self._jolted = now
+        self._usual_power += (watts - self._usual_power) * -math.expm1(-abs(now - self._time) / _STUCK_AFTER)
+        self._time = now
+
+    def _is_cold(self, name: str, inlet: float, is_gpu: bool) -> bool:
+        value, _, limit = self._readings[name]
+        if value <= _NEVER_RUNNING:
+            return True
+        expected = self._expected.get(name)
+        if (expected and expected.implied - value < _UNDER_INLET) or limit <= value:
+            return False
+        if value <= self._cold.get(name, -math.inf) + 1:
+            return True
+        others = [reading.value for other, reading in self._readings.items() if other != name]
+        # If every sensor is under the inlet, it is the inlet reading that is wrong.
+        if value + _UNDER_INLET < inlet < _BELIEVABLE_INLET and max(others, default=inlet) >= inlet:
+            return True
+        return not (is_gpu and value > _COLD_FOR_A_CARD) and self._outvoted(name, others)
+
+    def _outvoted(self, name: str, others: list[float]) -> bool:
+        """Of two that disagree, the hot one may be right. It takes two that agree to outvote a third."""
+        value = self._readings[name].value
+        warmer = [other for other in others if other > value + _UNDER_OTHERS]
+        if len(warmer) < max(2, len(others) - len(self._cold.keys() - {name})):
+            return False
+        # Before the first step, the model expects no less of it than the coolest of them shows.
+        implied, sigma, _ = self._expected.get(name) or (min(warmer) - _UNDER_OTHERS, 0.0, 0.0)
+        return implied - value > max(_UNDER_IMPLIED, 4 * sigma)
+
+    def _is_stuck(self, name: str, result: StepResult) -> bool:
+        was, count = self._constant[name], len(self._readings)
+        jolted = self._jolted > was.since and self._time - was.last_at_that_power >= _LASTING
+        if jolted and abs(self._foreseen(name, was)) >= _MOVED_BY_MODEL and self._all_still():
+            return True
+        if self._left_behind(name, dies_read=int(np.isfinite(result.readings).sum()) > count):
+            return True
+        is_hashboard = count > 2 and not result.estimator.model.board.is_gpu
+        return is_hashboard and self._frozen_with_others(name, float(result.conditions.fan[0]))
+
+    def _foreseen(self, name: str, was: _Constant) -> float:
+        return self._expected[name].open_loop - was.expected[name].open_loop
+
+    def _moves(self, name: str) -> dict[str, float]:
+        """How far each other sensor has moved while this one has not."""
+        then = self._constant[name].readings
+        others = (other for other in self._readings if other != name and other in then)
+        return {other: self._readings[other].value - then[other].value for other in others}
+
+    def _left_behind(self, name: str, *, dies_read: bool) -> bool:
+        was, expected = self._constant[name], self._expected[name]
+        shift = expected.implied - was.expected[name].implied
+        if abs(shift) < max(_MOVED, 2 * expected.sigma):
+            return False
+        if not (moves := self._moves(name)):
+            return dies_read
+        # A controller may hold one end of a board still, so it is the sensor most like this one that counts.
+        twin = min(moves, key=lambda other: abs(was.readings[other].value - was.value))
+        return moves[twin] * math.copysign(1, shift) >= _MOVED
+
+    def _frozen_with_others(self, name: str, fan: float) -> bool:
+        """Such sensors vouch for each other, so this goes by the rest of the board, or else by the fans."""
+        was = self._constant[name]
+        foreseen = self._foreseen(name, was)
+        if fan < _SLOWED * was.fan and foreseen >= _MOVED_BY_MODEL and self._all_still():
+            return True
+        rises = {other: rise for other, rise in self._moves(name).items() if rise}
+        # Faster fans or less power may hold it still while the others warm, but the model knows of both.
+        return len(rises) >= 2 and all(
+            rise >= _MOVED_BY_MODEL
+            and foreseen + rise - self._foreseen(other, was) >= max(_MOVED, 0.4 * rise)
+            for other, rise in rises.items()
+        )
+
+    def _all_still(self) -> bool:
+        return all(
+            self._unchanged(name) and self._time - self._constant[name].since >= _STUCK_AFTER
+            for name in self._readings
+        )
+
+
+def _expectations(result: StepResult, readings: Mapping[str, PointReading]) -> dict[str, _Expected]:
+    batch, row, sensed = result.batch, result.row, result.estimator.sensed
+    expected = {}
+    for name, (value, point, _) in readings.items():
+        column = sensed.index(point) if point in sensed else None
+        if column is not None and math.isfinite(left_out := batch.loo_residuals.item(row, column)):
+            sigma, residual = batch.loo_sigmas.item(row, column), batch.residuals.item(row, column)
+            expected[name] = _Expected(value - left_out, sigma, value - residual)
+        else:
+            terms = batch.open_loop.base, batch.open_loop.plate, batch.open_loop.mount
+            open_loop = sum(term.item(row, point) for term in terms)
+            expected[name] = _Expected(batch.mean.item(row, point), batch.sigma.item(row, point), open_loop)
+    return expected
