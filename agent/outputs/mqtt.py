@@ -14,7 +14,7 @@ from agent.core.faults import Fault
 from agent.core.snapshot import Snapshot
 from agent.outputs.homeassistant import Discovery, discovery_payload
 from agent.outputs.payloads import alerts_payload, event_payload, state_payload
-from agent.transport.mqtt.census import Census, Question
+from agent.transport.mqtt.census import Census
 from agent.transport.mqtt.connection import Connection, Target
 from agent.transport.mqtt.identity import default_client_id
 from agent.transport.mqtt.outbox import EventQueue
@@ -62,8 +62,8 @@ class MqttOutput:
         self._discovery = _discovery(name, fleet)
         self._announced: dict[str, tuple[str, str]] = {}
         """The model and firmware of each device that has been published."""
-        self._census = Census(self._erase_orphans)
-        self._question: Question | None = None
+        self._census: Census | None = None
+        self._census_failed = self._stopping = False
         self._listed: dict[str, _Listed] = {}
         self._logged_faults: set[str] = set()
 
@@ -99,31 +99,26 @@ class MqttOutput:
     def forget(self, device_name: str) -> None:
         """Erase the device's retained topics, also those left by an earlier run."""
         with self._naming:
-            self._listed.pop(device_name, None)
-            self._announced.pop(device_name, None)
-            self._withdraw(device_name)
-            for leaf in _LEAVES:
-                self._connection.retain(self._topic(device_name, leaf), b"")
+            for topic in self._drop(device_name):
+                self._connection.retain(topic, b"")
 
     def release(self, device_name: str) -> None:
         """Another shard has the device now, and its topics must not get our old values."""
         with self._naming:
-            self._listed.pop(device_name, None)
-            self._announced.pop(device_name, None)
-            if self._discovery:
-                self._connection.release(self._discovery.topic(_level(device_name)))
-            for leaf in _LEAVES:
-                self._connection.release(self._topic(device_name, leaf))
+            for topic in self._drop(device_name):
+                self._connection.release(topic)
 
     def reconfigure(self, name: str, settings: MqttSettings, fleet: Fleet | None = None) -> None:
         """Reconnect if the broker or name differs. Waiting events go to the new one."""
         target, discovery = _target(name, settings, fleet), _discovery(name, fleet)
         with self._naming:
             moved = list(self._announced) if discovery != self._discovery else []
-            for device_name in moved:
-                self._withdraw(device_name)
+            if self._discovery:
+                for device_name in moved:
+                    self._connection.retain(self._discovery.topic(_level(device_name)), b"")
             stays = target == self._target
-            self._target, self._fleet, self._discovery, self._question = target, fleet, discovery, None
+            self._target, self._fleet, self._discovery = target, fleet, discovery
+            self._cancel_census()
             self._connection.retarget(target)
             for device_name in moved:
                 self._announce(device_name)
@@ -132,7 +127,10 @@ class MqttOutput:
 
     def stop(self) -> None:
         """Deliver what is waiting, say `offline` and disconnect, within about 3 s."""
-        self._census.stop()
+        self._stopping = True
+        self._cancel_census()
+        if self._census and self._census.is_alive():
+            self._census.join(0.3)  # One that is still connecting ends by itself.
         self._connection.stop()
 
     def _announce(self, device_name: str) -> None:
@@ -143,23 +141,38 @@ class MqttOutput:
             payload = discovery_payload(self._target.prefix, status, level, *self._announced[device_name])
             self._connection.retain(self._discovery.topic(level), payload)
 
-    def _withdraw(self, device_name: str) -> None:
-        if self._discovery:
-            self._connection.retain(self._discovery.topic(_level(device_name)), b"")
+    def _drop(self, device_name: str) -> list[str]:
+        """Forgets what was published of a device, and returns its retained topics."""
+        self._listed.pop(device_name, None)
+        self._announced.pop(device_name, None)
+        discovery = [self._discovery.topic(_level(device_name))] if self._discovery else []
+        return [*discovery, *(self._topic(device_name, leaf) for leaf in _LEAVES)]
 
     def _look_for_orphans(self) -> None:
         with self._naming:
-            if self._fleet:
+            if self._fleet and not self._stopping:
                 filters = [self._discovery.topic_filter] if self._discovery else []
                 filters += [f"{self._target.prefix}+/{leaf}" for leaf in _LEAVES]
                 # Long enough to hear from a device that a namesake watches.
                 seconds = min(max(3 * self._fleet.interval, LEAST_LISTENING), 60)
-                self._question = Question(self._target.settings, tuple(filters), seconds)
-                self._census.ask(self._question)
+                self._cancel_census()
+                self._census = Census(
+                    self._target.settings, filters, seconds, self._erase_orphans, self._log_census_failure
+                )
+                self._census.start()
 
-    def _erase_orphans(self, question: Question, found: dict[str, bool]) -> None:
+    def _cancel_census(self) -> None:
+        if self._census:
+            self._census.cancelled = True
+
+    def _log_census_failure(self, cause: str) -> None:
+        if not self._census_failed:
+            self._census_failed = True
+            log.warning("MQTT: could not look for the topics of removed devices: %s.", cause)
+
+    def _erase_orphans(self, census: Census, found: dict[str, bool]) -> None:
         with self._naming:
-            if question is not self._question or not self._fleet:
+            if census.cancelled or not self._fleet:
                 return
             owners = {topic: self._device_of(topic) for topic in found}
             strays = {

@@ -1,71 +1,85 @@
-"""Why a broker cannot be used, in words that say what to put right."""
+"""Why a broker cannot be used: a code for the program, and words that say what to put right."""
 
 import socket
 import ssl
+from enum import Enum
+
+from paho.mqtt.reasoncodes import ReasonCode
 
 from agent.config.mqtt import MqttSettings
 from agent.core.faults import Fault
 
-CLOSED = "the connection was closed"
-
 _OUT_OF_DATE = (9, 10)  # OpenSSL's codes for a certificate that is not yet valid, and no longer.
-_CHECK_LOGIN = "Check `username` and the password"
-_REMEDIES = {
-    "Bad user name or password": _CHECK_LOGIN,
-    "Not authorized": _CHECK_LOGIN,
-    "Client identifier not valid": "Set a `client_id` that it accepts",
-}
+_BAD_VERSION, _BAD_CLIENT_ID, _BAD_LOGIN = 0x84, 0x85, (0x86, 0x87)  # MQTT 5's reason codes.
+
+
+class Cause(Enum):
+    CLOSED = "the connection was closed"
+    ENDED = "the connection ended"
+    EVICTED = "new connections keep ending"
+    UNREACHABLE = "it cannot be reached"
+    UNKNOWN_NAME = "its name is not known"
+    UNTRUSTED = "its certificate is not trusted"
+    FILE_GONE = "a file named under `tls` is gone"
+    TLS_FAILED = "TLS failed"
+    UNANSWERED = "it gave no MQTT answer"
+    UNACKNOWLEDGED = "it acknowledged nothing"
+    REFUSED = "it refused the connection"
+    UNEXPECTED = "the exchange broke down"
 
 
 class LinkError(Exception):
-    """The connection failed or ended. The message is the cause, without a full stop."""
+    """The connection failed or ended. The message is the cause and its `details`, without a full stop."""
+
+    def __init__(self, cause: Cause, details: str = "", fault: Fault | None = None) -> None:
+        super().__init__(cause.value + details)
+        self.cause, self.fault = cause, fault
 
 
 class VersionError(LinkError):
     """The broker may lack this version of MQTT. Some say so, and some just hang up."""
 
 
-def unreachable(error: Exception, settings: MqttSettings) -> str:
+def unreachable(error: Exception, settings: MqttSettings) -> LinkError:
     if isinstance(error, ssl.SSLCertVerificationError):
         out_of_date = error.verify_code in _OUT_OF_DATE
         remedy = "its dates and this machine's clock" if out_of_date else "`host` and `tls.ca_file`"
-        return f"its certificate is not trusted ({error.verify_message.rstrip('.')}). Check {remedy}"
+        details = f" ({error.verify_message.rstrip('.')}). Check {remedy}"
+        return LinkError(Cause.UNTRUSTED, details, "mqtt_certificate")
     if isinstance(error, socket.gaierror | UnicodeError):
-        return "its name is not known. Check `host` and the network"
-    detail = getattr(error, "strerror", None) or str(error)
+        return LinkError(Cause.UNKNOWN_NAME, ". Check `host` and the network")
     if isinstance(error, FileNotFoundError):
-        return "a file named under `tls` is gone. Put it back"
+        return LinkError(Cause.FILE_GONE, ". Put it back")
+    detail = getattr(error, "strerror", None) or str(error)
     if settings.tls and isinstance(error, ssl.SSLError | ConnectionResetError):
-        return f"TLS failed ({detail}). Check that `port` is one for TLS, and the client certificate"
-    return f"it cannot be reached ({detail}). Check that it runs, and `host` and `port`"
+        details = f" ({detail}). Check that `port` is one for TLS, and the client certificate"
+        return LinkError(Cause.TLS_FAILED, details, _tls_fault(error))
+    return LinkError(Cause.UNREACHABLE, f" ({detail}). Check that it runs, and `host` and `port`")
 
 
-def unanswered(socket_error: str, settings: MqttSettings) -> str:
-    detail = f" ({socket_error.partition(': ')[2]})" if socket_error else ""
+def unanswered(error: OSError | None, settings: MqttSettings) -> VersionError:
     need = "a client certificate (`tls.certificate_file`)" if settings.tls else "`tls: true`"
-    return f"it gave no MQTT answer{detail}. Check `port`, and whether it needs {need}"
+    details = f"{f' ({error})' if error else ''}. Check `port`, and whether it needs {need}"
+    return VersionError(Cause.UNANSWERED, details, _tls_fault(error))
 
 
-def refused(reason: str) -> LinkError:
-    kind = VersionError if reason == "Unsupported protocol version" else LinkError
-    return kind(f"it refused the connection ({reason.lower()}). {_REMEDIES.get(reason, 'See its log')}")
+def refused(reason: ReasonCode) -> LinkError:
+    said = f" ({str(reason).lower()})"
+    if reason.value in _BAD_LOGIN:
+        return LinkError(Cause.REFUSED, f"{said}. Check `username` and the password", "mqtt_login")
+    remedy = "Set a `client_id` that it accepts" if reason.value == _BAD_CLIENT_ID else "See its log"
+    return (VersionError if reason.value == _BAD_VERSION else LinkError)(Cause.REFUSED, f"{said}. {remedy}")
 
 
-def fault_of(cause: str) -> Fault | None:
-    """Of a connection that could not be made."""
-    if cause.endswith(_CHECK_LOGIN):
-        return "mqtt_login"
-    gist, _, rest = cause.partition(" (")
-    # The broker's objection to ours comes as a TLS alert, which the brackets quote.
-    detail = rest.rpartition("). ")[0].lower()
-    if "certificate" in gist or "certificate" in detail or "unknown ca" in detail:
-        return "mqtt_certificate"
-    return None
-
-
-def evicted(client_id: str, last_cause: str) -> str:
-    return (
-        f"new connections keep ending ({last_cause}), most likely because another client has the id "
-        f"{client_id!r}. Give each daemon its own `name` and `client_id`, or look for a denied topic "
-        "in the broker's log"
+def evicted(client_id: str, last: LinkError) -> LinkError:
+    return LinkError(
+        Cause.EVICTED,
+        f" ({last}), most likely because another client has the id {client_id!r}. "
+        "Give each daemon its own `name` and `client_id`, or look for a denied topic in the broker's log",
     )
+
+
+def _tls_fault(error: Exception | None) -> Fault | None:
+    """The broker objects to our certificate by a TLS alert, such as SSLV3_ALERT_CERTIFICATE_EXPIRED."""
+    mnemonic = getattr(error, "reason", None) or ""
+    return "mqtt_certificate" if "CERTIFICATE" in mnemonic or mnemonic.endswith("UNKNOWN_CA") else None

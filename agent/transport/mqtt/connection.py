@@ -3,17 +3,15 @@
 import contextlib
 import logging
 import math
-import socket
-import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from agent.config.mqtt import MqttSettings
-from agent.transport.mqtt.causes import LinkError
 from agent.transport.mqtt.health import Health
 from agent.transport.mqtt.link import TOO_LARGE, Link, Receipt, open_link
 from agent.transport.mqtt.outbox import EventQueue, Message, RetainedTopics
+from agent.transport.mqtt.reconnect import ReconnectingThread
 
 log = logging.getLogger(__name__)
 
@@ -37,24 +35,21 @@ class Target:
         return Message(f"{self.prefix}status{self.shard}", payload, retain=True)
 
 
-class Connection:
+class Connection(ReconnectingThread):
     """Any thread may call the public methods. Only `stop` waits."""
 
     def __init__(
         self, target: Target, events: EventQueue, on_connect: Callable[[], None] = lambda: None
     ) -> None:
-        self.connected = False
+        super().__init__("mqtt", Health(target.settings.address, target.client_id))
         self._on_connect = on_connect
         self._target = target
+        self._linked = target
+        """The target of the present link, which lags behind after `retarget`."""
         self._events = events
         self._dropped = 0
-        self.health = Health(target.settings.address, target.client_id)
         self._retained = RetainedTopics()
-        self._lock = threading.Lock()
-        self._thread = threading.Thread(target=self._run, name="mqtt", daemon=True)
-        self._interrupted = threading.Event()
-        self._bell: socket.socket | None = None
-        self._rung = False
+        self._last_try = False
         self._leave_by = math.inf
         self._event_in_flight = False
         self._refused: dict[str, float] = {}
@@ -107,86 +102,47 @@ class Connection:
         if self._events:
             log.warning("MQTT: stopping with %d alert events undelivered.", len(self._events))
 
-    def _wake(self) -> None:
-        if self._bell and not self._rung:
-            self._rung = True
-            with contextlib.suppress(OSError):
-                self._bell.send(b"!")
+    def _next_link(self) -> contextlib.AbstractContextManager[Link] | None:
+        if self._leave_by == math.inf:
+            self._interrupted.clear()
+        elif self._last_try or not self._events or time.monotonic() >= self._leave_by:
+            return None
+        self._last_try = self._leave_by < math.inf
+        if (target := self._target) is not self._linked:
+            self._linked, self.health = target, Health(target.settings.address, target.client_id)
+        return open_link(target.settings, target.client_id, target.status(b"offline"))
 
-    def _run(self) -> None:
-        target = None
-        while True:
-            with self._lock:
-                self._interrupted.clear()
-                last_try = self._leave_by < math.inf
-                if target is not self._target:
-                    target = self._target
-                    health = self.health = Health(target.settings.address, target.client_id)
-            if last_try and not (self._events and time.monotonic() < self._leave_by):
-                return
-            self._attempt(target, health)
-            if last_try:
-                return
-            self._interrupted.wait(health.delay())
-
-    def _attempt(self, target: Target, health: Health) -> None:
-        began = time.monotonic()
-        try:
-            with open_link(target.settings, target.client_id, target.status(b"offline")) as link:
-                health.connected()
-                self.connected = True
-                self._on_connect()
-                bell, alarm = socket.socketpair()
-                with bell, alarm:
-                    bell.setblocking(False)
-                    alarm.setblocking(False)
-                    with self._lock:
-                        self._bell = bell
-                        self._retained.send_all_again()
-                    try:
-                        self._serve(link, target, health, alarm)
-                    finally:
-                        with self._lock:
-                            self._bell = None
-                self._leave(link, target, health)
-        except Exception as error:  # Whatever it was, this thread is the only way out for an alert.
-            cause = str(error) if isinstance(error, LinkError) else f"the exchange broke down ({error!r})"
-            if self.connected:
-                health.lost(cause, time.monotonic() - began)
-            else:
-                health.failed(cause)
-        finally:
-            self.connected = False
-
-    def _serve(self, link: Link, target: Target, health: Health, alarm: socket.socket) -> None:
+    def _serve(self, link: Link) -> None:
+        self._on_connect()
+        with self._lock:
+            self._retained.send_all_again()
         began = time.monotonic()
         self._event_in_flight = False
         self._refused.clear()
         while (now := time.monotonic()) < self._leave_by:
-            with contextlib.suppress(BlockingIOError):
-                alarm.recv(4096)
-            if self._rung and link.idle and not self._events:
+            if self._woken and link.idle and not self._events:
                 self._interrupted.wait(_GATHER)
             with self._lock:
-                self._rung = False
-                if self._target is not target:
-                    return
+                self._woken = False
+                if self._target is not self._linked:
+                    break
                 stopping = self._leave_by < math.inf
-                messages = self._next_messages(link.room, target, now)
+                messages = self._next_messages(link.room, now)
             for message in messages:
                 link.publish(message)
             if stopping and link.idle:
-                return
+                break
             retry_at = next(iter(self._refused.values()), math.inf) if link.room else math.inf
-            self._settle(link.exchange(min(self._leave_by, retry_at) - now, alarm), health)
-            health.lasted(now - began)
+            self._settle(link.exchange(min(self._leave_by, retry_at) - now))
+            self.health.lasted(now - began)
+        self._leave(link, self._linked)
 
-    def _next_messages(self, room: int, target: Target, now: float) -> list[Message]:
+    def _next_messages(self, room: int, now: float) -> list[Message]:
         while (due := next(iter(self._refused.items()), None)) and due[1] <= now:
             del self._refused[due[0]]
             self._retained.send_again(due[0])
         messages = []
-        events_topic = f"{target.prefix}events"
+        events_topic = f"{self._linked.prefix}events"
         # One event at a time: then neither a repeat nor a refusal can put them out of order.
         may_send = room and not self._event_in_flight and events_topic not in self._refused
         if may_send and (payload := self._events.oldest()):
@@ -196,19 +152,19 @@ class Connection:
             messages.append(message)
         return messages
 
-    def _settle(self, receipts: list[Receipt], health: Health) -> None:
+    def _settle(self, receipts: list[Receipt]) -> None:
         for message, refusal in receipts:
             if not message.retain:
                 self._event_in_flight = False
-            if refusal == TOO_LARGE:
-                health.too_large(message.topic, message.packet_size)
+            if refusal is TOO_LARGE:
+                self.health.too_large(message.topic, message.packet_size)
                 self._skip(message)
                 continue
             if refusal:
-                health.refused(message.topic, refusal)
+                self.health.refused(message.topic, str(refusal).lower())
                 self._refused.setdefault(message.topic, time.monotonic() + RETRY_REFUSED_AFTER)
                 continue
-            health.accepted(message.topic)
+            self.health.accepted(message.topic)
             with self._lock:
                 if message.retain:
                     self._retained.delivered(message)
@@ -224,7 +180,7 @@ class Connection:
             with self._lock:
                 self._retained.withhold(message)
 
-    def _leave(self, link: Link, target: Target, health: Health) -> None:
+    def _leave(self, link: Link, target: Target) -> None:
         """Erase what is orphaned and say goodbye. If that takes too long, the will says it."""
         deadline = time.monotonic() + FAREWELL_TIMEOUT
         farewell: Message | None = target.status(b"offline" if self._target.prefix == target.prefix else b"")
@@ -240,4 +196,4 @@ class Connection:
                 link.disconnect()
                 return
             else:
-                self._settle(link.exchange(left), health)
+                self._settle(link.exchange(left))

@@ -5,6 +5,7 @@ import random
 
 from agent.core.faults import Fault
 from agent.transport.mqtt import causes
+from agent.transport.mqtt.causes import Cause, LinkError
 
 log = logging.getLogger(__name__)
 
@@ -15,18 +16,16 @@ SETTLED_AFTER = 30.0
 _SUSPICIOUS_LOSSES = 3
 
 
-def backoff(failures: int) -> float:
-    return min(FIRST_DELAY * 2.0 ** min(failures, 16), LONGEST_DELAY) * random.uniform(0.5, 1)
-
-
 class Health:
-    """Logs each cause once, and the recovery once."""
+    """Logs each cause once, and the recovery once, unless it is `quiet`."""
 
-    def __init__(self, address: str, client_id: str) -> None:
+    def __init__(self, address: str, client_id: str = "", *, quiet: bool = False) -> None:
+        self.error: LinkError | None = None
+        """Why there is no connection, if that is known."""
+        self._quiet = quiet
         self._broker = f"MQTT broker {address}"
         self._client_id = client_id
-        self._logged: set[str] = set()
-        self._fault: Fault | None = None
+        self._logged: set[Cause] = set()
         self._failures = 0
         self._early_losses = 0
         self._refused_topics: set[str] = set()
@@ -36,22 +35,23 @@ class Health:
     @property
     def faults(self) -> list[Fault | None]:
         return [
-            self._fault,
+            self.error.fault if self.error else None,
             "mqtt_denied" if self._refused_topics else None,
             "mqtt_duplicate_id" if self._early_losses >= _SUSPICIOUS_LOSSES else None,
         ]
 
     def delay(self) -> float:
-        return backoff(self._failures + max(self._early_losses - 1, 0))
+        doublings = min(self._failures + max(self._early_losses - 1, 0), 16)
+        return min(FIRST_DELAY * 2.0**doublings, LONGEST_DELAY) * random.uniform(0.5, 1)
 
-    def failed(self, cause: str) -> None:
+    def failed(self, error: LinkError) -> None:
         self._failures += 1
-        self._fault = causes.fault_of(cause)
+        self.error = error
         self._early_losses = 0  # A broker that is away explains them.
-        self._complain(cause)
+        self._complain(error)
 
     def connected(self) -> None:
-        self._failures, self._fault = 0, None
+        self._failures, self.error = 0, None
         if self._early_losses < 2:
             self._announce()
 
@@ -61,13 +61,14 @@ class Health:
                 self._announce()
             self._early_losses = 0
 
-    def lost(self, cause: str, after_seconds: float) -> None:
+    def lost(self, error: LinkError, after_seconds: float) -> None:
+        self.error = error
         self._early_losses += after_seconds < SETTLED_AFTER
         if self._early_losses >= _SUSPICIOUS_LOSSES:
-            self._complain(causes.evicted(self._client_id, cause))
-        elif cause != causes.CLOSED:
+            self._complain(causes.evicted(self._client_id, error))
+        elif error.cause is not Cause.CLOSED:
             # A bare close says nothing. The next try follows at once, and finds the cause if there is one.
-            self._complain(cause)
+            self._complain(error)
 
     def refused(self, topic: str, reason: str) -> None:
         # Once for each kind of topic: not once a device, yet a refused state hides no refused event.
@@ -95,12 +96,12 @@ class Health:
                 log.info("%s no longer refuses messages.", self._broker)
 
     def _announce(self) -> None:
-        log.info("%s: connected%s.", self._broker, " again" if self._logged or self._early_losses else "")
+        again = " again" if self._logged or self._early_losses else ""
+        if not self._quiet:
+            log.info("%s: connected%s.", self._broker, again)
         self._logged.clear()
 
-    def _complain(self, cause: str) -> None:
-        # The details in brackets vary from one try to the next.
-        gist = cause.partition(" (")[0]
-        if gist not in self._logged:
-            self._logged.add(gist)
-            log.warning("%s: %s. Retrying; alert events are kept meanwhile.", self._broker, cause)
+    def _complain(self, error: LinkError) -> None:
+        if not self._quiet and error.cause not in self._logged:
+            self._logged.add(error.cause)
+            log.warning("%s: %s. Retrying; alert events are kept meanwhile.", self._broker, error)

@@ -13,14 +13,15 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Literal
 
-from paho.mqtt.client import MQTT_LOG_ERR, Client, MQTTMessage
+from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode, MQTTProtocolVersion
+from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 from paho.mqtt.reasoncodes import ReasonCode
 
 from agent.config.mqtt import MqttSettings
 from agent.transport.mqtt import causes
-from agent.transport.mqtt.causes import LinkError, VersionError
+from agent.transport.mqtt.causes import Cause, LinkError, VersionError
 from agent.transport.mqtt.outbox import Message
 
 KEEP_ALIVE = 30
@@ -30,10 +31,10 @@ PROBE_TIMEOUT = 2.0
 ACKNOWLEDGE_TIMEOUT = 30.0
 _MOST_IN_FLIGHT = 20
 
-Receipt = tuple[Message, str | None]
+Receipt = tuple[Message, ReasonCode | None]
 """A message that the broker has answered, and its reason if it refused."""
-TOO_LARGE = "packet too large"
-_CODE_TOO_LARGE, _CODE_UNSPECIFIED = b"\x95", b"\x80"
+_CODE_TOO_LARGE, _CODE_UNSPECIFIED = 0x95, 0x80
+TOO_LARGE = ReasonCode(PacketTypes.DISCONNECT, identifier=_CODE_TOO_LARGE)
 
 
 class _Client(Client):
@@ -41,12 +42,18 @@ class _Client(Client):
 
     too_large = False
     """Whether the acknowledgement being handled had that code."""
+    socket_error: OSError | None = None
+
+    def _easy_log(self, level: object, fmt: str, *args: object) -> None:
+        # TLS 1.3 rejects a client's certificate after the handshake, and paho only logs that.
+        if args and isinstance(args[-1], OSError):
+            self.socket_error = args[-1]
 
     def _handle_pubackcomp(self, cmd: Literal["PUBACK", "PUBCOMP"]) -> MQTTErrorCode:
         packet = self._in_packet["packet"]
-        self.too_large = packet[2:3] == _CODE_TOO_LARGE
+        self.too_large = _CODE_TOO_LARGE in packet[2:3]
         if self.too_large:
-            packet[2:3] = _CODE_UNSPECIFIED
+            packet[2] = _CODE_UNSPECIFIED
         return super()._handle_pubackcomp(cmd)
 
 
@@ -58,15 +65,15 @@ class Link:
         self._client.on_connect = self._on_connect
         self._client.on_disconnect = self._on_disconnect
         self._client.on_publish = self._on_publish
-        self._client.on_log = self._on_log
+        self.wakeup: socket.socket | None = None
+        """A byte on it ends the wait in `exchange`. It is closed with the link."""
         self._window = _MOST_IN_FLIGHT
         self._largest_packet = math.inf
         self._in_flight: dict[int, tuple[Message, float]] = {}
         self._receipts: list[Receipt] = []
         self._subscribing: tuple[list[str], float] | None = None
         self._answer: ReasonCode | None = None
-        self._end = causes.CLOSED
-        self._socket_error = ""
+        self._end = LinkError(Cause.CLOSED)
 
     @property
     def room(self) -> int:
@@ -80,7 +87,7 @@ class Link:
     def subscribing(self) -> bool:
         return self._subscribing is not None
 
-    def open(self, settings: MqttSettings, will: Message | None, patience: float) -> None:
+    def open(self, settings: MqttSettings, will: Message | None, timeout: float) -> None:
         client = self._client
         client.connect_timeout = CONNECT_TIMEOUT
         if will:
@@ -94,17 +101,16 @@ class Link:
                 client.tls_set_context(settings.tls.context())
             client.connect(settings.host, settings.port, KEEP_ALIVE)
         except (OSError, UnicodeError) as error:
-            raise LinkError(causes.unreachable(error, settings)) from None
-        deadline = time.monotonic() + patience
+            raise causes.unreachable(error, settings) from None
+        deadline = time.monotonic() + timeout
         with contextlib.suppress(LinkError):
             self._socket().setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             while self._answer is None and (left := deadline - time.monotonic()) > 0:
                 self.exchange(left)
         if self._answer is None:
-            raise VersionError(causes.unanswered(self._socket_error, settings))
+            raise causes.unanswered(client.socket_error, settings)
         if self._answer.is_failure:
-            raise causes.refused(str(self._answer))
-        client.on_log = None  # With a listener, paho formats a line for every packet.
+            raise causes.refused(self._answer)
 
     def publish(self, message: Message) -> None:
         if message.packet_size > self._largest_packet:
@@ -139,17 +145,20 @@ class Link:
     def unsubscribe(self, topic: str) -> None:
         self._client.unsubscribe(topic)
 
-    def exchange(self, seconds: float, alarm: socket.socket | None = None) -> list[Receipt]:
-        """Wait for the broker or the alarm, and do what the protocol needs. Raises once the link is dead."""
+    def exchange(self, seconds: float) -> list[Receipt]:
+        """Wait for the broker or a wake-up, and do what the protocol needs. Raises once the link is dead."""
         client, stream = self._client, self._socket()
         if not (self._receipts or (isinstance(stream, ssl.SSLSocket) and stream.pending())):
             # Not select(), which fails from descriptor 1024 on; a farm has that many.
             poller = select.poll()
             poller.register(stream, select.POLLIN | (select.POLLOUT if client.want_write() else 0))
-            if alarm:
-                poller.register(alarm, select.POLLIN)
+            if self.wakeup:
+                poller.register(self.wakeup, select.POLLIN)
             # The broker may have asked for a shorter keep-alive than ours.
             poller.poll(1000 * max(0, min(seconds, (client.keepalive or KEEP_ALIVE) / 4)))
+        if self.wakeup:
+            with contextlib.suppress(BlockingIOError):
+                self.wakeup.recv(4096, socket.MSG_DONTWAIT)
         client.loop_read()
         client.loop_write()
         client.loop_misc()
@@ -158,7 +167,7 @@ class Link:
             self._socket()
             oldest = next(iter(self._in_flight.values()), self._subscribing)
             if oldest and time.monotonic() - oldest[1] > ACKNOWLEDGE_TIMEOUT:
-                raise LinkError(f"it acknowledged nothing for {ACKNOWLEDGE_TIMEOUT:g} s")
+                raise LinkError(Cause.UNACKNOWLEDGED, f" for {ACKNOWLEDGE_TIMEOUT:g} s")
         return receipts
 
     def disconnect(self) -> None:
@@ -166,13 +175,13 @@ class Link:
         self._client.disconnect()
 
     def close(self) -> None:
-        if stream := self._client.socket():
+        for stream in filter(None, (self._client.socket(), self.wakeup)):
             stream.close()
 
     def _socket(self) -> socket.socket:
         stream = self._client.socket()
         if not isinstance(stream, socket.socket):
-            raise LinkError(self._end)
+            raise self._end
         return stream
 
     def _on_connect(
@@ -185,20 +194,15 @@ class Link:
     def _on_disconnect(
         self, _client: Client, _data: object, _flags: object, reason: ReasonCode, _properties: object
     ) -> None:
-        if reason.is_failure and str(reason) != "Unspecified error":
-            self._end = f"the connection ended ({str(reason).lower()})"
+        if reason.is_failure and reason.value != _CODE_UNSPECIFIED:
+            self._end = LinkError(Cause.ENDED, f" ({str(reason).lower()})")
 
     def _on_publish(
         self, _client: Client, _data: object, packet_id: int, reason: ReasonCode, _properties: object
     ) -> None:
         message, _ = self._in_flight.pop(packet_id)
-        refusal = str(reason).lower() if reason.is_failure else None
+        refusal = reason if reason.is_failure else None
         self._receipts.append((message, TOO_LARGE if self._client.too_large else refusal))
-
-    def _on_log(self, _client: Client, _data: object, level: int, text: str) -> None:
-        # TLS 1.3 rejects a client's certificate after the handshake, and paho only logs that.
-        if level == MQTT_LOG_ERR:
-            self._socket_error = text
 
 
 @contextlib.contextmanager

@@ -2,17 +2,15 @@
 
 import contextlib
 import logging
-import socket
-import threading
 import time
 from collections.abc import Callable
 from itertools import islice
 
 from agent.config.mqtt import MqttSettings
-from agent.transport.mqtt.causes import LinkError
-from agent.transport.mqtt.health import SETTLED_AFTER, backoff
+from agent.transport.mqtt.health import Health
 from agent.transport.mqtt.identity import passing_client_id
 from agent.transport.mqtt.link import KEEP_ALIVE, Link, open_link
+from agent.transport.mqtt.reconnect import ReconnectingThread
 
 log = logging.getLogger(__name__)
 
@@ -24,20 +22,16 @@ _TOPICS_AT_ONCE = 100
 _RETRY_REFUSED_AFTER = 30.0
 
 
-class Subscriber:
+class Subscriber(ReconnectingThread):
     """Connects when it is given its first topic. Only `stop` waits."""
 
     def __init__(self, settings: MqttSettings) -> None:
+        super().__init__("mqtt-in", Health(settings.address, quiet=True))
         self._settings = settings
         self._listeners: dict[str, Listener] = {}
         self._changed: dict[str, None] = {}
         self._refused: dict[str, str] = {}
-        self._failure = ""
         self._fault_logged = False
-        self._lock = threading.Lock()
-        self._stopping = threading.Event()
-        self._bell: socket.socket | None = None
-        self._thread = threading.Thread(target=self._run, name="mqtt-in", daemon=True)
 
     def add(self, topic: str, listener: Listener) -> None:
         with self._lock:
@@ -54,59 +48,33 @@ class Subscriber:
             self._wake()
 
     def problem(self, topic: str) -> str:
-        cause = self._failure
+        cause = str(self.health.error or "")
         if not cause and (reason := self._refused.get(topic)):
             cause = f"it refused a subscription to {topic} ({reason}). Let this user read there"
         return cause and f"MQTT broker {self._settings.address}: {cause}"
 
     def stop(self) -> None:
         with self._lock:
-            self._stopping.set()
+            self._interrupted.set()
             self._wake()
         if self._thread.is_alive():
             self._thread.join(0.5)  # One that is still connecting ends by itself.
 
-    def _wake(self) -> None:
-        if self._bell:
-            with contextlib.suppress(OSError):
-                self._bell.send(b"!")
+    def _next_link(self) -> contextlib.AbstractContextManager[Link] | None:
+        if self._interrupted.is_set():
+            return None
+        self._changed, self._refused = dict.fromkeys(self._listeners), {}
+        return open_link(self._settings, passing_client_id(self._settings), None)
 
-    def _run(self) -> None:
-        failures = 0
-        while not self._stopping.is_set():
-            began = time.monotonic()
-            try:
-                self._attempt()
-            except Exception as error:
-                known = isinstance(error, LinkError)
-                self._failure = str(error) if known else f"the exchange broke down ({error!r})"
-            failures = failures + 1 if time.monotonic() - began < SETTLED_AFTER else 0
-            self._stopping.wait(backoff(failures - 1))
-
-    def _attempt(self) -> None:
-        bell, alarm = socket.socketpair()
-        with bell, alarm, open_link(self._settings, passing_client_id(self._settings), None) as link:
-            bell.setblocking(False)
-            alarm.setblocking(False)
-            link.listen(self._deliver, self._answered)
-            with self._lock:
-                self._bell, self._failure = bell, ""
-                self._changed, self._refused = dict.fromkeys(self._listeners), {}
-            try:
-                self._serve(link, alarm)
-            finally:
-                with self._lock:
-                    self._bell = None
-            link.disconnect()
-
-    def _serve(self, link: Link, alarm: socket.socket) -> None:
-        retry_at = time.monotonic() + _RETRY_REFUSED_AFTER
+    def _serve(self, link: Link) -> None:
+        link.listen(self._deliver, self._answered)
+        began = time.monotonic()
+        retry_at = began + _RETRY_REFUSED_AFTER
         while True:
-            with contextlib.suppress(BlockingIOError):
-                alarm.recv(4096)
             with self._lock:
-                if self._stopping.is_set():
-                    return
+                self._woken = False
+                if self._interrupted.is_set():
+                    break
                 if time.monotonic() > retry_at:
                     retry_at = time.monotonic() + _RETRY_REFUSED_AFTER
                     self._changed |= dict.fromkeys(self._refused)
@@ -119,7 +87,9 @@ class Subscriber:
                 link.unsubscribe(topic)
             if wanted:
                 link.subscribe(wanted)
-            link.exchange(0 if batch else KEEP_ALIVE, alarm)
+            link.exchange(0 if batch else KEEP_ALIVE)
+            self.health.lasted(time.monotonic() - began)
+        link.disconnect()
 
     def _answered(self, topic: str, refusal: str | None) -> None:
         if refusal:

@@ -1,8 +1,11 @@
 """Logins, TLS and brokers that misbehave."""
 
 import logging
+import socket
+import ssl
 import subprocess
 import sys
+from contextlib import ExitStack
 
 import pytest
 
@@ -110,6 +113,27 @@ def test_each_tls_mistake_is_named(tmp_path, connect, caplog, mistake, advice):
         )
         assert advice in eventually(lambda: complaints(caplog))[0]
         assert not client.connected
+        if mistake == "no client certificate":
+            eventually(lambda: "mqtt_certificate" in client.health.faults)
+        else:
+            about_a_certificate = mistake in ("unknown authority", "other name")
+            assert ("mqtt_certificate" in client.health.faults) == about_a_certificate
+
+
+def test_a_silent_tls_broker_is_no_certificate_fault(tmp_path, connect, caplog, monkeypatch):
+    monkeypatch.setattr(link, "PROBE_TIMEOUT", 0.1)
+    monkeypatch.setattr(link, "CONNECT_TIMEOUT", 0.3)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    with Mosquitto(tmp_path, tls=True) as issuer:
+        context.load_cert_chain(issuer.folder / "server.pem", issuer.folder / "server.key")
+    with socket.create_server(("127.0.0.1", 0)) as listener, ExitStack() as held:
+        listener.settimeout(10)
+        client = connect(listener.getsockname()[1], tls=TlsSettings(issuer.ca_file))
+        for _version in (5, 3):
+            held.enter_context(context.wrap_socket(listener.accept()[0], server_side=True))
+        (complaint,) = eventually(lambda: complaints(caplog))
+        assert "it gave no MQTT answer. Check `port`, and whether it needs a client certificate" in complaint
+        assert not any(client.health.faults)
 
 
 def test_denied_topics_are_named_and_delivered_once_allowed(tmp_path, connect, caplog, monkeypatch):

@@ -1,13 +1,15 @@
 import logging
 
-from agent.transport.mqtt.causes import CLOSED
+from agent.transport.mqtt.causes import Cause, LinkError
 from agent.transport.mqtt.health import FIRST_DELAY, LONGEST_DELAY, SETTLED_AFTER, Health
+
+CLOSED = LinkError(Cause.CLOSED)
 
 
 def test_delays_grow_to_a_cap_vary_and_start_over():
     health = Health("broker:1883", "me")
     for _ in range(2000):
-        health.failed("away")
+        health.failed(LinkError(Cause.UNREACHABLE))
     delays = {health.delay() for _ in range(20)}
     assert len(delays) > 1
     assert LONGEST_DELAY / 2 <= min(delays) < max(delays) <= LONGEST_DELAY
@@ -36,7 +38,7 @@ def test_a_broker_that_keeps_restarting_is_not_taken_for_a_duplicate(caplog):
     for _ in range(5):
         health.connected()
         health.lost(CLOSED, 1)
-        health.failed("away (refused)")
-        health.failed("away (timed out)")
+        health.failed(LinkError(Cause.UNREACHABLE, " (refused)"))
+        health.failed(LinkError(Cause.UNREACHABLE, " (timed out)"))
     assert len(caplog.messages) == 5
     assert "another client" not in caplog.text
