@@ -3,10 +3,9 @@
 import re
 from dataclasses import dataclass, field
 
-from agent.config.miner_address import parse_address
 from agent.config.mqtt import MqttSettings
+from agent.config.source_address import parse_source
 from agent.core.readings import Kind
-from agent.sources import open_source
 from model.errors import InputError
 from model.files.entry import Entry
 from model.files.units import DURATION
@@ -41,10 +40,7 @@ class AuxiliaryInput:
 def read_address(entry: Entry, broker: MqttSettings | None) -> str:
     address = entry.text()
     try:
-        if address.startswith("miner:"):
-            parse_address(address.removeprefix("miner:"))  # far quicker, and a farm has thousands
-        else:
-            open_source(address, base=entry.file.absolute().parent, broker=broker)
+        parse_source(address, broker)
     except InputError as error:
         raise entry.error(str(error)) from None
     return address
@@ -58,12 +54,12 @@ def read_inputs(
     device: Entry, broker: MqttSettings | None
 ) -> tuple[dict[str, str], dict[str, AuxiliaryInput]]:
     """Those that name a reading of the device's own source, and those that are fetched apart."""
-    own, second = {}, {}
+    own, auxiliary = {}, {}
     source = device["source"].text()
     for role, entry in device["inputs"].mapping().items():
         if isinstance(entry.value, dict):
             entry.only("source", "reading", "max_age")
-            second[role] = AuxiliaryInput(
+            auxiliary[role] = AuxiliaryInput(
                 read_address(entry["source"], broker),
                 entry["reading"].text("") or None,
                 read_max_age(entry["max_age"]),
@@ -72,7 +68,7 @@ def read_inputs(
             raise entry.error('expected the name of a reading. Write another source as {source: "ADDRESS"}.')
         elif scheme_of(source) == "mqtt":
             # Only the role can tell the kind of a number with an unknown name.
-            second[role] = AuxiliaryInput(source, entry.text(), read_max_age(device["max_age"]))
+            auxiliary[role] = AuxiliaryInput(source, entry.text(), read_max_age(device["max_age"]))
         else:
             own[role] = entry.text()
-    return own, second
+    return own, auxiliary

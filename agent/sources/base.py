@@ -2,11 +2,10 @@
 
 from abc import ABC, abstractmethod
 
+from agent.core.errors import SourceError
 from agent.core.readings import Sample
 
-
-class SourceError(Exception):
-    """The source could not be read. The message gives the cause in a user's words, and no secret."""
+__all__ = ["Source", "SourceError"]
 
 
 class Source(ABC):

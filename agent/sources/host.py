@@ -3,24 +3,16 @@
 import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
 import psutil
 
 from agent.core.readings import Reading, Sample
 from agent.sources.base import Source, SourceError
-from agent.sources.blocking import Worker
 from agent.sources.hwmon.drivers import limits_of, part_of
 from agent.sources.values import celsius, printable, rpm
-from model.errors import InputError
+from agent.transport.blocking import Worker
 
 _FIRST_LOAD_SPAN = 0.1
-
-
-def from_address(rest: str, base: Path | None) -> Source:
-    if rest:
-        raise InputError("Nothing may follow 'host:'. For a miner write miner://HOST")
-    return HostSource()
 
 
 class HostSource(Source):

@@ -2,7 +2,6 @@
 
 import asyncio
 import importlib
-import re
 import sys
 import time
 from collections.abc import Callable
@@ -11,15 +10,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from agent.config.source_address import pci_address
 from agent.core.readings import Reading, Sample
 from agent.sources.base import Source, SourceError
-from agent.sources.blocking import Worker
 from agent.sources.graphics import Card, describe_cards
 from agent.sources.hwmon.files import is_asleep
-from agent.sources.nvml_card import NvidiaCard, pci_address, text
-from model.errors import InputError
+from agent.sources.nvml_card import NvidiaCard, text
+from agent.transport.blocking import Worker
 
-_UUID = re.compile(r"gpu-[0-9a-f-]+")
 _UNKNOWN_MODEL = "NVIDIA graphics card"
 _SEARCH_AGAIN_AFTER = 60.0
 _REMEDIES = {
@@ -30,16 +28,6 @@ _REMEDIES = {
 }
 
 
-def from_address(rest: str, base: Path | None) -> Source:
-    wanted = rest.strip().lower()
-    if wanted and not pci_address(wanted) and not _UUID.fullmatch(wanted):
-        raise InputError(
-            "Write nvml: for every NVIDIA card, or name one by its PCI address or UUID, such as "
-            "nvml:0000:01:00.0. Its index will not do, because that can change at a reboot"
-        )
-    return NvmlSource(pci_address(wanted) or wanted)
-
-
 @dataclass(frozen=True, slots=True)
 class _Answer:
     readings: tuple[Reading, ...] = ()
@@ -47,22 +35,20 @@ class _Answer:
     problem: str = ""
 
 
-class _Watched:
+class _CardReader:
     def __init__(self, card: Card, device: Path, patience: float) -> None:
         self.card = card
         self.calls: NvidiaCard | None = None
-        self.busy = False
         self._device = device
-        self._worker: Worker[_Answer] = Worker(patience)
+        self.worker: Worker[_Answer] = Worker(patience)
 
     async def read(self, nvml: Any) -> _Answer:
         try:
-            return await self._worker.call(lambda: self._read(nvml))
+            return await self.worker.call(lambda: self._read(nvml))
         except TimeoutError:
             return _Answer(problem="it does not answer")
 
     def _read(self, nvml: Any) -> _Answer:
-        self.busy = True
         try:
             if is_asleep(self._device):
                 return _Answer(asleep=True)
@@ -70,8 +56,6 @@ class _Watched:
             return _Answer(readings, problem="" if readings else "the driver cannot reach it")
         except nvml.NVMLError as error:
             return _Answer(problem=str(error))
-        finally:
-            self.busy = False
 
 
 class NvmlSource(Source):
@@ -86,10 +70,10 @@ class NvmlSource(Source):
         self._wanted, self._patience, self._clock = wanted, patience, clock
         self._bound = root / "bus/pci/drivers/nvidia"
         self._nvml: Any = None
-        self._started = self._searching = False
+        self._started = False
         self._driver = ""
         self._searched: float | None = None
-        self._cards: dict[str, _Watched] = {}
+        self._cards: dict[str, _CardReader] = {}
         # Starting the driver takes seconds on a rig of many cards.
         self._searcher: Worker[dict[Card, NvidiaCard | None]] = Worker(4 * patience)
 
@@ -117,7 +101,11 @@ class NvmlSource(Source):
 
     async def close(self) -> None:
         # Shutting NVML down would pull its memory from under a call that hangs.
-        if self._started and not self._searching and not any(each.busy for each in self._cards.values()):
+        if (
+            self._started
+            and not self._searcher.busy
+            and not any(each.worker.busy for each in self._cards.values())
+        ):
             self._started, self._searched = False, None
             for each in self._cards.values():
                 each.calls = None
@@ -126,7 +114,7 @@ class NvmlSource(Source):
 
     async def _search(self) -> None:
         try:
-            found = await self._searcher.call(self._find_cards_marked)
+            found = await self._searcher.call(self._find_cards)
         except TimeoutError:
             raise SourceError("NVIDIA's driver does not answer") from None
         except SourceError:
@@ -136,46 +124,47 @@ class NvmlSource(Source):
         # A card that has gone keeps its slot, if it has an address to be known by when it returns.
         cards = {address: each for address, each in self._cards.items() if pci_address(address)}
         for card, calls in found.items():
-            each = cards.setdefault(card.address, _Watched(card, self._bound / card.address, self._patience))
+            each = cards.setdefault(
+                card.address, _CardReader(card, self._bound / card.address, self._patience)
+            )
             if calls:
                 each.card, each.calls = card, calls
         self._cards = dict(sorted(cards.items()))
         self._searched = self._clock() if self._started else None
 
-    def _find_cards_marked(self) -> dict[Card, NvidiaCard | None]:
-        self._searching = True
-        try:
-            return self._find_cards()
-        finally:
-            self._searching = False
-
     def _find_cards(self) -> dict[Card, NvidiaCard | None]:
         """Blocks. A card that is asleep or lost has no calls."""
         nvml = self._nvml = self._nvml or _import_binding()
         bound = sorted(path.name for path in self._bound.glob("*:*"))
-        mine = [address for address in bound if self._wanted in ("", address)]
+        mine = self._chosen(bound)
         # Starting NVML wakes every card.
         if not self._started and mine and all(is_asleep(self._bound / address) for address in mine):
             return {Card(address, _UNKNOWN_MODEL): None for address in mine}
-        try:
-            if not self._started:
-                nvml.nvmlInit()
-                self._started = True
-            self._driver = text(nvml.nvmlSystemGetDriverVersion())
-            count = nvml.nvmlDeviceGetCount()
-        except nvml.NVMLError as error:
-            remedies = {getattr(nvml, f"NVML_ERROR_{name}", None): say for name, say in _REMEDIES.items()}
-            raise SourceError(remedies.get(error.value, f"NVIDIA's driver fails: {error}")) from error
-        reached, lost = _enumerate(nvml, count, bound)
+        reached, lost = _enumerate(nvml, self._count_cards(nvml), bound)
         found: dict[Card, NvidiaCard | None] = {
             each.card: each for each in reached if self._wanted in ("", each.card.address, each.uuid.lower())
         }
-        found |= {Card(address, _UNKNOWN_MODEL): None for address in lost if self._wanted in ("", address)}
+        found |= {Card(address, _UNKNOWN_MODEL): None for address in self._chosen(lost)}
         if not found:
             others = ", ".join(f"{each.card.address} ({each.uuid})" for each in reached)
             choice = f" {self._wanted}. It has {others}" if others else ""
             raise SourceError(f"NVIDIA's driver finds no card{choice}")
         return found
+
+    def _chosen(self, addresses: list[str]) -> list[str]:
+        return [address for address in addresses if self._wanted in ("", address)]
+
+    def _count_cards(self, nvml: Any) -> int:
+        """Starts NVML if need be."""
+        try:
+            if not self._started:
+                nvml.nvmlInit()
+                self._started = True
+            self._driver = text(nvml.nvmlSystemGetDriverVersion())
+            return int(nvml.nvmlDeviceGetCount())
+        except nvml.NVMLError as error:
+            remedies = {getattr(nvml, f"NVML_ERROR_{name}", None): say for name, say in _REMEDIES.items()}
+            raise SourceError(remedies.get(error.value, f"NVIDIA's driver fails: {error}")) from error
 
 
 def _import_binding() -> Any:

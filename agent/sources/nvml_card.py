@@ -4,24 +4,18 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from agent.config.source_address import pci_address
 from agent.core.readings import Kind, Reading
 from agent.sources.graphics import Card
 from agent.sources.values import celsius, number, printable, rpm, watts
 from model.limits import Limits
 
-_PCI = re.compile(r"(?:([0-9a-f]{1,8}):)?([0-9a-f]{2}:[0-9a-f]{2}\.[0-7])")
 # The Ti and laptop cards of these numbers have other memory.
 _WITH_A_BOARD = re.compile(r"RTX (3080|3090)$")
 # The members of nvmlValue_t, by NVML_VALUE_TYPE.
 _VALUE_MEMBERS = dict(enumerate(("dVal", "uiVal", "ulVal", "ullVal", "sllVal", "siVal", "usVal")))
 _WARNING_MARGIN, _SHUTDOWN_MARGIN = 5, 3
 _ABOVE_BOOST_TARGET = 85
-
-
-def pci_address(text: str) -> str | None:
-    """As Linux writes it. NVML has capitals, and eight digits for the domain."""
-    match = _PCI.fullmatch(text.lower())
-    return f"{int(match[1] or '0', 16):04x}:{match[2]}" if match else None
 
 
 def text(value: object) -> str:

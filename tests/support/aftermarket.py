@@ -12,7 +12,7 @@ from agent.config.login import Login
 from agent.config.secrets import Secret
 from agent.sources import open_source
 from agent.sources.base import SourceError
-from agent.sources.miners.errors import Refused, Unauthorized
+from agent.transport.errors import Refused, Unauthorized
 from tests.support.miners import replay
 from tests.support.needs import shared
 

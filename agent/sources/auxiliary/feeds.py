@@ -1,4 +1,4 @@
-"""Second sources. Each is opened once and read on its own, so that a device never waits for one."""
+"""The sources of auxiliary inputs. Each is opened once and read apart, so no device waits for one."""
 
 import asyncio
 import time
@@ -16,7 +16,7 @@ from agent.sources.base import Source, SourceError
 from agent.sources.deadlines import READ_DEADLINE, close_source, read_source
 from agent.sources.mqtt.payload import BARE
 from agent.sources.mqtt.source import MqttSource
-from agent.sources.mqtt.topic import MAX_AGE, MAX_AGE_OF_TEMPERATURE, plausible
+from agent.sources.mqtt.topic import default_max_age, plausible
 from model.errors import suggest
 
 _START_UP = 2.0
@@ -24,12 +24,16 @@ _START_UP = 2.0
 
 
 class Taken(NamedTuple):
+    """An input's reading, and when it arrived on the monotonic clock."""
+
     reading: Reading
     at: float
     retained: bool = False
 
 
 class Feed(ABC):
+    """The latest values of one source, for all the inputs that name it."""
+
     def __init__(self, source: Source) -> None:
         self._source = source
         self._opened = time.monotonic()
@@ -62,7 +66,7 @@ class _TopicFeed(Feed):
     def take(self, role: str, wanted: AuxiliaryInput, now: float) -> Taken:
         kind, latest = kind_of(role), self._topic.latest
         if not latest:
-            raise SourceError(self._mqtt.silence())
+            raise SourceError(self._mqtt.why_empty())
         if wanted.reading:
             names = [self._topic.spelling(wanted.reading)]
         elif BARE in latest:
@@ -75,7 +79,7 @@ class _TopicFeed(Feed):
         heard = latest[name]
         if heard.figure.kind not in (None, kind):
             raise SourceError(f"{name} is a {heard.figure.kind}, not a {kind}. Name another `reading`")
-        max_age = wanted.max_age or (MAX_AGE_OF_TEMPERATURE if role == "ambient" else MAX_AGE)
+        max_age = wanted.max_age or default_max_age(kind, role)
         if now - heard.at > max_age:
             raise SourceError(
                 self._mqtt.problem
@@ -158,7 +162,7 @@ class Feeds:
         self._feeds: dict[_Key, Feed] = {}
 
     def of(self, device: DeviceConfig) -> Mapping[str, Feed]:
-        """The feed of each of its second inputs, opened if need be."""
+        """The feed of each of its auxiliary inputs, opened if need be."""
         return {role: self._open(_key(wanted, device)) for role, wanted in device.auxiliary_inputs.items()}
 
     async def keep_only(self, devices: Iterable[DeviceConfig]) -> None:

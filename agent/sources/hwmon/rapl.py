@@ -1,31 +1,23 @@
 """Processor power from RAPL's energy counters. Zones lie within each other, so they are never summed."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 
 from agent.core.readings import Reading
-from agent.sources.blocking import Worker
 from agent.sources.hwmon.energy import EnergyMeter
 from agent.sources.hwmon.files import integer, optional_text, text_of
 from agent.sources.values import printable
+from agent.transport.blocking import Worker
 
 # A reset, as after a suspend, looks like a wrap with a power far beyond any processor's.
 _MOST_WATTS = 2000
-
-
-@dataclass(frozen=True, slots=True)
-class _Count:
-    microjoules: int
-    time: float
-    wraps_at: int | None
 
 
 class Rapl:
     def __init__(self, root: Path, clock: Callable[[], float], patience: float) -> None:
         self.meters: dict[str, EnergyMeter] = {}
         self._folder, self._clock = root / "class" / "powercap", clock
-        self._worker: Worker[tuple[dict[str, _Count], str]] = Worker(patience)
+        self._worker: Worker[tuple[dict[str, EnergyMeter], str]] = Worker(patience)
 
     async def read(self) -> tuple[list[Reading], str]:
         """The readings, and why a zone gave none."""
@@ -34,10 +26,7 @@ class Rapl:
         except OSError as error:
             counts, problem = {}, f"{self._folder}: {error.strerror or 'it does not answer'}"
         # A zone that missed a read starts anew, since it may have wrapped any number of times.
-        self.meters = {
-            name: self.meters.get(name) or EnergyMeter(count.microjoules, count.time, count.wraps_at)
-            for name, count in counts.items()
-        }
+        self.meters = {name: self.meters.get(name, count) for name, count in counts.items()}
         readings = [
             Reading(f"rapl/{name}", "power", power, "derived", note="the rate of energy_uj")
             for name, count in counts.items()
@@ -46,7 +35,7 @@ class Rapl:
         ]
         return readings, problem
 
-    def _count(self) -> tuple[dict[str, _Count], str]:
+    def _count(self) -> tuple[dict[str, EnergyMeter], str]:
         names: dict[str, str] = {}
         counts, problem = {}, ""
         # AMD's zones bear this name too. `intel-rapl-mmio` repeats the package.
@@ -64,5 +53,5 @@ class Rapl:
                 if microjoules is not None:
                     now = self._clock()
                     wraps_at = integer(optional_text(zone / "max_energy_range_uj"))
-                    counts[name] = _Count(microjoules, now, wraps_at)
+                    counts[name] = EnergyMeter(microjoules, now, wraps_at)
         return counts, problem

@@ -10,7 +10,6 @@ from pathlib import Path
 
 from agent.core.readings import Reading, Sample
 from agent.sources.base import Source, SourceError
-from agent.sources.blocking import Worker
 from agent.sources.graphics import Card, describe_cards
 from agent.sources.hwmon.cards import find_card, on_card
 from agent.sources.hwmon.channels import chip_readings
@@ -18,14 +17,7 @@ from agent.sources.hwmon.energy import EnergyMeter
 from agent.sources.hwmon.files import PCI_ADDRESS, Contents, Identity, identify, read_channels
 from agent.sources.hwmon.names import ChipNames
 from agent.sources.hwmon.rapl import Rapl
-from model.errors import InputError
-
-
-def from_address(rest: str, base: Path | None) -> Source:
-    if "\0" in rest:
-        raise InputError("An hwmon address takes the path of a /sys tree, such as hwmon:/sys")
-    root = Path(os.path.expanduser(rest.strip() or "/sys"))  # noqa: PTH111 (Path's form may raise)
-    return HwmonSource((base or Path()) / root)
+from agent.transport.blocking import Worker
 
 
 class _Chip:
@@ -109,7 +101,7 @@ class HwmonSource(Source):
         self._cards = {key: card for key, card in self._cards.items() if PCI_ADDRESS.fullmatch(key)}
         asleep: dict[str, bool] = {}
         readings: list[Reading] = []
-        problem = ""
+        problems = []
         for (folder, chip), contents in zip(chips.items(), results, strict=True):
             name = folder
             if identity := known.get(folder):
@@ -123,13 +115,15 @@ class HwmonSource(Source):
                 readings += found
                 if contents.asleep:
                     meters.clear()  # Or the first power after waking would be a mean over the sleep.
-            if contents.problem and not problem:
-                problem = f"no sensor in {self._folder} can be read ({name}: {contents.problem})"
+            if contents.problem:
+                problems.append(f"{name}: {contents.problem}")
         cards = [self._cards[address] for address in sorted(self._cards)]
         slots = tuple(card.slot(asleep=asleep.get(card.address, False)) for card in cards)
-        return Sample(tuple(readings), slots, describe_cards(cards)), problem or self._why_empty(results)
+        return Sample(tuple(readings), slots, describe_cards(cards)), self._why_empty(results, problems)
 
-    def _why_empty(self, results: list[Contents]) -> str:
+    def _why_empty(self, results: list[Contents], problems: list[str]) -> str:
+        if problems:
+            return f"no sensor in {self._folder} can be read ({problems[0]})"
         if any(contents.asleep for contents in results) or _has_counter(results):
             return ""
         if any(contents.channels for contents in results):

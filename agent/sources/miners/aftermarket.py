@@ -1,62 +1,157 @@
-"""Checked figures from the replies of replacement firmware, in which any field may be anything."""
+"""What the replacement firmwares for Antminers share: from a machine's figures to its sample."""
 
 import re
-from collections.abc import Iterable
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 
-import numpy as np
-
-from agent.sources.miners.replies import Reply, listed
-from agent.sources.values import celsius, number, printable
-from model.arrays import Floats
+from agent.core.readings import Origin, Reading, Sample, Slot
+from agent.sources.miners.antminer_sensors import DOWNSTREAM, NEARBY, is_real_chip
+from agent.sources.miners.asking import SlowCache
+from agent.sources.miners.catalogue import board_for, estimate_any_power
+from agent.sources.miners.family import Family
+from agent.sources.miners.fans import FanSockets
+from agent.sources.miners.poll import Poll
+from agent.sources.miners.units import reading_if
+from agent.sources.values import celsius, printable
+from model.arrays import Floats, Mask
 from model.limits import Limits
 
 Temperatures = dict[str, float | None]
 
-# How far, in K, a neighbour may be from a sensor that truly reads 0 °C.
-NEARBY, DOWNSTREAM = 10, 35
+
+@dataclass
+class Hashboard:
+    """Temperatures go by their place, such as `_in1`, which follows `pcb` or `chip` in the name."""
+
+    running: bool
+    chips: int | None = None
+    pcb: Temperatures = field(default_factory=dict)
+    die: Temperatures = field(default_factory=dict)
+    coolant: Temperatures = field(default_factory=dict)
+    diodes: bool = False
+    pcb_limits: Limits | None = None
+    die_limits: Limits | None = None
+    hashrate: float | None = None
+    frequency: float | None = None
+    voltage: float | None = None
+    chip_temperatures: Floats | None = None
+    chip_voltages: Floats | None = None
+    chip_frequencies: Floats | None = None
+    dead_chips: Mask | None = None
 
 
-def dig(value: object, *keys: str) -> object:
-    for key in keys:
-        value = value.get(key) if isinstance(value, dict) else None
-    return value
+@dataclass
+class Machine:
+    model: str
+    firmware: str
+    boards: dict[int, Hashboard]
+    fans: Mapping[int, float | None]
+    """By number from 1, empty sockets included."""
+    fitted_fans: int = 0
+    """How many the firmware says there are."""
+    hashrate: float | None = None
+    power: float | None = None
+    metered: bool = False
+    others: Iterable[Reading] = ()
 
 
-def entry(found: list[Reply], index: int = 0) -> Reply:
-    return found[index] if index < len(found) else {}
+class Aftermarket(Family):
+    """A fan or a board that stops looks like an empty position, so both are remembered."""
+
+    def __init__(self) -> None:
+        self._slow = SlowCache()
+        self._model = ""
+        self._fans = FanSockets()
+        self._slots: set[int] = set()
+
+    @abstractmethod
+    async def _machine(self, poll: Poll) -> Machine | None: ...
+
+    async def _read(self, poll: Poll) -> Sample | None:
+        if (machine := await self._machine(poll)) is None:
+            return None
+        if machine.model and machine.model != self._model:
+            self._model, self._fans, self._slots = machine.model, FanSockets(), set()
+        readings: list[Reading] = []
+        slots = []
+        sensed = [value for board in machine.boards.values() for value in board.pcb.values() if value]
+        cold = any(abs(value) <= NEARBY for value in sensed)
+        for slot in sorted({*machine.boards, *self._slots}):
+            board = machine.boards.get(slot, Hashboard(running=False))
+            temperatures = list(_temperatures(str(slot), board, cold))
+            if board.running or board.chips or temperatures or slot in self._slots:
+                self._slots.add(slot)
+                readings += [*temperatures, *_figures(str(slot), board)]
+                slots.append(_slot(str(slot), board, self._model))
+        readings += self._fans.readings(machine.fans, machine.fitted_fans, self._model)
+        readings += [*self._totals(machine), *machine.others]
+        return Sample(tuple(readings), tuple(slots), self._model, machine.firmware)
+
+    def _totals(self, machine: Machine) -> Iterator[Reading]:
+        rates = [board.hashrate for board in machine.boards.values() if board.hashrate is not None]
+        hashrate = sum(rates) if machine.hashrate is None and rates else machine.hashrate
+        yield from reading_if("hashrate", "hashrate", hashrate)
+        running = sum(board.running for board in machine.boards.values())
+        if machine.power and machine.metered:
+            yield Reading("power", "power", machine.power, part="input")
+        elif machine.power:
+            note = "the firmware's own approximation"
+            yield Reading("power", "power", machine.power, "estimated", part="input", note=note)
+        elif running:
+            yield estimate_any_power(self._model, hashrate, None, running)
 
 
-def numbered(records: object, key: str, below: int = 32) -> dict[int, Reply]:
-    """A list of records, by the number that each has under `key`."""
-    found = ((number(dig(record, key), 0, below - 1), record) for record in listed(records))
-    return {int(index): record for index, record in found if index is not None and isinstance(record, dict)}
+def _temperatures(slot: str, board: Hashboard, cold_machine: bool) -> Iterator[Reading]:
+    pcb = {
+        place: value
+        for place, value in sorted(board.pcb.items())
+        if value or (value == 0 and _is_freezing(place, board.pcb, cold_machine))
+    }
+    for place, value in pcb.items():
+        yield Reading(f"pcb{place}", "temperature", value, board=slot, part="board", limits=board.pcb_limits)
+    origin: Origin = "measured" if board.diodes else "derived"
+    note = "" if board.diodes else "a board sensor plus a constant"
+    # The constant stands for the heat of hashing, so it says nothing of a board that is off.
+    for place, chip in board.die.items() if board.running or board.diodes else ():
+        beside = pcb.get(place or "_out1", pcb.get(""))
+        if chip is not None and is_real_chip(chip, beside):
+            yield Reading(
+                f"chip{place}", "temperature", chip, origin, slot, "die", limits=board.die_limits, note=note
+            )
+    for place, water in board.coolant.items():
+        yield from reading_if(f"coolant{place}", "temperature", water or None, slot, "coolant")
 
 
-def scaled(value: object, unit: float, most: float) -> float | None:
-    result = number(value, 0, most / unit)
-    return None if result is None else result * unit
+def _is_freezing(place: str, sensors: Temperatures, cold_machine: bool) -> bool:
+    """A dead sensor reads 0 too. Its neighbours tell which it is, or else the other boards."""
+    others = {other: value for other, value in sensors.items() if value}
+    if not others:
+        return cold_machine
+    return all(
+        abs(value) <= (DOWNSTREAM if "_in" in place and "_out" in other else NEARBY)
+        for other, value in others.items()
+    )
 
 
-def terahashes(value: object, unit: float) -> float | None:
-    return scaled(value, unit, 1e5)
+def _figures(slot: str, board: Hashboard) -> Iterator[Reading]:
+    yield from reading_if("hashrate", "hashrate", board.hashrate, slot)
+    if board.running:  # Otherwise these are only settings.
+        yield from reading_if("frequency", "frequency", board.frequency or None, slot)
+        yield from reading_if("voltage", "voltage", board.voltage or None, slot)
 
 
-def megahertz(value: object, unit: float = 1) -> float | None:
-    return scaled(value, unit, 5000)
-
-
-def volts(value: object, unit: float = 1) -> float | None:
-    return scaled(value, unit, 60)
-
-
-def chip_count(value: object) -> int | None:
-    return int(number(value, 0, 1000) or 0) or None
-
-
-def per_chip(values: Iterable[float | None]) -> Floats | None:
-    """Firmware fills with 0 what the chips cannot tell."""
-    series = np.array([value or np.nan for value in values], dtype=float)
-    return series if len(series) <= 1000 and np.isfinite(series).any() else None
+def _slot(slot: str, board: Hashboard, model: str) -> Slot:
+    series = (board.chip_temperatures, board.chip_voltages, board.chip_frequencies)
+    chips = board.chips or next((len(values) for values in series if values is not None), None)
+    built_in = board_for(model, chips)
+    if not board.running:
+        return Slot(slot, built_in, chips, running=False)
+    temperatures, voltages, frequencies = (
+        values if values is not None and len(values) == chips else None for values in series
+    )
+    dead = board.dead_chips if board.dead_chips is not None and len(board.dead_chips) == chips else None
+    return Slot(slot, built_in, chips, True, temperatures, voltages, frequencies, dead)
 
 
 def coolest_and_hottest(values: Iterable[object]) -> Temperatures:
@@ -67,11 +162,6 @@ def coolest_and_hottest(values: Iterable[object]) -> Temperatures:
     if len(known) < 2:
         return {"_out1": known[0]} if known else {}
     return {"_in1": min(known), "_out1": max(known)}
-
-
-def shutdown_at(value: object) -> Limits | None:
-    critical = number(value, 50, 150)
-    return None if critical is None else Limits(critical=critical)
 
 
 def model_name(value: object) -> str:

@@ -7,11 +7,19 @@ import numpy as np
 from agent.core.readings import Reading, Sample, Slot
 from agent.sources.base import SourceError
 from agent.sources.miners.antminer_sensors import chain_temperatures
+from agent.sources.miners.asking import optional
 from agent.sources.miners.catalogue import board_for, estimate_any_power, is_liquid_cooled
-from agent.sources.miners.family import Family, Poll
+from agent.sources.miners.family import Family, signature
 from agent.sources.miners.fans import FanSockets
-from agent.sources.miners.replies import Reply, entries, listed, section
+from agent.sources.miners.poll import Poll
+from agent.sources.miners.replies import Reply, entries, entry, listed, section
+from agent.sources.miners.units import (
+    megahertz,
+    reading_if,
+)
 from agent.sources.values import number, printable, rpm, watts
+from agent.transport.login import DigestLogin
+from agent.transport.web import ANTMINER_STATS
 
 _POSITIONS = range(17)
 # These imitate the reply, with other meanings and another order of sensors.
@@ -32,33 +40,27 @@ class Antminer(Family):
         self._fans = FanSockets()
         self._chains: set[int] = set()
 
-    async def read(self, poll: Poll) -> Sample | None:
+    async def _read(self, poll: Poll) -> Sample | None:
         reply = await poll.cgminer("stats")
         if "INFO" in reply:
             return self._from_arrays(reply, first_chain=1)
-        header, *rest = entries(reply, "STATS") or [{}]
+        header, stats = entry(reply, "STATS"), entry(reply, "STATS", 1)  # A sleeping miner has no entry 1.
         name = printable(header.get("Type"))
-        makers = " ".join(printable(status.get("Description")) for status in entries(reply, "STATUS"))
-        if not name.startswith("Antminer") or self.is_imitation(f"{name} {makers}"):
+        if not name.startswith("Antminer") or _OTHER_FIRMWARE.search(signature(reply)):
             return None
-        stats = rest[0] if rest else {}  # A sleeping miner leaves it out.
         if stats and not any(f"chain_acn{chain}" in stats for chain in _POSITIONS):
             raise SourceError(f"the {name} lists no hashboards in its reply")
         return self._sample(name, header, stats)
-
-    @staticmethod
-    def is_imitation(names: str) -> bool:
-        return bool(_OTHER_FIRMWARE.search(names))
 
     def _from_arrays(self, reply: Reply, first_chain: int) -> Sample | None:
         """The web API's form, which has the same figures in lists."""
         header = section(reply, "INFO")
         name = printable(header.get("type"))
-        if not name.startswith("Antminer") or self.is_imitation(name):
+        if not name.startswith("Antminer") or _OTHER_FIRMWARE.search(name):
             return None
         if not isinstance(reply.get("STATS"), list) or section(reply, "STATUS").get("STATUS") in ("E", "F"):
             raise SourceError(f"the {name} lists no hashboards in its reply")
-        whole = next(iter(entries(reply, "STATS")), {})
+        whole = entry(reply, "STATS")
         stats = whole | {"GHS 5s": whole.get("rate_5s"), "total_rateideal": whole.get("rate_ideal")}
         stats |= {f"fan{fan}": speed for fan, speed in enumerate(listed(whole.get("fan"), 16), 1)}
         for chain in entries(whole, "chain"):
@@ -69,10 +71,21 @@ class Antminer(Family):
     def _sample(self, name: str, header: Reply, stats: Reply) -> Sample:
         if name != self._model:
             self._model, self._fans, self._chains = name, FanSockets(), set()
-        readings, slots = self._parse({"rate_unit": _usual_unit(name)} | stats)
+        stats = {"rate_unit": _usual_unit(name)} | stats
+        readings, slots = self._boards(stats)
+        speeds = {fan: rpm(stats.get(f"fan{fan}")) for fan in _POSITIONS}
+        fitted = 0 if is_liquid_cooled(name) else int(number(stats.get("fan_num"), 0, 16) or 0)
+        readings += self._fans.readings(speeds, fitted, name)
+        hashrate = _hashrate(stats, "GHS 5s")
+        readings += reading_if("hashrate", "hashrate", hashrate)
+        if reported := _reported_power(stats):
+            note = "the firmware's own figure"
+            readings.append(Reading("power", "power", reported, "estimated", part="input", note=note))
+        elif boards := sum(slot.running for slot in slots):
+            readings.append(estimate_any_power(name, hashrate, _hashrate(stats, "total_rateideal"), boards))
         return Sample(tuple(readings), tuple(slots), name, printable(header.get("CompileTime")))
 
-    def _parse(self, stats: Reply) -> tuple[list[Reading], list[Slot]]:
+    def _boards(self, stats: Reply) -> tuple[list[Reading], list[Slot]]:
         readings, slots = [], []
         for chain in _POSITIONS:
             if f"chain_acn{chain}" not in stats and chain not in self._chains:
@@ -83,31 +96,31 @@ class Antminer(Family):
             if not (chips or temperatures or chain in self._chains):
                 continue
             self._chains.add(chain)
-            readings += temperatures
-            if rate is not None:
-                readings.append(Reading("hashrate", "hashrate", rate, board=str(chain)))
+            readings += temperatures + reading_if("hashrate", "hashrate", rate, str(chain))
             # Without a hashrate it may be starting, or waiting for a pool, with the power on.
             running = bool(rate or (chips and temperatures))
-            megahertz = number(stats.get(f"freq{chain}", stats.get(f"freq_avg{chain}")), 0, 5000)
-            if running and megahertz:
-                readings.append(Reading("frequency", "frequency", megahertz, board=str(chain)))
+            if running and (clock := megahertz(stats.get(f"freq{chain}", stats.get(f"freq_avg{chain}")))):
+                readings.append(Reading("frequency", "frequency", clock, board=str(chain)))
             slots.append(_slot(stats, chain, chips, running, self._model))
-        readings += self._fan_speeds(stats)
-        hashrate = _hashrate(stats, "GHS 5s")
-        if hashrate is not None:
-            readings.append(Reading("hashrate", "hashrate", hashrate))
-        if reported := _reported_power(stats):
-            note = "the firmware's own figure"
-            readings.append(Reading("power", "power", reported, "estimated", part="input", note=note))
-        elif boards := sum(slot.running for slot in slots):
-            target = _hashrate(stats, "total_rateideal")
-            readings.append(estimate_any_power(self._model, hashrate, target, boards))
         return readings, slots
 
-    def _fan_speeds(self, stats: Reply) -> list[Reading]:
-        speeds = {fan: rpm(stats.get(f"fan{fan}")) for fan in _POSITIONS}
-        fitted = 0 if is_liquid_cooled(self._model) else int(number(stats.get("fan_num"), 0, 16) or 0)
-        return self._fans.readings(speeds, fitted, self._model)
+
+class AntminerWeb(Antminer):
+    """Where port 4028 is shut: the web API, behind a digest login."""
+
+    name = "stock Antminer, web API"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._login = DigestLogin()
+
+    async def _detect(self, poll: Poll) -> bool:
+        return not _OTHER_FIRMWARE.search(signature(await optional(poll.cgminer("stats")) or {}))
+
+    async def _read(self, poll: Poll) -> Sample | None:
+        reply = await self._login.get(poll.json, ANTMINER_STATS, poll.login)
+        # Port 4028 counts boards from 1, and a board keeps its name when that port falls silent.
+        return self._from_arrays(section(reply), first_chain=int(Antminer.name in poll.earlier))
 
 
 def _slot(stats: Reply, chain: int, chips: int, running: bool, model: str) -> Slot:

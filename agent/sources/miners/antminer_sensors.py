@@ -13,10 +13,10 @@ _ALTERNATING = ("_in1", "_out1", "_in2", "_out2")
 _HAS_DIODES = re.compile(r"Antminer [ST]17")
 _ALTERNATES = re.compile(r"Antminer [ST]1[57]")
 # The dash is both separator and minus sign: "2--1-20-22" is 2, -1, 20, 22.
-_SEPARATOR = re.compile(r"(?<=[^-])-")
+SEPARATOR = re.compile(r"(?<=[^-])-")
 _LARGEST_OFFSET = 15
 # How far, in K, the other sensors may be from one that truly reads 0 °C.
-_ACROSS_AN_END, _ALONG_THE_BOARD = 10, 35
+NEARBY, DOWNSTREAM = 10, 35
 
 # Hydro models put the water among the other sensors, each in its own order, as pyasic reads them.
 _Layout = dict[str, tuple[str, int]]
@@ -60,7 +60,7 @@ def chain_temperatures(stats: Reply, chain: int, model: str) -> list[Reading]:
             board = None
         if board is not None:
             sensed.append(Reading(f"pcb{place}", "temperature", board, board=str(chain), part="board"))
-        if chip is not None and _is_real(chip, board):
+        if chip is not None and is_real_chip(chip, board):
             on_chips.append(
                 Reading(f"chip{place}", "temperature", chip, origin, str(chain), "die", note=note)
             )
@@ -96,7 +96,7 @@ def _series(text: object) -> list[float | None]:
         return [celsius(item) for item in text[:16]] if any(text) else []
     if not isinstance(text, str) or text in ("", "0-0-0-0"):
         return []
-    return [celsius(item) for item in _SEPARATOR.split(text, maxsplit=16)]
+    return [celsius(item) for item in SEPARATOR.split(text, maxsplit=16)]
 
 
 def _places(count: int, alternating: bool) -> Sequence[str]:
@@ -110,12 +110,11 @@ def _is_freezing(place: str, sensors: dict[str, float | None]) -> bool:
     """A dead sensor reads 0 too. Its neighbours tell which it is."""
     others = {other: value for other, value in sensors.items() if value}
     return bool(others) and all(
-        abs(value) <= (_ACROSS_AN_END if other[:-1] == place[:-1] else _ALONG_THE_BOARD)
-        for other, value in others.items()
+        abs(value) <= (NEARBY if other[:-1] == place[:-1] else DOWNSTREAM) for other, value in others.items()
     )
 
 
-def _is_real(chip: float, board: float | None) -> bool:
+def is_real_chip(chip: float, board: float | None) -> bool:
     if board is None:
         return chip > _LARGEST_OFFSET  # Not merely a dead sensor's 0 plus the constant.
     return chip != 0 or board <= 0

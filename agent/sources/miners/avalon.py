@@ -8,10 +8,14 @@ import numpy as np
 from agent.core.readings import Reading, Sample, Slot
 from agent.sources.base import SourceError
 from agent.sources.miners.catalogue import board_for, estimate_any_power
-from agent.sources.miners.errors import most_telling
-from agent.sources.miners.family import Family, Poll
+from agent.sources.miners.family import Family
+from agent.sources.miners.poll import Poll
 from agent.sources.miners.replies import Reply, entries
+from agent.sources.miners.units import (
+    reading_if,
+)
 from agent.sources.values import COLDEST, HOTTEST, celsius, number, printable, rpm, watts
+from agent.transport.errors import most_telling
 from model.arrays import Floats
 from model.limits import Part
 
@@ -22,6 +26,7 @@ _QUESTIONS = (("stats", False), ("estats", False), ("estats", True))
 _MODULES = frozenset({"MM ID0", "MM ID0:Summary", "MM ID1"})  # A controller counts its miners from 1.
 # A Nano 3's "inlet" reads hotter than its outlet, and no air cools a hydro such as the 1566HA.
 _NO_INLET_AIR = re.compile(r"nano3-|\d+H", re.IGNORECASE)
+_STATISTICS = (("chip_max", "MTmax", np.max), ("chip_avg", "MTavg", np.mean), ("chip_min", "", np.min))
 _MOST_BOARDS, _MOST_CHIPS = 8, 1000
 
 
@@ -31,7 +36,7 @@ class Avalon(Family):
     def __init__(self) -> None:
         self._question: tuple[str, bool] | None = None
 
-    async def read(self, poll: Poll) -> Sample | None:
+    async def _read(self, poll: Poll) -> Sample | None:
         known, self._question = self._question, None
         failures, answered = [], False
         for command, as_text in [known] if known else _QUESTIONS:
@@ -83,11 +88,10 @@ def _sample(items: Items) -> Sample:
         slots.append(slot)
         readings += on_board
     if fresh and not any(reading.name == "chip_max" for reading in readings):
-        readings += _temperature("chip_max", celsius(items.get("TMax")), "die")
+        readings += reading_if("chip_max", "temperature", celsius(items.get("TMax")), part="die")
     readings += _air_and_fans(items, fresh)
     hashrate = 0.0 if idle else _terahashes(items.get("GHSspd", items.get("GHSavg")))
-    if hashrate is not None:
-        readings.append(Reading("hashrate", "hashrate", hashrate))
+    readings += reading_if("hashrate", "hashrate", hashrate)
     power = list(_power(items, idle, nano=kind.lower().startswith("nano")))
     if not power and (boards := sum(slot.running for slot in slots)):
         power = [estimate_any_power(model, hashrate, _terahashes(items.get("GHSmm")), boards)]
@@ -104,20 +108,12 @@ def _board(items: Items, index: int, model: str, idle: bool, fresh: bool) -> tup
     board = str(index)
     all_dies = _array(items.get(f"PVT_T{index}", ""))
     dies = _valid_dies(all_dies) if fresh else None
-    readings: list[Reading] = []
-    if fresh:
-        known = dies[np.isfinite(dies)] if dies is not None else np.empty(0)
-        for name, key, statistic in (("chip_max", "MTmax", np.max), ("chip_avg", "MTavg", np.mean)):
-            # A board that is absent shows 0.
-            value = celsius(_nth(items, key, index)) or (float(statistic(known)) if known.size else None)
-            readings += _temperature(name, value, "die", board)
-        readings += _temperature("chip_min", float(known.min()) if known.size else None, "die", board)
+    readings = list(_die_statistics(items, index, dies)) if fresh else []
     rate = 0.0 if idle else _terahashes(_nth(items, "MGHS", index))
     running = bool(rate or readings)
     for name, key in (("pcb_in1", "HBITemp"), ("pcb_out1", "HBOTemp")):
-        readings += _temperature(name, _sensor(_nth(items, key, index), fresh), "board", board)
-    if rate is not None:
-        readings.append(Reading("hashrate", "hashrate", rate, board=board))
+        readings += reading_if(name, "temperature", _sensor(_nth(items, key, index), fresh), board, "board")
+    readings += reading_if("hashrate", "hashrate", rate, board)
     if running:
         readings += _settings(items, index)
     millivolts = _array(items.get(f"PVT_V{index}", ""))
@@ -126,6 +122,13 @@ def _board(items: Items, index: int, model: str, idle: bool, fresh: bool) -> tup
         volts = np.where((millivolts > 0) & (millivolts < 2000), millivolts / 1000, np.nan)
     chips = all_dies.size or None
     return Slot(board, board_for(model), chips, running, dies, volts), readings
+
+
+def _die_statistics(items: Items, index: int, dies: Floats | None) -> Iterator[Reading]:
+    for name, key, statistic in _STATISTICS:
+        own = None if dies is None else float(statistic(dies[np.isfinite(dies)]))
+        # A board that is absent shows 0.
+        yield from reading_if(name, "temperature", celsius(_nth(items, key, index)) or own, str(index), "die")
 
 
 def _settings(items: Items, index: int) -> Iterator[Reading]:
@@ -152,11 +155,11 @@ def _valid_dies(dies: Floats) -> Floats | None:
 
 def _air_and_fans(items: Items, fresh: bool) -> Iterator[Reading]:
     part: Part = "other" if _NO_INLET_AIR.match(items["Ver"]) else "inlet"
-    yield from _temperature("inlet", _sensor(items.get("ITemp", items.get("Temp")), fresh), part)
-    yield from _temperature("outlet", _sensor(items.get("OTemp"), fresh), "outlet")
+    inlet = _sensor(items.get("ITemp", items.get("Temp")), fresh)
+    yield from reading_if("inlet", "temperature", inlet, part=part)
+    yield from reading_if("outlet", "temperature", _sensor(items.get("OTemp"), fresh), part="outlet")
     for fan in range(1, 9):
-        if (speed := rpm(items.get(f"Fan{fan}"))) is not None:
-            yield Reading(f"fan{fan}", "fan", speed)
+        yield from reading_if(f"fan{fan}", "fan", rpm(items.get(f"Fan{fan}")))
 
 
 def _power(items: Items, idle: bool, nano: bool) -> Iterator[Reading]:
@@ -169,10 +172,6 @@ def _power(items: Items, idle: bool, nano: bool) -> Iterator[Reading]:
     # A supply that does not report shows zeros while hashing. A Nano has other figures in this place.
     if direct is not None and (direct or idle) and not nano:
         yield Reading("board_power", "power", direct, part="board")
-
-
-def _temperature(name: str, value: float | None, part: Part, board: str | None = None) -> list[Reading]:
-    return [] if value is None else [Reading(name, "temperature", value, board=board, part=part)]
 
 
 def _sensor(text: str | None, fresh: bool) -> float | None:

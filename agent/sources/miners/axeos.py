@@ -5,10 +5,19 @@ from dataclasses import dataclass
 
 from agent.core.readings import Origin, Reading, Sample, Slot
 from agent.sources.base import SourceError
-from agent.sources.miners.aftermarket import chip_count, megahertz, per_chip, shutdown_at, terahashes, volts
 from agent.sources.miners.catalogue import GENERIC_BOARD
-from agent.sources.miners.family import Family, Poll
+from agent.sources.miners.family import Family
+from agent.sources.miners.poll import Poll
 from agent.sources.miners.replies import Reply, listed, section
+from agent.sources.miners.units import (
+    chip_count,
+    megahertz,
+    per_chip,
+    reading_if,
+    shutdown_at,
+    terahashes,
+    volts,
+)
 from agent.sources.values import celsius, number, printable, rpm, watts
 
 _SLOT = "0"
@@ -54,7 +63,7 @@ class AxeOS(Family):
     def __init__(self) -> None:
         self._second_fan = False
 
-    async def read(self, poll: Poll) -> Sample | None:
+    async def _read(self, poll: Poll) -> Sample | None:
         info = section(await poll.http_json("/api/system/info"))
         if "ASICModel" not in info:
             return None
@@ -67,12 +76,10 @@ class AxeOS(Family):
         running = info.get("shutdown") is not True and bool(hashrate or core is None or core > 0.3)
         dies = per_chip(map(_sensor, listed(info.get("asicTemps"), 64))) if running else None
         readings = [*_temperatures(info, design, dies is not None), *self._fans(info), *_power(info, design)]
-        if hashrate is not None:
-            readings.append(Reading("hashrate", "hashrate", hashrate))
-        if running and (clock := megahertz(info.get("frequency"))):
-            readings.append(Reading("frequency", "frequency", clock, board=_SLOT))
-        if running and core:
-            readings.append(Reading("voltage", "voltage", core, board=_SLOT))
+        readings += reading_if("hashrate", "hashrate", hashrate)
+        if running:
+            readings += reading_if("frequency", "frequency", megahertz(info.get("frequency")) or None, _SLOT)
+            readings += reading_if("voltage", "voltage", core or None, _SLOT)
         chips = design.chips if dies is None else len(dies)
         slot = Slot(_SLOT, _BOARDS.get(design.name, GENERIC_BOARD), chips, running, dies)
         return Sample(tuple(readings), (slot,), name, printable(info.get("version")))
@@ -80,10 +87,8 @@ class AxeOS(Family):
     def _fans(self, info: Reply) -> Iterator[Reading]:
         first, second = rpm(info.get("fanrpm")), rpm(info.get("fan2rpm", info.get("fanrpm2")))
         self._second_fan |= bool(second)  # Its header is often left empty.
-        if first is not None:
-            yield Reading("fan1", "fan", first)
-        if second is not None and self._second_fan:
-            yield Reading("fan2", "fan", second)
+        yield from reading_if("fan1", "fan", first)
+        yield from reading_if("fan2", "fan", second if self._second_fan else None)
 
 
 def _identify(info: Reply) -> tuple[str, _Design]:
@@ -119,8 +124,7 @@ def _temperatures(info: Reply, design: _Design, has_dies: bool) -> Iterator[Read
             yield Reading(name, "temperature", value, "derived", _SLOT, "die", limits=limits, note=note)
         else:
             yield Reading(f"pcb{suffix}", "temperature", value, board=_SLOT, part="board", limits=limits)
-    if (value := _sensor(info.get("vrTemp"))) is not None:
-        yield Reading("vrm", "temperature", value, board=_SLOT, part="regulator")
+    yield from reading_if("vrm", "temperature", _sensor(info.get("vrTemp")), _SLOT, "regulator")
 
 
 def _power(info: Reply, design: _Design) -> Iterator[Reading]:

@@ -2,23 +2,27 @@
 
 import re
 
-from agent.core.readings import Sample
 from agent.sources.base import SourceError
 from agent.sources.miners.aftermarket import (
-    dig,
+    Aftermarket,
+    Hashboard,
+    Machine,
     is_s9,
     model_name,
-    numbered,
+)
+from agent.sources.miners.asking import Interfaces, optional
+from agent.sources.miners.braiins_boards import cgminer_board, graphql_board, rest_board, rest_hashrate
+from agent.sources.miners.catalogue import infer_antminer
+from agent.sources.miners.family import cgminer_signature, signature
+from agent.sources.miners.poll import Poll
+from agent.sources.miners.replies import dig, entries, numbered
+from agent.sources.miners.units import (
     shutdown_at,
     terahashes,
 )
-from agent.sources.miners.aftermarket_sample import Hashboard, Machine, Sampler
-from agent.sources.miners.asking import Interfaces, Session, Slow, introduction, optional, signature
-from agent.sources.miners.braiins_boards import cgminer_board, graphql_board, rest_board, rest_hashrate
-from agent.sources.miners.catalogue import infer_antminer
-from agent.sources.miners.family import Family, Poll, Unauthorized
-from agent.sources.miners.replies import Reply, entries
 from agent.sources.values import printable, rpm, watts
+from agent.transport.errors import Unauthorized
+from agent.transport.login import TokenLogin, credentials
 
 _ITS_NAME = re.compile(r"bos(miner|er)|braiins", re.IGNORECASE)
 _HAS_DIODES = re.compile(r"Antminer (S9|[ST]17)")
@@ -31,16 +35,24 @@ workSolver { realHashrate { mhs5S } childSolvers { name realHashrate { mhs5S }
 hwDetails { chips frequencyMhz voltageV } temperatures { name degreesC } } } } } }"""
 
 
-class Braiins(Family):
+class Braiins(Aftermarket):
     name = "Braiins OS"
 
     def __init__(self) -> None:
-        self._interfaces, self._slow, self._sampler = Interfaces(), Slow(), Sampler()
-        self._session = Session(_log_in)
+        super().__init__()
+        self._interfaces, self._login = Interfaces(), TokenLogin()
 
-    async def read(self, poll: Poll) -> Sample | None:
-        if not self._interfaces.found and not await _may_be_braiins(poll):
-            return None
+    async def _detect(self, poll: Poll) -> bool:
+        if (name := await cgminer_signature(poll)) is not None:
+            return bool(_ITS_NAME.search(name))
+        try:
+            await poll.http_post("/graphql", {"query": "{ bos { info { version { full } } } }"})
+        except SourceError as error:
+            # Braiins OS tells anyone its version. A server that does not must not be sent the password.
+            return not isinstance(error, Unauthorized)
+        return True
+
+    async def _machine(self, poll: Poll) -> Machine | None:
         machine = await self._interfaces.read(poll, (_by_graphql, self._by_rest, self._by_cgminer))
         if machine is None:
             return None
@@ -49,11 +61,11 @@ class Braiins(Family):
             board.diodes = bool(_HAS_DIODES.match(machine.model))
             if is_s9(machine.model):
                 board.pcb = {"": board.pcb["_out1"]}
-        return self._sampler.sample(machine)
+        return machine
 
     async def _by_rest(self, poll: Poll) -> Machine | None:
         async def get(path: str) -> object:
-            return await self._session.get(poll, f"/api/v1/{path}")
+            return await self._login.get(poll.http_json, f"/api/v1/{path}", lambda: _log_in(poll))
 
         found = dig(await get("miner/hw/hashboards"), "hashboards")
         if not isinstance(found, list):
@@ -74,21 +86,17 @@ class Braiins(Family):
         )
 
     async def _by_cgminer(self, poll: Poll) -> Machine | None:
-        async def section(command: str, *, slow: bool = False) -> list[Reply]:
-            ask = self._slow.get if slow else self._slow.if_offered
-            reply = await ask(command, lambda: poll.cgminer(command))
-            return entries(reply, command.upper()) if isinstance(reply, dict) else []
-
         temps = await poll.cgminer("temps")
         if not _ITS_NAME.search(signature(temps)):
             return None
         sensors = numbered(temps.get("TEMPS"), "ID")
-        devices = numbered(await section("devs"), "ID")
-        details = numbered(await section("devdetails", slow=True), "ID")
-        summary = [] if devices else await section("summary")
+        devices = numbered(await self._slow.records(poll, "devs"), "ID")
+        described = await self._slow.get("devdetails", lambda: poll.cgminer("devdetails"))
+        details = numbered(entries(described, "DEVDETAILS"), "ID")
+        summary = [] if devices else await self._slow.records(poll, "summary")
         total = terahashes(summary[0].get("MHS 5s"), 1e-6) if summary else None
-        fans = numbered(await section("fans"), "ID")
-        tuner = await section("tunerstatus")
+        fans = numbered(await self._slow.records(poll, "fans"), "ID")
+        tuner = await self._slow.records(poll, "tunerstatus")
         return Machine(
             next((model_name(record.get("Model")) for record in details.values()), ""),
             _firmware(signature(temps)),
@@ -102,17 +110,6 @@ class Braiins(Family):
         )
 
 
-async def _may_be_braiins(poll: Poll) -> bool:
-    if (name := await introduction(poll)) is not None:
-        return bool(_ITS_NAME.search(name))
-    try:
-        await poll.http_post("/graphql", {"query": "{ bos { info { version { full } } } }"})
-    except SourceError as error:
-        # Braiins OS tells anyone its version. A server that does not must not be sent the password.
-        return not isinstance(error, Unauthorized)
-    return True
-
-
 def _inferred_model(boards: dict[int, Hashboard]) -> str:
     if boards and boards.keys() <= _S9_SLOTS:
         return "Antminer S9"
@@ -121,9 +118,7 @@ def _inferred_model(boards: dict[int, Hashboard]) -> str:
 
 
 async def _log_in(poll: Poll) -> object:
-    # As installed, root has no password.
-    login = poll.login
-    user, password = (login.username or "root", login.password.reveal()) if login else ("root", "")
+    user, password = credentials(poll.login, "root")  # As installed, root has no password.
     return await poll.http_post("/api/v1/auth/login", {"username": user, "password": password})
 
 

@@ -2,9 +2,16 @@
 
 import re
 
-from agent.sources.miners.aftermarket import chip_count, dig, megahertz, terahashes, volts
-from agent.sources.miners.aftermarket_sample import Hashboard
-from agent.sources.miners.replies import Reply, listed
+from agent.sources.miners.aftermarket import (
+    Hashboard,
+)
+from agent.sources.miners.replies import Reply, dig, listed
+from agent.sources.miners.units import (
+    chip_count,
+    megahertz,
+    terahashes,
+    volts,
+)
 from agent.sources.values import celsius, printable
 
 

@@ -1,12 +1,11 @@
 """The cgminer protocol: one request for each connection, answered up to a NUL or the end of the stream."""
 
 import json
-from contextlib import closing
 
-from agent.sources.miners.errors import OtherProtocol, Refused
-from agent.sources.miners.link import LONGEST_REPLY, Connection, Link
 from agent.sources.miners.replies import Reply, decode, entries
 from agent.sources.values import printable
+from agent.transport.errors import OtherProtocol, Refused
+from agent.transport.tcp import TcpClient
 
 READ_ONLY = frozenset(
     {"version", "summary", "config", "stats", "estats", "litestats", "devs", "edevs", "devdetails"}
@@ -24,20 +23,10 @@ def request_for(command: str, parameter: str | int | None, as_text: bool) -> byt
     return json.dumps(fields, separators=(",", ":")).encode()
 
 
-async def exchange(link: Link, port: int, request: bytes, seconds: float) -> Reply:
-    async def talk(address: str) -> bytes:
-        with closing(Connection(address, port)) as connection:
-            await connection.send(request)
-            data = bytearray()
-            while not data.endswith(b"\0") and (chunk := await connection.read(2**16)):
-                data += chunk
-                if len(data) > LONGEST_REPLY:
-                    raise link.too_long(port)
-            return bytes(data)
-
-    data = await link.visit(port, seconds, talk)
+async def exchange(tcp: TcpClient, port: int, request: bytes, seconds: float) -> Reply:
+    data = await tcp.exchange(port, request, seconds, lambda data: data.endswith(b"\0"))
     if data.startswith(b"HTTP/"):
-        raise OtherProtocol(f"{link.place(port)} speaks HTTP, not the cgminer protocol")
+        raise OtherProtocol(f"{tcp.place(port)} speaks HTTP, not the cgminer protocol")
     return decode(data)
 
 

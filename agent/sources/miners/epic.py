@@ -2,52 +2,48 @@
 
 from collections.abc import Awaitable
 
-from agent.core.readings import Sample
 from agent.sources.miners.aftermarket import (
+    Aftermarket,
+    Hashboard,
+    Machine,
     Temperatures,
-    chip_count,
     coolest_and_hottest,
-    dig,
-    megahertz,
     model_name,
-    numbered,
+)
+from agent.sources.miners.family import cgminer_signature
+from agent.sources.miners.poll import Poll
+from agent.sources.miners.replies import Reply, dig, listed, numbered
+from agent.sources.miners.units import (
+    chip_count,
+    megahertz,
     per_chip,
     scaled,
     shutdown_at,
     terahashes,
     volts,
 )
-from agent.sources.miners.aftermarket_sample import Hashboard, Machine, Sampler
-from agent.sources.miners.asking import Slow, introduction
-from agent.sources.miners.family import Family, Poll
-from agent.sources.miners.replies import Reply, listed
 from agent.sources.values import celsius, number, printable, rpm, watts
 
 _OFF = ("Idling", "PreInitCooldown")
 
 
-class Epic(Family):
+class Epic(Aftermarket):
     name = "ePIC"
 
-    def __init__(self) -> None:
-        self._slow, self._sampler = Slow(), Sampler()
-        self._found = False
+    async def _detect(self, poll: Poll) -> bool:
+        return await cgminer_signature(poll) is None
 
-    async def read(self, poll: Poll) -> Sample | None:
-        found, self._found = self._found, False
-        if not found and await introduction(poll) is not None:
-            return None
+    async def _machine(self, poll: Poll) -> Machine | None:
         summary = await _get(poll, "/summary")
         if not isinstance(summary, dict) or not isinstance(summary.get("HBs"), list):
             return None
-        self._found = True
         capabilities = await self._slow.get("capabilities", lambda: _get(poll, "/capabilities"))
         boards = await self._boards(poll, summary, capabilities)
         if any(board.running for board in boards.values()):
             await self._add_chips(poll, boards)
         fans = {fan: rpm(dig(summary, "Fans Rpm", f"Fans Speed {fan}")) for fan in range(1, 17)}
         supply = summary.get("Power Supply Stats")
-        machine = Machine(
+        return Machine(
             model_name(dig(capabilities, "Model")),
             f"ePIC {printable(summary.get('Software'))}".strip(),
             boards,
@@ -57,7 +53,6 @@ class Epic(Family):
             power=watts(dig(supply, "Input Power")),
             metered=all(number(dig(supply, key)) for key in ("Input Voltage", "Input Current")),
         )
-        return self._sampler.sample(machine)
 
     async def _boards(self, poll: Poll, summary: Reply, capabilities: object) -> dict[int, Hashboard]:
         # Where the firmware goes by the chips' sensors, its headline figures are not the board's.

@@ -5,68 +5,65 @@ from itertools import islice
 
 import numpy as np
 
-from agent.core.readings import Sample
 from agent.sources.miners.aftermarket import (
-    chip_count,
+    Aftermarket,
+    Hashboard,
+    Machine,
     coolest_and_hottest,
-    dig,
-    entry,
-    megahertz,
     model_name,
-    numbered,
+)
+from agent.sources.miners.family import cgminer_signature, signature
+from agent.sources.miners.poll import Poll
+from agent.sources.miners.replies import Reply, dig, entry, numbered
+from agent.sources.miners.units import (
+    chip_count,
+    megahertz,
     per_chip,
     shutdown_at,
     terahashes,
     volts,
 )
-from agent.sources.miners.aftermarket_sample import Hashboard, Machine, Sampler
-from agent.sources.miners.asking import Slow, introduction, signature
-from agent.sources.miners.family import Family, Poll
-from agent.sources.miners.replies import Reply, entries, section
 from agent.sources.values import celsius, printable, rpm, watts
 
 _CORNERS = ("TopLeft", "TopRight", "BottomLeft", "BottomRight")
 _MOST_BOARDS, _MOST_SENSORS = 8, 32
 
 
-class Luxos(Family):
+class Luxos(Aftermarket):
     name = "LuxOS"
 
     def __init__(self) -> None:
-        self._slow, self._sampler = Slow(), Sampler()
-        self._found = False
+        super().__init__()
         self._control: Reply = {}
 
-    async def read(self, poll: Poll) -> Sample | None:
-        found, self._found = self._found, False
-        if not found and not _is_luxos(await introduction(poll) or ""):
-            return None
+    async def _detect(self, poll: Poll) -> bool:
+        return _is_luxos(await cgminer_signature(poll) or "")
+
+    async def _machine(self, poll: Poll) -> Machine | None:
         # The temperatures come first, because it may refuse connections that follow closely.
         temps = await poll.cgminer("temps")
         if not _is_luxos(signature(temps)):
             return None
-        self._found = True
-        both = await self._section(poll, "stats")
-        header, stats = entry(both), entry(both, 1)
-        devices = numbered(await self._section(poll, "devs"), "ID", _MOST_BOARDS)
-        supply = entry(await self._section(poll, "power"))
+        header, stats, *_ = *await self._slow.records(poll, "stats"), Reply(), Reply()
+        devices = numbered(await self._slow.records(poll, "devs"), "ID", _MOST_BOARDS)
+        supply = next(iter(await self._slow.records(poll, "power")), Reply())
         fans = {fan: rpm(stats.get(f"fan{fan}")) for fan in range(1, 17)}
         if not stats:
-            listing = numbered(await self._section(poll, "fans"), "ID")
+            listing = numbered(await self._slow.records(poll, "fans"), "ID")
             fans = {fan + 1: rpm(record.get("RPM")) for fan, record in listing.items()}
         sensors = numbered(temps.get("TEMPS"), "ID", _MOST_BOARDS)
         # Kept through a refusal, so that the limits do not come and go.
         control = await self._slow.get("tempctrl", lambda: poll.cgminer("tempctrl"))
-        self._control = entry(entries(section(control), "TEMPCTRL")) or self._control
+        self._control = entry(control, "TEMPCTRL") or self._control
         boards = {}
         for slot in sorted({*sensors, *devices}):
             board = boards[slot] = _board(slot, stats, devices.get(slot))
-            _add_sensors(board, sensors.get(slot, {}), entry(entries(temps, "METADATA")))
+            _add_sensors(board, sensors.get(slot, {}), entry(temps, "METADATA"))
             board.pcb_limits = shutdown_at(self._control.get("Dangerous"))
             board.die_limits = shutdown_at(self._control.get("ChipDangerous"))
             if board.running:
                 await self._add_chips(poll, slot, board)
-        machine = Machine(
+        return Machine(
             model_name(header.get("Type")),
             signature(temps).replace("LUXminer", "LuxOS"),
             boards,
@@ -74,11 +71,6 @@ class Luxos(Family):
             power=watts(supply.get("Watts")),
             metered=supply.get("PSU") is True,
         )
-        return self._sampler.sample(machine)
-
-    async def _section(self, poll: Poll, command: str) -> list[Reply]:
-        reply = await self._slow.if_offered(command, lambda: poll.cgminer(command))
-        return entries(reply, command.upper()) if isinstance(reply, dict) else []
 
     async def _add_chips(self, poll: Poll, slot: int, board: Hashboard) -> None:
         # Clocks change slowly, but a temperature is never served from memory.
@@ -120,13 +112,7 @@ def _add_sensors(board: Hashboard, values: Reply, metadata: Reply) -> None:
     keys = (key for key in dict.fromkeys([*_CORNERS, *values]) if key in values and key not in ("ID", "TEMP"))
     for key in islice(keys, _MOST_SENSORS):
         label = (printable(dig(metadata, key, "Label")) or key).lower()
-        end = (
-            "_in"
-            if re.search("intake|inlet", label)
-            else "_out"
-            if re.search("exhaust|outlet", label)
-            else ""
-        )
+        end = _board_end(label)
         if "chip" in label:
             dies.append(celsius(values[key]))
         elif key == "Board":  # An S9's only one.
@@ -143,3 +129,9 @@ def _add_sensors(board: Hashboard, values: Reply, metadata: Reply) -> None:
         board.pcb = coolest_and_hottest(unplaced)
     else:
         board.pcb |= {f"_{index + 1}": celsius(value) for index, value in enumerate(unplaced)}
+
+
+def _board_end(label: str) -> str:
+    if re.search("intake|inlet", label):
+        return "_in"
+    return "_out" if re.search("exhaust|outlet", label) else ""

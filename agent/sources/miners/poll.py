@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 from agent.config.miner_address import MinerAddress
 from agent.sources.base import SourceError
 from agent.sources.miners import cgminer, framed
-from agent.sources.miners.errors import NoAnswer, OtherProtocol, Refused, most_telling
-from agent.sources.miners.link import Link
 from agent.sources.miners.replies import Reply, decode_json
-from agent.sources.miners.web import Request, Response, Web
+from agent.transport.errors import NoAnswer, OtherProtocol, Refused, most_telling
+from agent.transport.tcp import TcpClient
+from agent.transport.web import HttpClient, Request, Response
 
 T = TypeVar("T")
 Headers = Mapping[str, str] | None
@@ -25,27 +25,27 @@ class Ports:
 
     def __init__(self, address: MinerAddress, deadline: float) -> None:
         self.login = address.login
-        self.link = link = Link(address.host, deadline)
+        self.tcp = tcp = TcpClient(address.host, deadline)
         self.api = address.api_port or 4028
         # An API port that is not the usual one is forwarded, and then 4433 would be another machine's.
         self.framed = framed.PORT if self.api == 4028 else self.api
-        self.api_web = Web(link, self.api, tls=False)
-        self.given_web = Web(link, address.http_port, tls=None) if address.http_port else None
-        self.web = self.given_web or Web(link, 80, tls=False)
-        self.secure_web = self.given_web or Web(link, 443, tls=True)
+        self.api_web = HttpClient(tcp, self.api, tls=False)
+        self.given_web = HttpClient(tcp, address.http_port, tls=None) if address.http_port else None
+        self.web = self.given_web or HttpClient(tcp, 80, tls=False)
+        self.secure_web = self.given_web or HttpClient(tcp, 443, tls=True)
 
 
 class Poll:
     """No question is put twice, however many families ask it, and a silent port is waited for once."""
 
     def __init__(self, ports: Ports, earlier: frozenset[str] = frozenset()) -> None:
-        self.host, self.login = ports.link.host, ports.login
+        self.host, self.login = ports.tcp.host, ports.login
         self.earlier = earlier
         """The names of the families that this miner has been read as."""
         self.failures: list[SourceError] = []
         self.answered = False
         self._ports = ports
-        self._end = time.monotonic() + _DEADLINES_IN_A_POLL * ports.link.deadline
+        self._end = time.monotonic() + _DEADLINES_IN_A_POLL * ports.tcp.deadline
         self._answers: dict[Hashable, Any] = {}
         self._silent: dict[Hashable, NoAnswer] = {}
         self._api_is_cgminer = False
@@ -56,7 +56,7 @@ class Poll:
         request = cgminer.request_for(command, parameter, as_text)
 
         async def ask(seconds: float) -> Reply:
-            reply = await cgminer.exchange(self._ports.link, self._ports.api, request, seconds)
+            reply = await cgminer.exchange(self._ports.tcp, self._ports.api, request, seconds)
             self._api_is_cgminer = True
             return cgminer.accepted(reply, command)
 
@@ -69,7 +69,7 @@ class Poll:
         if ports.framed == ports.api and (self._api_is_cgminer or api_is_http):
             raise Refused("the API port speaks another protocol")
         return await self._once(
-            "framed", request, lambda seconds: framed.exchange(ports.link, ports.framed, request, seconds)
+            "framed", request, lambda seconds: framed.exchange(ports.tcp, ports.framed, request, seconds)
         )
 
     async def http_json(self, path: str, *, on_api_port: bool = False, headers: Headers = None) -> Any:
@@ -85,11 +85,11 @@ class Poll:
                 failures.append(error)
         raise most_telling(failures or [Refused("the API port speaks the cgminer protocol")])
 
-    async def http_post(self, path: str, body: Mapping[str, Any], headers: Headers = None) -> Any:
+    async def http_post(self, path: str, body: Mapping[str, Any]) -> Any:
         """A login or a GraphQL query, JSON both ways."""
-        return await self.json(Request(path, headers or {}, json=body))
+        return await self.json(Request(path, json=body))
 
-    async def json(self, request: Request, web: Web | None = None) -> Any:
+    async def json(self, request: Request, web: HttpClient | None = None) -> Any:
         server = web or self._ports.web
 
         async def ask(seconds: float) -> Any:
@@ -111,7 +111,7 @@ class Poll:
             try:
                 if (left := self._end - time.monotonic()) <= 0:
                     raise NoAnswer(f"{self.host} answers too slowly")
-                self._answers[key] = await ask(min(left, self._ports.link.deadline))
+                self._answers[key] = await ask(min(left, self._ports.tcp.deadline))
                 self.answered = True
             except SourceError as error:
                 self._answers[key] = error

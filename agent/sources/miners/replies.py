@@ -5,8 +5,8 @@ import re
 from typing import Any
 
 from agent.sources.base import SourceError
-from agent.sources.miners.link import cut_short
-from agent.sources.values import printable
+from agent.sources.values import number, printable
+from agent.transport.tcp import cut_short
 
 Reply = dict[str, Any]
 
@@ -47,20 +47,35 @@ def decode_json(data: bytes) -> Any:
         raise SourceError("the reply is not JSON") from None
 
 
-def section(value: object, *keys: str) -> Reply:
-    """The mapping under these keys, or an empty one."""
+def dig(value: object, *keys: str) -> object:
+    """What lies under these keys, or None."""
     for key in keys:
         value = value.get(key) if isinstance(value, dict) else None
-    return value if isinstance(value, dict) else {}
+    return value
+
+
+def section(value: object, *keys: str) -> Reply:
+    """The mapping under these keys, or an empty one."""
+    return found if isinstance(found := dig(value, *keys), dict) else {}
 
 
 def listed(value: object, most: int | None = None) -> list[Any]:
     return value[:most] if isinstance(value, list) else []
 
 
-def entries(reply: Reply, name: str) -> list[Reply]:
-    found = reply.get(name)
+def entries(reply: object, name: str) -> list[Reply]:
+    found = dig(reply, name)
     return [entry for entry in (found if isinstance(found, list) else [found]) if isinstance(entry, dict)]
+
+
+def entry(reply: object, name: str, index: int = 0) -> Reply:
+    return found[index] if index < len(found := entries(reply, name)) else {}
+
+
+def numbered(records: object, key: str, below: int = 32) -> dict[int, Reply]:
+    """A list of records, by the number that each has under `key`."""
+    found = ((number(dig(record, key), 0, below - 1), record) for record in listed(records))
+    return {int(index): record for index, record in found if index is not None and isinstance(record, dict)}
 
 
 def _from_json(text: str, data: bytes) -> Any:

@@ -1,25 +1,22 @@
 """`miner://`. Finds the miner's family, and finds it anew when the firmware changes."""
 
 import asyncio
-from dataclasses import replace
 
-from agent.config.login import Login
-from agent.config.miner_address import MinerAddress, parse_address
+from agent.config.miner_address import MinerAddress
 from agent.core.readings import Sample
 from agent.sources.base import Source, SourceError
-from agent.sources.miners.antminer import Antminer
-from agent.sources.miners.antminer_web import AntminerWeb
+from agent.sources.miners.antminer import Antminer, AntminerWeb
 from agent.sources.miners.avalon import Avalon
 from agent.sources.miners.axeos import AxeOS
 from agent.sources.miners.braiins import Braiins
 from agent.sources.miners.catalogue import find_model
 from agent.sources.miners.epic import Epic
-from agent.sources.miners.errors import Shut, is_absence, most_telling
 from agent.sources.miners.family import Family
 from agent.sources.miners.luxos import Luxos
 from agent.sources.miners.poll import Poll, Ports
 from agent.sources.miners.vnish import Vnish
 from agent.sources.miners.whatsminer import Whatsminer, WhatsminerPage, WhatsminerV3
+from agent.transport.errors import Shut, is_absence, most_telling
 
 # Those that know their miner from port 4028 alone come first, so that no web server is waited for.
 _FAMILIES: tuple[type[Family], ...] = (
@@ -36,11 +33,6 @@ _FAMILIES: tuple[type[Family], ...] = (
     WhatsminerPage,
 )
 _POLLS_ON_A_LAST_RESORT = 30
-
-
-def from_address(rest: str, login: Login | None) -> Source:
-    address = parse_address(rest)
-    return MinerSource(replace(address, login=address.login or login))
 
 
 class MinerSource(Source):

@@ -5,55 +5,63 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from agent.core.readings import Reading, Sample
+from agent.core.readings import Reading
 from agent.sources.base import SourceError
 from agent.sources.miners.aftermarket import (
+    Aftermarket,
+    Hashboard,
+    Machine,
     Temperatures,
-    chip_count,
     coolest_and_hottest,
-    dig,
-    entry,
     is_s9,
-    megahertz,
     model_name,
-    numbered,
+)
+from agent.sources.miners.antminer_sensors import SEPARATOR
+from agent.sources.miners.asking import Interfaces
+from agent.sources.miners.family import cgminer_signature, signature
+from agent.sources.miners.poll import Poll
+from agent.sources.miners.replies import Reply, dig, entry, numbered
+from agent.sources.miners.units import (
+    chip_count,
+    megahertz,
     per_chip,
     scaled,
     terahashes,
     volts,
 )
-from agent.sources.miners.aftermarket_sample import Hashboard, Machine, Sampler
-from agent.sources.miners.asking import Interfaces, Session, Slow, introduction, signature
-from agent.sources.miners.family import Family, Poll, Unauthorized
-from agent.sources.miners.replies import Reply, entries
 from agent.sources.values import celsius, number, printable, rpm, watts
+from agent.transport.errors import Unauthorized
+from agent.transport.login import TokenLogin
 
 _POSITIONS = range(1, 17)
 _OFF = ("stopped", "failure", "disconnected", "disabled")
-# The dash is both separator and minus sign.
-_SEPARATOR = re.compile(r"(?<=[^-])-")
 
 
-class Vnish(Family):
+class Vnish(Aftermarket):
     name = "VNish"
 
     def __init__(self) -> None:
-        self._interfaces, self._slow, self._sampler = Interfaces(), Slow(), Sampler()
-        self._session = Session(_log_in, "Bearer ")
+        super().__init__()
+        self._interfaces, self._login = Interfaces(), TokenLogin("Bearer ")
 
-    async def read(self, poll: Poll) -> Sample | None:
-        if not self._interfaces.found and not await _is_vnish(poll):
-            return None
+    async def _detect(self, poll: Poll) -> bool:
+        name = await cgminer_signature(poll)
+        if name is None:
+            name = printable(dig(await poll.http_json("/api/v1/info"), "fw_name"))
+        return "vnish" in name.lower()
+
+    async def _machine(self, poll: Poll) -> Machine | None:
         machine = await self._interfaces.read(poll, (self._by_http, _by_cgminer))
-        if machine is None:
-            return None
-        if is_s9(machine.model):
+        if machine and is_s9(machine.model):
             for board in machine.boards.values():
                 board.pcb, board.die = {"": board.pcb.get("_out1")}, {"": board.die.get("_out1")}
-        return self._sampler.sample(machine)
+        return machine
+
+    async def _get(self, poll: Poll, path: str) -> object:
+        return await self._login.get(poll.http_json, path, lambda: _log_in(poll))
 
     async def _by_http(self, poll: Poll) -> Machine:
-        miner = dig(await self._session.get(poll, "/api/v1/summary"), "miner")
+        miner = dig(await self._get(poll, "/api/v1/summary"), "miner")
         if not isinstance(miner, dict) or not isinstance(miner.get("chains"), list):
             raise SourceError("VNish lists no hashboards in its summary; it may be starting")
         boards = {slot: _board(chain) for slot, chain in numbered(miner["chains"], "id").items()}
@@ -76,16 +84,9 @@ class Vnish(Family):
 
     async def _chips(self, poll: Poll) -> object:
         async def get(path: str) -> object:
-            return await self._slow.get(path, lambda: self._session.get(poll, path))
+            return await self._slow.get(path, lambda: self._get(poll, path))
 
         return await get("/api/v1/chains") or await get("/api/v1/boards")  # Renamed in 1.3.
-
-
-async def _is_vnish(poll: Poll) -> bool:
-    name = await introduction(poll)
-    if name is None:
-        name = printable(dig(await poll.http_json("/api/v1/info"), "fw_name"))
-    return "vnish" in name.lower()
 
 
 async def _log_in(poll: Poll) -> object:
@@ -139,7 +140,7 @@ async def _by_cgminer(poll: Poll) -> Machine | None:
     reply = await poll.cgminer("stats")
     if "vnish" not in signature(reply).lower():
         return None
-    header, stats = (entry(entries(reply, "STATS"), index) for index in (0, 1))
+    header, stats = entry(reply, "STATS"), entry(reply, "STATS", 1)
     chains = [chain for chain in _POSITIONS if f"chain_acn{chain}" in stats]
     if stats and not chains:
         raise SourceError("VNish lists no hashboards in its reply")
@@ -156,7 +157,7 @@ async def _by_cgminer(poll: Poll) -> Machine | None:
 
 def _stats_board(stats: Reply, chain: int) -> Hashboard:
     def sensors(several: str, hottest: str) -> Temperatures:
-        series = _SEPARATOR.split(printable(stats.get(f"{several}{chain}")))
+        series = SEPARATOR.split(printable(stats.get(f"{several}{chain}")))
         return coolest_and_hottest(series) or {"_out1": celsius(stats.get(f"{hottest}{chain}"))}
 
     chips = chip_count(stats.get(f"chain_acn{chain}"))

@@ -6,14 +6,21 @@ from time import monotonic
 
 from agent.core.readings import Sample
 from agent.sources.base import SourceError
-from agent.sources.miners.aftermarket import chip_count, megahertz, numbered, per_chip
-from agent.sources.miners.asking import NOW_AND_THEN, Slow, optional
-from agent.sources.miners.errors import Refused
-from agent.sources.miners.family import Family, Poll
-from agent.sources.miners.replies import Reply, entries, listed, section
-from agent.sources.miners.whatsminer_page import ChipPage
+from agent.sources.miners.asking import REFRESH_SECONDS, SlowCache, optional
+from agent.sources.miners.family import Family
+from agent.sources.miners.poll import Poll
+from agent.sources.miners.replies import Reply, entries, entry, listed, numbered, section
+from agent.sources.miners.units import (
+    chip_count,
+    megahertz,
+    per_chip,
+)
+from agent.sources.miners.whatsminer_page import parse_page
 from agent.sources.miners.whatsminer_sample import Chips, Figures, Sampler
 from agent.sources.values import number
+from agent.transport.errors import Refused
+from agent.transport.login import LuciLogin
+from agent.transport.web import LUCI_CHIPS
 
 log = logging.getLogger(__name__)
 
@@ -39,19 +46,20 @@ class _Api(Family):
     """With a login, the web page adds each chip to what the API gives."""
 
     def __init__(self) -> None:
-        self._sampler, self._slow, self._page = Sampler(), Slow(), ChipPage()
+        self._sampler, self._slow, self._login = Sampler(), SlowCache(), LuciLogin()
         self._page_failed: float | None = None
 
     @abstractmethod
     async def _figures(self, poll: Poll) -> Figures | None: ...
 
-    async def read(self, poll: Poll) -> Sample | None:
+    async def _read(self, poll: Poll) -> Sample | None:
         if (figures := await self._figures(poll)) is None:
             return None
-        due = self._page_failed is None or monotonic() - self._page_failed > NOW_AND_THEN
+        due = self._page_failed is None or monotonic() - self._page_failed > REFRESH_SECONDS
         if poll.login and due and figures.boards:
             try:
-                figures.chips |= (await self._page.read(poll, poll.login)).chips
+                page = await self._login.get(poll.secure_page, LUCI_CHIPS, poll.login)
+                figures.chips |= parse_page(page).chips
                 self._page_failed = None
             except SourceError as error:
                 if self._page_failed is None:
@@ -86,8 +94,8 @@ class Whatsminer(_Api):
         version = section(await self._slow.get("version", lambda: poll.cgminer("get_version")), "Msg")
         figures.kind, figures.firmware = version.get("miner_type"), version.get("fw_ver")
         if not figures.kind:
-            details = section(await self._slow.get("details", lambda: poll.cgminer("devdetails")))
-            figures.kind = next((entry.get("Model") for entry in entries(details, "DEVDETAILS")), None)
+            details = await self._slow.get("details", lambda: poll.cgminer("devdetails"))
+            figures.kind = entry(details, "DEVDETAILS").get("Model")
         # The first answer is kept, so that a slow spell does not change the board.
         self._is_m20s = any("chip_num" in it for it in figures.boards.values()) and (
             self._is_m20s or _is_m20s(figures)
@@ -161,10 +169,13 @@ class WhatsminerPage(Family):
     last_resort = True
 
     def __init__(self) -> None:
-        self._sampler, self._page = Sampler(), ChipPage()
+        self._sampler, self._login = Sampler(), LuciLogin()
 
-    async def read(self, poll: Poll) -> Sample | None:
-        return self._sampler.sample(await self._page.read(poll, poll.login)) if poll.login else None
+    async def _read(self, poll: Poll) -> Sample | None:
+        if not poll.login:
+            return None
+        page = await self._login.get(poll.secure_page, LUCI_CHIPS, poll.login)
+        return self._sampler.sample(parse_page(page))
 
 
 def _renamed(record: Reply, names: dict[str, str]) -> Reply:

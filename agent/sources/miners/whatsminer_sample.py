@@ -7,9 +7,15 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from agent.core.readings import Reading, Sample, Slot
-from agent.sources.miners.aftermarket import chip_count, megahertz, terahashes, volts
 from agent.sources.miners.catalogue import board_for, estimate_any_power
 from agent.sources.miners.replies import Reply
+from agent.sources.miners.units import (
+    chip_count,
+    megahertz,
+    reading_if,
+    terahashes,
+    volts,
+)
 from agent.sources.values import celsius, number, printable, rpm, watts
 from model.arrays import Floats
 from model.limits import Limits
@@ -29,6 +35,11 @@ class Chips:
     temperatures: Floats | None = None
     voltages: Floats | None = None
     frequencies: Floats | None = None
+
+    @property
+    def count(self) -> int | None:
+        series = (self.temperatures, self.voltages, self.frequencies)
+        return next((len(values) for values in series if values is not None), None)
 
 
 @dataclass
@@ -54,28 +65,28 @@ class Sampler:
         # Boards with no pool still draw power and are hot. Without either, die temperatures are old ones.
         stopped = hashrate == 0 and power is not None and power < _STANDBY_WATTS
         air = celsius(summary.get("Env Temp"))
+        freezing = air is not None and air <= _FREEZING_AIR
         self._slots.update(figures.boards)
         readings, slots = [], []
         for index in sorted(self._slots):
             record = figures.boards.get(index, {})
-            slot, on_board = _board(str(index), record, figures.chips.get(index, Chips()), name, stopped, air)
+            slot, on_board = _board(
+                str(index), record, figures.chips.get(index, Chips()), name, stopped, freezing
+            )
             slots.append(slot)
             readings += on_board
             if slot.running and (supply := volts(summary.get("Voltage"), 0.01)):
                 readings.append(Reading("voltage", "voltage", supply, board=slot.id))
-        if not figures.boards and (hottest := celsius(summary.get("Temperature"))):
-            readings.append(Reading("pcb", "temperature", hottest, part="board"))
-        running = sum(slot.running for slot in slots)
+        if not figures.boards:
+            readings += reading_if(
+                "pcb", "temperature", celsius(summary.get("Temperature")) or None, part="board"
+            )
         if not stopped and not any(reading.name == "chip_max" for reading in readings):
             readings += _statistics(summary, None)
-        # Firmware with no air sensor may show 0, which is believed only beside a cold board.
-        if air or (air == 0 and any(r.kind == "temperature" and r.value < 45 for r in readings)):
-            liquid = _is_liquid(summary, name)
-            readings.append(Reading("inlet", "temperature", air, part="other" if liquid else "inlet"))
+        readings += _inlet(air, readings, _is_liquid(summary, name))
         readings += self._fans(figures, name)
-        if hashrate is not None:
-            readings.append(Reading("hashrate", "hashrate", hashrate))
-        readings += _power(summary, name, hashrate, running)
+        readings += reading_if("hashrate", "hashrate", hashrate)
+        readings += _power(summary, name, hashrate, sum(slot.running for slot in slots))
         firmware = printable(figures.firmware or summary.get("Firmware Version")).strip("'")
         return Sample(tuple(readings), tuple(slots), name, firmware)
 
@@ -85,8 +96,14 @@ class Sampler:
         self._fans_turned |= any(speeds)
         if self._fans_turned or not _is_liquid(figures.summary, name):
             for fan, speed in enumerate(speeds, 1):
-                if speed is not None:
-                    yield Reading(f"fan{fan}", "fan", speed)
+                yield from reading_if(f"fan{fan}", "fan", speed)
+
+
+def _inlet(air: float | None, others: list[Reading], liquid: bool) -> list[Reading]:
+    # Firmware with no air sensor may show 0, which is believed only beside a cold board.
+    if air == 0 and not any(other.kind == "temperature" and other.value < 45 for other in others):
+        return []
+    return reading_if("inlet", "temperature", air, part="other" if liquid else "inlet")
 
 
 def _is_liquid(summary: Reply, name: str) -> bool:
@@ -94,25 +111,23 @@ def _is_liquid(summary: Reply, name: str) -> bool:
 
 
 def _board(
-    slot: str, record: Reply, chips: Chips, name: str, stopped: bool, air: float | None
+    slot: str, record: Reply, chips: Chips, name: str, stopped: bool, freezing: bool
 ) -> tuple[Slot, list[Reading]]:
     rate, dies = _hashrate(record), chips.temperatures
     readings = [] if stopped else _statistics(record, slot, dies)
     pcb = celsius(record.get("Temperature"))
     count = chip_count(record.get("Effective Chips"))
     running = not stopped and bool(rate or readings or (pcb and (count or rate is None)))
-    if pcb or (pcb == 0 and not rate and air is not None and air <= _FREEZING_AIR and count):
+    if pcb or (pcb == 0 and not rate and freezing and count):
         limits = _limits(record)
         readings.append(Reading("pcb", "temperature", pcb, board=slot, part="board", limits=limits))
-    if rate is not None:
-        readings.append(Reading("hashrate", "hashrate", rate, board=slot))
+    readings += reading_if("hashrate", "hashrate", rate, slot)
     if not running:
         return Slot(slot, board_for(name), count, running=False), readings
     if clock := megahertz(record.get("Chip Frequency")):
         readings.append(Reading("frequency", "frequency", clock, board=slot))
     series = (dies, chips.voltages, chips.frequencies)
-    count = next((len(values) for values in series if values is not None), count)
-    return Slot(slot, board_for(name), count, True, *series), readings
+    return Slot(slot, board_for(name), chips.count or count, True, *series), readings
 
 
 def _statistics(record: Reply, slot: str | None, dies: Floats | None = None) -> list[Reading]:

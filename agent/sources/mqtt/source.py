@@ -1,4 +1,4 @@
-"""The source itself. All of them share one connection to a broker, and those of one topic its values."""
+"""`MqttSource`. All of them share one connection to a broker, and those of one topic its values."""
 
 import asyncio
 import time
@@ -7,30 +7,10 @@ from collections import Counter
 from agent.config.mqtt import MqttSettings
 from agent.core.readings import Reading, Sample
 from agent.sources.base import Source, SourceError
-from agent.sources.mqtt.topic import MAX_AGE, MAX_AGE_OF_TEMPERATURE, Heard, Topic, plausible
+from agent.sources.mqtt.topic import MAX_AGE, Received, Topic, default_max_age, plausible
 from agent.transport.mqtt.subscriber import Subscriber
-from model.errors import InputError
 
 FIRST_WAIT = 10.0
-_LONGEST_TOPIC = 200
-"""Also keeps it under the 200 levels at which Mosquitto hangs up, on every topic's connection."""
-
-
-def from_address(rest: str, broker: MqttSettings | None) -> Source:
-    topic = rest.strip()
-    if topic.startswith("//") or not topic.isprintable() or not 0 < len(topic) < _LONGEST_TOPIC:
-        raise InputError(
-            f"An mqtt address holds only a topic, of under {_LONGEST_TOPIC} characters, "
-            "such as mqtt:tele/plug/SENSOR. The broker is given apart."
-        )
-    if "+" in topic or "#" in topic:
-        raise InputError("An mqtt address takes no wildcard (+ or #). Name the topic of one sensor.")
-    if broker is None:
-        raise InputError(
-            "An mqtt address needs a broker. Add `mqtt: {host: ...}` to the configuration, "
-            "or give `rigtherm read` the broker with --mqtt."
-        )
-    return MqttSource(topic, broker)
 
 
 class _Broker:
@@ -83,7 +63,7 @@ class MqttSource(Source):
         silent = not self.listen().latest and not self.problem
         return silent and time.monotonic() - self._since < (self.max_age or MAX_AGE)
 
-    def silence(self) -> str:
+    def why_empty(self) -> str:
         """Why there are no numbers."""
         topic = self.listen()
         if topic.messages and not self.problem:
@@ -102,7 +82,7 @@ class MqttSource(Source):
         await self.first_message()
         latest, now = self.listen().latest, time.monotonic()
         if not latest:
-            raise SourceError(self.silence())
+            raise SourceError(self.why_empty())
         if not any(heard.figure.kind for heard in latest.values()):
             numbers = ", ".join(f"{name} = {heard.figure.value:g}" for name, heard in [*latest.items()][:10])
             raise SourceError(f"no number is of a known kind ({numbers}). Name one under `inputs:`")
@@ -113,9 +93,9 @@ class MqttSource(Source):
             )
         return Sample(tuple(readings))
 
-    def _reading(self, name: str, heard: Heard, now: float) -> Reading | None:
+    def _reading(self, name: str, heard: Received, now: float) -> Reading | None:
         kind, value = heard.figure.kind, heard.figure.value_as(heard.figure.kind)
-        max_age = self.max_age or (MAX_AGE_OF_TEMPERATURE if kind == "temperature" else MAX_AGE)
+        max_age = self.max_age or default_max_age(kind)
         if kind is None or now - heard.at > max_age or not plausible(value, kind):
             return None
         return Reading(

@@ -8,10 +8,18 @@ from agent.sources.mqtt.payload import MOST_VALUES, Figure, parse
 
 MAX_AGE = 660.0
 """Tasmota reports every 300 s, so one report may be lost."""
-MAX_AGE_OF_TEMPERATURE = 7500.0
+_MAX_AGE_OF_AIR = 7500.0
 """A thermometer on a battery may report only hourly while nothing changes."""
 
 _CHECKS = {"temperature": values.celsius, "power": values.watts, "fan": values.rpm}
+
+
+def default_max_age(kind: Kind | None, role: str | None = None) -> float:
+    """Seconds for which a value holds. `role` is the input that it serves, if any.
+
+    A board can overheat in minutes, so the temperature of one of its points holds no longer than a power.
+    """
+    return _MAX_AGE_OF_AIR if kind == "temperature" and role in (None, "ambient") else MAX_AGE
 
 
 def plausible(value: float, kind: Kind) -> bool:
@@ -21,7 +29,7 @@ def plausible(value: float, kind: Kind) -> bool:
 
 
 @dataclass(frozen=True, slots=True)
-class Heard:
+class Received:
     figure: Figure
     at: float
     """When it arrived, on the steady clock."""
@@ -38,7 +46,7 @@ class Topic:
 
     def __init__(self, name: str) -> None:
         self.name = name
-        self.latest: dict[str, Heard] = {}
+        self.latest: dict[str, Received] = {}
         self.messages = 0
         self._last_retained: int | None = None
         self._last: int | None = None
@@ -57,7 +65,7 @@ class Topic:
             if retained and before and before.figure == figure:
                 latest[name] = before
             elif figure:
-                latest[name] = Heard(figure, now, retained)
+                latest[name] = Received(figure, now, retained)
         self.latest = dict(list(latest.items())[-MOST_VALUES:])
         self.messages += 1
 

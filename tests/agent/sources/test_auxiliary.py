@@ -1,4 +1,5 @@
 import asyncio
+import time
 from dataclasses import replace
 
 import pytest
@@ -108,11 +109,26 @@ def test_a_report_from_before_the_load_changed_is_passed_over():
 
 
 @pytest.mark.parametrize(
-    ("role", "max_age", "holds"), [("power", None, 660), ("ambient", None, 7500), ("ambient", 30, 30)]
+    ("role", "max_age", "holds"),
+    [("power", None, 660), ("vrm", None, 660), ("ambient", None, 7500), ("ambient", 30, 30)],
 )
 def test_a_value_expires(role, max_age, holds):
     rig = Rig(role, max_age=max_age).hear(100)
     assert [role in rig.wire(miner(100), now)[1] for now in (holds, holds + 1)] == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("age", "left"),
+    [(650, {"power", "temperature"}), (670, {"temperature"}), (7490, {"temperature"}), (7510, set())],
+)
+def test_a_device_and_an_input_expire_the_same_value_together(age, left):
+    message, then = '{"power":3000,"temperature":21}', time.monotonic() - age
+    device = Unplugged("t", MqttSettings("127.0.0.1"))
+    device.listen().hear(message.encode(), False, then)
+    device.listen().hear(b'{"voltage":230}', False, then + age)
+    assert {reading.kind for reading in asyncio.run(device.read()).readings} - {"voltage"} == left
+    for role, kind in (("power", "power"), ("ambient", "temperature")):
+        assert (role not in Rig(role).hear(message).wire(miner(), age)[1]) == (kind in left)
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from agent.sources import open_source
 from agent.sources.miners import asking
 from agent.sources.miners.braiins import Braiins
-from agent.sources.miners.family import Unauthorized
+from agent.transport import login as logins
+from agent.transport.errors import Unauthorized
 from tests.support.aftermarket import Lock, Scripted, captured, check_damaged, login, reading, running, values
 from tests.support.miners import antminer_stats, serve
 
@@ -156,7 +157,8 @@ def test_the_token_is_reused_and_renewed(password):
 def test_a_wrong_password_is_seldom_tried_and_hides_nothing_that_is_open(monkeypatch):
     lock, replies = locked("right")
     miner = Scripted(Braiins, replies, login("wrong"))
-    monkeypatch.setattr(asking, "monotonic", lambda: 0)
+    for module in (asking, logins):
+        monkeypatch.setattr(module, "monotonic", lambda: 0)
     for _ in range(2):
         with pytest.raises(Unauthorized):
             miner.read()
@@ -167,7 +169,8 @@ def test_a_wrong_password_is_seldom_tried_and_hides_nothing_that_is_open(monkeyp
     assert (running(sample), reading(sample, "power").value) == ({"1": True}, 1000)
     assert lock.attempts == 1
     lock.login["password"] = "wrong"
-    monkeypatch.setattr(asking, "monotonic", lambda: asking.AFTER_A_REFUSED_LOGIN)
+    for module in (asking, logins):
+        monkeypatch.setattr(module, "monotonic", lambda: logins.LOCKOUT_SECONDS)
     assert reading(miner.read(), "power").value == 2000
 
 

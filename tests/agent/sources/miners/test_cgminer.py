@@ -6,8 +6,8 @@ import pytest
 from agent.sources import open_source
 from agent.sources.base import SourceError
 from agent.sources.miners.cgminer import request_for
-from agent.sources.miners.link import LONGEST_REPLY
 from agent.sources.miners.replies import decode
+from agent.transport.tcp import LONGEST_REPLY
 from tests.support.miners import antminer_stats, avalon_stats, serve
 
 ANTMINER = json.dumps(antminer_stats()).encode()

@@ -61,7 +61,7 @@ def test_chips_are_asked_for_now_and_then(monkeypatch):
     assert miner.asked == ["temps", "stats", "devs", "power"]
     assert sample.slots[0].dead_chips.tolist() == [False, True, False]
     assert reading(sample, "power").origin == "measured"
-    monkeypatch.setattr(asking, "monotonic", lambda: asking.NOW_AND_THEN)
+    monkeypatch.setattr(asking, "monotonic", lambda: asking.REFRESH_SECONDS)
     assert miner.read().slots[0].chip_frequencies.tolist() == [450] * 3
 
 
@@ -131,7 +131,7 @@ def test_the_firmwares_shutdown_is_the_limit_and_outlasts_a_refusal(monkeypatch)
     answers["temps"]["TEMPS"][0]["ChipMax"] = 70
     control = {"TEMPCTRL": [{"Target": 55, "Hot": 65, "Dangerous": 70, "ChipDangerous": 98}]}
     miner = Scripted(Luxos, answers | {"tempctrl": control})
-    for now in (0, asking.NOW_AND_THEN):
+    for now in (0, asking.REFRESH_SECONDS):
         monkeypatch.setattr(asking, "monotonic", lambda now=now: now)
         sample = miner.read()
         assert reading(sample, "pcb_out1", "0").limits == Limits(critical=70)

@@ -9,10 +9,11 @@ from agent.config.miner_address import parse_address
 from agent.config.secrets import Secret
 from agent.sources import open_source
 from agent.sources.base import SourceError
-from agent.sources.miners import framed, gate
-from agent.sources.miners.link import LONGEST_REPLY
+from agent.sources.miners import framed
 from agent.sources.miners.source import MinerSource
-from agent.sources.miners.web import Request
+from agent.transport import login as logins
+from agent.transport.tcp import LONGEST_REPLY
+from agent.transport.web import Request
 from tests.support import miner_replies as made_up
 from tests.support.miner_web import behind_digest
 from tests.support.miners import antminer_stats, serve
@@ -139,7 +140,7 @@ def test_a_refused_login_rests_and_is_then_tried_again(monkeypatch):
                 read(source)
         assert sum("Authorization" in request.headers for request in miner.web_requests) == 1
         miner.pages[STATS] = behind_digest(made_up.antminer_arrays())
-        monkeypatch.setattr(gate, "monotonic", lambda: float("inf"))
+        monkeypatch.setattr(logins, "monotonic", lambda: float("inf"))
         assert read(source).model == "Antminer S21"
 
 

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from agent.sources.miners.family import Unauthorized
 from agent.sources.miners.vnish import Vnish
+from agent.transport.errors import Unauthorized
 from tests.support.aftermarket import Lock, Scripted, captured, check_damaged, login, reading, running, values
 from tests.support.miners import antminer_stats
 

@@ -6,8 +6,8 @@ from paho.mqtt.publish import multiple
 
 from agent.config.mqtt import MqttSettings, TlsSettings
 from agent.config.secrets import Secret
+from agent.sources import open_source
 from agent.sources.base import SourceError
-from agent.sources.mqtt import from_address
 from model.errors import InputError
 from tests.support.mosquitto import Mosquitto
 from tests.support.needs import eventually
@@ -30,8 +30,8 @@ def test_a_thousand_topics_share_one_guarded_connection_that_comes_back(tmp_path
     with Mosquitto(tmp_path, users={"rig": "word"}, tls=True) as broker:
         settings = MqttSettings("127.0.0.1", broker.port, "rig", Secret("word"), TlsSettings(broker.ca_file))
         retain(broker, {f"plug{n}/power": n for n in range(1000)} | {"junk": b"\xff{["})
-        sources = [from_address(f"plug{n}/power", settings) for n in range(1000)]
-        junk = from_address("junk", settings)
+        sources = [open_source(f"mqtt:plug{n}/power", broker=settings) for n in range(1000)]
+        junk = open_source("mqtt:junk", broker=settings)
         try:
             topics = [source.listen() for source in (junk, *sources)]
             eventually(lambda: all(topic.messages for topic in topics))
@@ -53,7 +53,7 @@ def test_a_thousand_topics_share_one_guarded_connection_that_comes_back(tmp_path
 
 def test_a_wrong_password_is_named(tmp_path):
     with Mosquitto(tmp_path, users={"rig": "word"}) as broker:
-        source = from_address("t", MqttSettings("127.0.0.1", broker.port, "rig", Secret("wrong")))
+        source = open_source("mqtt:t", broker=MqttSettings("127.0.0.1", broker.port, "rig", Secret("wrong")))
         with pytest.raises(SourceError, match="not authorized"):
             asyncio.run(source.read())
         asyncio.run(source.close())
@@ -62,5 +62,5 @@ def test_a_wrong_password_is_named(tmp_path):
 @pytest.mark.parametrize("rest", ["", "a/#", "a/+/b", "a\tb", "/" * 300, "//me:hunter2@host/t"], ids=len)
 def test_a_bad_topic_is_refused_unquoted(rest):
     with pytest.raises(InputError) as refusal:
-        from_address(rest, MqttSettings("127.0.0.1"))
+        open_source(f"mqtt:{rest}", broker=MqttSettings("127.0.0.1"))
     assert "hunter2" not in str(refusal.value)

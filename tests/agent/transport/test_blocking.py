@@ -3,7 +3,7 @@ import threading
 
 import pytest
 
-from agent.sources.blocking import Worker
+from agent.transport.blocking import Worker
 
 
 def test_a_result_that_is_always_late_is_still_heard():

@@ -1,4 +1,4 @@
-"""What the transports share: finding the host, a deadline, a size cap and plain words for a failure."""
+"""Requests to a host over TCP, with a deadline, a size cap and plain words for a failure."""
 
 import asyncio
 import errno
@@ -8,9 +8,9 @@ from collections.abc import Awaitable, Callable
 from typing import TypeVar
 
 from agent.config.miner_address import is_ip_address
-from agent.sources.base import SourceError
-from agent.sources.blocking import Worker
-from agent.sources.miners.errors import Misunderstood, NoAnswer, Shut
+from agent.core.errors import SourceError
+from agent.transport.blocking import Worker
+from agent.transport.errors import Misunderstood, NoAnswer, Shut
 
 T = TypeVar("T")
 
@@ -18,7 +18,7 @@ LONGEST_REPLY = 2**20
 _UNREACHABLE = (errno.ECONNREFUSED, errno.EHOSTUNREACH, errno.ENETUNREACH, errno.EADDRNOTAVAIL)
 
 
-class Link:
+class TcpClient:
     def __init__(self, host: str, deadline: float) -> None:
         self.host, self.deadline = host, deadline
         # The loop's own resolver shares a few threads, which a dead name server would use up.
@@ -51,38 +51,30 @@ class Link:
             kind = Shut if error.errno in _UNREACHABLE else NoAnswer
             raise kind(f"cannot read from {self.place(port)}: {cause.lower()}") from None
 
+    async def exchange(
+        self, port: int, request: bytes, seconds: float, complete: Callable[[bytearray], bool]
+    ) -> bytes:
+        """One request, on its own connection. The reply ends when it is `complete`, or with the stream."""
+
+        async def talk(address: str) -> bytes:
+            # Asyncio's streams cost a farm twice what bare sockets do.
+            loop, data = asyncio.get_running_loop(), bytearray()
+            with socket.socket(socket.AF_INET6 if ":" in address else socket.AF_INET) as stream:
+                stream.setblocking(False)
+                await loop.sock_connect(stream, (address, port))
+                await loop.sock_sendall(stream, request)
+                while not complete(data) and (chunk := await loop.sock_recv(stream, 2**16)):
+                    data += chunk
+                    if len(data) > LONGEST_REPLY:
+                        raise self.too_long(port)
+            return bytes(data)
+
+        return await self.visit(port, seconds, talk)
+
     def _look_up(self) -> list[str]:
         found = socket.getaddrinfo(self.host, None, type=socket.SOCK_STREAM)
         # Most firmware listens on IPv4 alone.
         return [str(entry[4][0]) for entry in sorted(found, key=lambda entry: entry[0] != socket.AF_INET)]
-
-
-class Connection:
-    """A connection of its own for one request. Asyncio's streams cost a farm twice what bare sockets do."""
-
-    def __init__(self, address: str, port: int) -> None:
-        self._loop, self._peer = asyncio.get_running_loop(), (address, port)
-        self._socket = socket.socket(socket.AF_INET6 if ":" in address else socket.AF_INET)
-        self._socket.setblocking(False)
-
-    async def send(self, request: bytes) -> None:
-        await self._loop.sock_connect(self._socket, self._peer)
-        await self._loop.sock_sendall(self._socket, request)
-
-    async def read(self, most: int) -> bytes:
-        """Empty at the end of the stream."""
-        return await self._loop.sock_recv(self._socket, most)
-
-    async def read_exactly(self, count: int) -> bytes:
-        data = bytearray()
-        while len(data) < count:
-            if not (chunk := await self.read(count - len(data))):
-                raise cut_short(len(data))
-            data += chunk
-        return bytes(data)
-
-    def close(self) -> None:
-        self._socket.close()
 
 
 def cut_short(received: int) -> SourceError:

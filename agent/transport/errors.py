@@ -1,6 +1,6 @@
 """The ways in which asking a miner fails. Detection tells them apart."""
 
-from agent.sources.base import SourceError
+from agent.core.errors import SourceError
 
 
 class NoAnswer(SourceError):

@@ -1,18 +1,20 @@
 """A miner's web server. Nothing stays open between requests, so an idle miner costs no socket."""
 
 import re
+import ssl
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from agent.sources.base import SourceError
-from agent.sources.miners.errors import OtherProtocol, Refused, Unauthorized
-from agent.sources.miners.link import LONGEST_REPLY, Link
+from agent.core.errors import SourceError
+from agent.transport.errors import OtherProtocol, Refused, Unauthorized
+from agent.transport.tcp import LONGEST_REPLY, TcpClient
 
 LUCI_LOGIN = "/cgi-bin/luci"
 LUCI_CHIPS = "/cgi-bin/luci/admin/status/btminerapi"
 ANTMINER_STATS = "/cgi-bin/stats.cgi"
 _LOGINS = frozenset({"/api/v1/auth/login", "/api/v1/unlock", LUCI_LOGIN})
+_IN_HANDSHAKE = (ssl.SSLError, ConnectionResetError, ConnectionAbortedError)
 _NOT_A_QUERY = re.compile(r"\b(mutation|subscription)\b")
 
 
@@ -58,41 +60,37 @@ class Response:
         return self.body
 
 
-class Web:
-    def __init__(self, link: Link, port: int, *, tls: bool | None) -> None:
+class HttpClient:
+    def __init__(self, tcp: TcpClient, port: int, *, tls: bool | None) -> None:
         """With `tls` None, the port may speak either, and which one is found by trying."""
-        self._link, self.port = link, port
-        self._either, self._tls = tls is None, bool(tls)
+        self._tcp, self.port = tcp, port
+        self._tls_choices = [False, True] if tls is None else [tls]
 
     async def fetch(self, request: Request, seconds: float) -> Response:
-        return await self._link.visit(self.port, seconds, lambda address: self._talk(request, address))
+        return await self._tcp.visit(self.port, seconds, lambda address: self._talk(request, address))
 
     async def _talk(self, request: Request, address: str) -> Response:
-        first: Response | OtherProtocol
-        try:
-            first = await self._send(request, address, self._tls)
-            # nginx answers plain HTTP on a TLS port in this way.
-            if not (first.status == 400 and b"HTTPS" in first.body):
-                return first
-        except OtherProtocol as error:
-            first = error
-        if self._either:
+        failures: list[Response | OtherProtocol] = []
+        for tls in self._tls_choices:
             try:
-                response = await self._send(request, address, not self._tls)
-            except OtherProtocol:
-                pass
-            else:
-                self._tls = not self._tls
+                response = await self._send(request, address, tls)
+            except OtherProtocol as error:
+                failures.append(error)
+                continue
+            # nginx answers plain HTTP on a TLS port in this way.
+            if not (response.status == 400 and b"HTTPS" in response.body):
+                self._tls_choices.sort(key=tls.__ne__)  # What worked is tried first.
                 return response
-        if isinstance(first, Response):
-            return first
-        raise first
+            failures.append(response)
+        if isinstance(failures[0], Response):
+            return failures[0]
+        raise failures[0]
 
     async def _send(self, request: Request, address: str, tls: bool) -> Response:
         import aiohttp  # A tenth of a second that reading port 4028 can do without.
         from yarl import URL
 
-        place = self._link.place(self.port)
+        place = self._tcp.place(self.port)
         url = URL.build(scheme="https" if tls else "http", host=address, port=self.port).join(
             URL(request.path)
         )
@@ -120,19 +118,15 @@ class Web:
                 async for chunk in response.content.iter_any():
                     body += chunk
                     if len(body) > LONGEST_REPLY:
-                        raise self._link.too_long(self.port)
+                        raise self._tcp.too_long(self.port)
                 cookies = {name: morsel.value for name, morsel in response.cookies.items()}
                 return Response(response.status, bytes(body), cookies)
         except (aiohttp.ClientError, aiohttp.http.HttpProcessingError, ValueError) as error:
             # aiohttp's own words may quote a header, and so a token.
             if started:
                 raise SourceError(f"the page from {place} was cut short") from None
-            if isinstance(error, aiohttp.ClientConnectorError) and not _in_handshake(error.os_error):
+            if isinstance(error, aiohttp.ClientConnectorError) and not isinstance(
+                error.os_error, _IN_HANDSHAKE
+            ):
                 raise error.os_error from None
             raise OtherProtocol(f"{place} sent no valid HTTP reply") from None
-
-
-def _in_handshake(error: OSError) -> bool:
-    import ssl
-
-    return isinstance(error, ssl.SSLError | ConnectionResetError | ConnectionAbortedError)

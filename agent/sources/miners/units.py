@@ -1,0 +1,49 @@
+"""Checked figures from a miner's reply, in which any field may be anything."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from agent.core.readings import Kind, Reading
+from agent.sources.values import number
+from model.arrays import Floats
+from model.limits import Limits, Part
+
+
+def reading_if(
+    name: str, kind: Kind, value: float | None, board: str | None = None, part: Part = "other"
+) -> list[Reading]:
+    """The reading, or none if its value is unknown."""
+    return [] if value is None else [Reading(name, kind, value, board=board, part=part)]
+
+
+def scaled(value: object, unit: float, most: float) -> float | None:
+    result = number(value, 0, most / unit)
+    return None if result is None else result * unit
+
+
+def terahashes(value: object, unit: float) -> float | None:
+    return scaled(value, unit, 1e5)
+
+
+def megahertz(value: object, unit: float = 1) -> float | None:
+    return scaled(value, unit, 5000)
+
+
+def volts(value: object, unit: float = 1) -> float | None:
+    return scaled(value, unit, 60)
+
+
+def chip_count(value: object) -> int | None:
+    return int(number(value, 0, 1000) or 0) or None
+
+
+def per_chip(values: Iterable[float | None]) -> Floats | None:
+    """Firmware fills with 0 what the chips cannot tell."""
+    series = np.array([value or np.nan for value in values], dtype=float)
+    return series if len(series) <= 1000 and np.isfinite(series).any() else None
+
+
+def shutdown_at(value: object) -> Limits | None:
+    critical = number(value, 50, 150)
+    return None if critical is None else Limits(critical=critical)
