@@ -16,8 +16,8 @@ _FIRST_LOAD_SPAN = 0.1
 
 
 class HostSource(Source):
-    def __init__(self, patience: float = 3.0) -> None:
-        self._worker: Worker[Sample] = Worker(patience)
+    def __init__(self, timeout: float = 3.0) -> None:
+        self._worker: Worker[Sample] = Worker(timeout)
         self._cpu_seconds: tuple[float, float] | None = None
 
     async def read(self) -> Sample:

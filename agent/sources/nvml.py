@@ -36,11 +36,11 @@ class _Answer:
 
 
 class _CardReader:
-    def __init__(self, card: Card, device: Path, patience: float) -> None:
+    def __init__(self, card: Card, device: Path, timeout: float) -> None:
         self.card = card
         self.calls: NvidiaCard | None = None
         self._device = device
-        self.worker: Worker[_Answer] = Worker(patience)
+        self.worker: Worker[_Answer] = Worker(timeout)
 
     async def read(self, nvml: Any) -> _Answer:
         try:
@@ -64,10 +64,10 @@ class NvmlSource(Source):
         wanted: str = "",
         *,
         root: Path = Path("/sys"),
-        patience: float = 2.0,
+        timeout: float = 2.0,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
-        self._wanted, self._patience, self._clock = wanted, patience, clock
+        self._wanted, self._timeout, self._clock = wanted, timeout, clock
         self._bound = root / "bus/pci/drivers/nvidia"
         self._nvml: Any = None
         self._started = False
@@ -75,7 +75,7 @@ class NvmlSource(Source):
         self._searched: float | None = None
         self._cards: dict[str, _CardReader] = {}
         # Starting the driver takes seconds on a rig of many cards.
-        self._searcher: Worker[dict[Card, NvidiaCard | None]] = Worker(4 * patience)
+        self._searcher: Worker[dict[Card, NvidiaCard | None]] = Worker(4 * timeout)
 
     async def read(self) -> Sample:
         if self._searched is None:
@@ -110,7 +110,7 @@ class NvmlSource(Source):
             for each in self._cards.values():
                 each.calls = None
             with suppress(TimeoutError, self._nvml.NVMLError):
-                await Worker[None](self._patience).call(self._nvml.nvmlShutdown)
+                await Worker[None](self._timeout).call(self._nvml.nvmlShutdown)
 
     async def _search(self) -> None:
         try:
@@ -125,7 +125,7 @@ class NvmlSource(Source):
         cards = {address: each for address, each in self._cards.items() if pci_address(address)}
         for card, calls in found.items():
             each = cards.setdefault(
-                card.address, _CardReader(card, self._bound / card.address, self._patience)
+                card.address, _CardReader(card, self._bound / card.address, self._timeout)
             )
             if calls:
                 each.card, each.calls = card, calls

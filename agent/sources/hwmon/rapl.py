@@ -14,10 +14,10 @@ _MOST_WATTS = 2000
 
 
 class Rapl:
-    def __init__(self, root: Path, clock: Callable[[], float], patience: float) -> None:
+    def __init__(self, root: Path, clock: Callable[[], float], timeout: float) -> None:
         self.meters: dict[str, EnergyMeter] = {}
         self._folder, self._clock = root / "class" / "powercap", clock
-        self._worker: Worker[tuple[dict[str, EnergyMeter], str]] = Worker(patience)
+        self._worker: Worker[tuple[dict[str, EnergyMeter], str]] = Worker(timeout)
 
     async def read(self) -> tuple[list[Reading], str]:
         """The readings, and why a zone gave none."""

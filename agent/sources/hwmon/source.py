@@ -21,11 +21,11 @@ from agent.transport.blocking import Worker
 
 
 class _Chip:
-    def __init__(self, folder: Path, clock: Callable[[], float], patience: float) -> None:
+    def __init__(self, folder: Path, clock: Callable[[], float], timeout: float) -> None:
         self.identity: Identity | None = None
         self.card: Card | None = None
         self._folder, self._clock = folder, clock
-        self._worker: Worker[Contents] = Worker(patience)
+        self._worker: Worker[Contents] = Worker(timeout)
 
     async def read(self) -> Contents:
         try:
@@ -48,17 +48,17 @@ class HwmonSource(Source):
         root: Path,
         *,
         clock: Callable[[], float] = time.monotonic,
-        patience: float = 1.0,
+        timeout: float = 1.0,
         first_span: float = 0.5,
     ) -> None:
-        """A chip has `patience` seconds to answer. A new energy counter is read again after `first_span`."""
+        """A chip has `timeout` seconds to answer. A new energy counter is read again after `first_span`."""
         self._folder = root / "class" / "hwmon"
-        self._clock, self._patience, self._first_span = clock, patience, first_span
-        self._lister: Worker[list[tuple[str, int]]] = Worker(patience)
+        self._clock, self._timeout, self._first_span = clock, timeout, first_span
+        self._lister: Worker[list[tuple[str, int]]] = Worker(timeout)
         self._chips: dict[tuple[str, int], _Chip] = {}
         self._names = ChipNames()
         self._meters: defaultdict[str, dict[str, EnergyMeter]] = defaultdict(dict)
-        self._rapl = Rapl(root, clock, patience)
+        self._rapl = Rapl(root, clock, timeout)
         self._cards: dict[str, Card] = {}
         self._chips_have_answered = False
 
@@ -138,7 +138,7 @@ class HwmonSource(Source):
         except OSError as error:
             raise SourceError(f"cannot list {self._folder}: {error.strerror}") from error
         self._chips = {
-            key: self._chips.get(key) or _Chip(self._folder / key[0], self._clock, self._patience)
+            key: self._chips.get(key) or _Chip(self._folder / key[0], self._clock, self._timeout)
             for key in found
         }
         return {folder: chip for (folder, _), chip in self._chips.items()}

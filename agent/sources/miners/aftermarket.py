@@ -110,17 +110,19 @@ def _temperatures(slot: str, board: Hashboard, cold_machine: bool) -> Iterator[R
     }
     for place, value in pcb.items():
         yield Reading(f"pcb{place}", "temperature", value, board=slot, part="board", limits=board.pcb_limits)
-    origin: Origin = "measured" if board.diodes else "derived"
-    note = "" if board.diodes else "a board sensor plus a constant"
     # The constant stands for the heat of hashing, so it says nothing of a board that is off.
-    for place, chip in board.die.items() if board.running or board.diodes else ():
-        beside = pcb.get(place or "_out1", pcb.get(""))
-        if chip is not None and is_real_chip(chip, beside):
-            yield Reading(
-                f"chip{place}", "temperature", chip, origin, slot, "die", limits=board.die_limits, note=note
-            )
+    if board.running or board.diodes:
+        yield from _die_temperatures(slot, board, pcb)
     for place, water in board.coolant.items():
         yield from reading_if(f"coolant{place}", "temperature", water or None, slot, "coolant")
+
+
+def _die_temperatures(slot: str, board: Hashboard, pcb: Mapping[str, float]) -> Iterator[Reading]:
+    origin: Origin = "measured" if board.diodes else "derived"
+    note, limits = "" if board.diodes else "a board sensor plus a constant", board.die_limits
+    for place, chip in board.die.items():
+        if chip is not None and is_real_chip(chip, pcb.get(place or "_out1", pcb.get(""))):
+            yield Reading(f"chip{place}", "temperature", chip, origin, slot, "die", limits=limits, note=note)
 
 
 def _is_freezing(place: str, sensors: Temperatures, cold_machine: bool) -> bool:

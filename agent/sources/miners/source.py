@@ -1,6 +1,7 @@
 """`miner://`. Finds the miner's family, and finds it anew when the firmware changes."""
 
 import asyncio
+from dataclasses import replace
 
 from agent.config.miner_address import MinerAddress
 from agent.core.readings import Sample

@@ -23,7 +23,7 @@ def driver(monkeypatch):
 
 @pytest.fixture
 def source(tmp_path):
-    return NvmlSource(root=tmp_path, patience=30)
+    return NvmlSource(root=tmp_path, timeout=30)
 
 
 def read(source):
@@ -137,7 +137,7 @@ def test_a_card_lost_before_the_start_is_looked_for_again(driver, tmp_path):
     for gpu in driver.gpus:
         bind(tmp_path, gpu, "active")
     lost.error = LOST
-    source = NvmlSource(root=tmp_path, patience=30, clock=lambda: now[0])
+    source = NvmlSource(root=tmp_path, timeout=30, clock=lambda: now[0])
     sample = read(source)
     assert (sample.slots[1].id, sample.slots[1].running, of(sample, lost)) == (lost.address, True, {})
     lost.error, now[0] = 0, 61
@@ -162,7 +162,7 @@ def test_sleeping_cards_are_not_woken(driver, source, tmp_path):
 
 
 def test_a_hung_card_hides_no_other(driver, tmp_path):
-    source, (hung, healthy) = NvmlSource(root=tmp_path, patience=1), driver.gpus
+    source, (hung, healthy) = NvmlSource(root=tmp_path, timeout=1), driver.gpus
 
     async def scenario():
         await source.read()

@@ -18,7 +18,7 @@ def read(source):
 def test_a_radeon(tmp_path):
     add_radeon(tmp_path, 0, FIRST, "1002:731F")
     device = add_folder(tmp_path / "devices" / FIRST, mem_busy_percent=85, revision="0xc1")
-    source = HwmonSource(tmp_path, patience=30)
+    source = HwmonSource(tmp_path, timeout=30)
     sample = read(source)
     assert (sample.model, sample.slots[0].board) == ("AMD Radeon RX 5700 XT", "gpu-rx-5700-xt")
     assert {reading.board for reading in sample.readings} == {FIRST}
@@ -31,7 +31,7 @@ def test_a_radeon(tmp_path):
 def test_a_card_that_sleeps_fails_or_goes_keeps_its_slot(tmp_path):
     add_radeon(tmp_path, 0, FIRST)
     card = add_radeon(tmp_path, 1, SECOND)
-    source = HwmonSource(tmp_path, patience=30)
+    source = HwmonSource(tmp_path, timeout=30)
 
     def state():
         sample = read(source)
@@ -52,7 +52,7 @@ def test_a_card_that_sleeps_fails_or_goes_keeps_its_slot(tmp_path):
 def test_only_the_whole_intel_card_gives_board_power(tmp_path):
     chip = add_chip(tmp_path, 0, "xe", FIRST, energy1_input=0, energy2_input=0)
     now = [0]
-    source = HwmonSource(tmp_path, clock=lambda: now[0], first_span=0, patience=30)
+    source = HwmonSource(tmp_path, clock=lambda: now[0], first_span=0, timeout=30)
     read(source)
     for now[0], card, expected in (
         (1, 150_000_000, [(150, "board"), (100, "other")]),

@@ -143,7 +143,7 @@ def hung_and_healthy(root):
 
 def test_a_hung_chip_hides_no_other_and_holds_one_thread(tmp_path):
     fifo = hung_and_healthy(tmp_path)
-    source = HwmonSource(tmp_path, patience=0.5)
+    source = HwmonSource(tmp_path, timeout=0.5)
     before = set(threading.enumerate())
 
     async def scenario():

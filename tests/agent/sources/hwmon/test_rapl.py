@@ -23,7 +23,7 @@ def test_zones_wrap_reset_and_stay_apart(tmp_path):
     core = zone(tmp_path, "intel-rapl:0:0", "core", 0)
     zone(tmp_path, "intel-rapl-mmio:0", "package-0", 0)
     now = [0]
-    source = HwmonSource(tmp_path, clock=lambda: now[0], first_span=0, patience=30)
+    source = HwmonSource(tmp_path, clock=lambda: now[0], first_span=0, timeout=30)
     assert values(source) == {}
     now[0] = 5
     package.write(energy_uj=300_000_000)
@@ -40,7 +40,7 @@ def test_counters_that_only_root_may_read(tmp_path, monkeypatch):
 
     monkeypatch.setattr(rapl, "text_of", refuse)
     zone(tmp_path, "intel-rapl:0", "package-0", 0)
-    source = HwmonSource(tmp_path, patience=30)
+    source = HwmonSource(tmp_path, timeout=30)
     with pytest.raises(SourceError, match="only root may read"):
         values(source)
     add_chip(tmp_path, 0, "lm75", temp1_input=30000)
@@ -50,7 +50,7 @@ def test_counters_that_only_root_may_read(tmp_path, monkeypatch):
 def test_power_does_not_hide_the_loss_of_every_sensor(tmp_path):
     zone(tmp_path, "intel-rapl:0", "package-0", 0)
     chip = add_chip(tmp_path, 0, "lm75", temp1_input=30000)
-    source = HwmonSource(tmp_path, clock=iter(range(0, 999, 5)).__next__, first_span=0, patience=30)
+    source = HwmonSource(tmp_path, clock=iter(range(0, 999, 5)).__next__, first_span=0, timeout=30)
     assert values(source) == {"lm75/temp1": 30, "rapl/package-0": 0}
     chip.remove()
     with pytest.raises(SourceError, match="no sensors"):

@@ -32,7 +32,7 @@ EXPECTED = {
 
 
 def read(root):
-    readings = asyncio.run(HwmonSource(root, first_span=0, patience=30).read()).readings
+    readings = asyncio.run(HwmonSource(root, first_span=0, timeout=30).read()).readings
     pairs = [(name, reading) for reading in readings for name in (reading.name, *reading.aliases)]
     assert len(dict(pairs)) == len(pairs)
     return readings, dict(pairs)
