@@ -45,6 +45,9 @@ def test_the_installed_daemon_has_its_builtin_boards(tmp_path, package):
     )
     run(venv / "bin/python", *install, package(tmp_path))
     assert (site / "rigtherm_data/systemd/rigtherm.service").is_file()
+    assert (site / "rigtherm_data/config/grafana/dashboards/fleet.json").is_file()
+    # The dashboards' generator needs a library that users do not have.
+    assert {path.relative_to(site).parts[0] for path in site.rglob("*.py")} == {"agent", "model"}
 
     inputs = {"power": "ina226/power1", "pcb_in1": "lm75/temp1"}
     device = {**Bench(tmp_path).device, "board": "antminer-s19-pro", "inputs": inputs}

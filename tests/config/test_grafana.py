@@ -12,9 +12,9 @@ from urllib.parse import urlencode
 import pytest
 import yaml
 
-from config.grafana.generator.__main__ import write
 from tests.support.daemon import Daemon, Prometheus, get
 from tests.support.needs import RIGTHERM, ROOT, eventually, free_port, program
+from tools.dashboards.__main__ import write
 
 FOLDER = ROOT / "config/grafana/dashboards"
 DASHBOARDS = {path.stem: json.loads(path.read_text()) for path in sorted(FOLDER.glob("*.json"))}
@@ -30,7 +30,7 @@ def cells(panel):
 def test_the_json_is_current(tmp_path):
     write(tmp_path)
     made = {path.stem: json.loads(path.read_text()) for path in tmp_path.iterdir()}
-    assert made == DASHBOARDS, "run: python -m config.grafana.generator"
+    assert made == DASHBOARDS, "run: python -m tools.dashboards"
 
 
 @each_dashboard

@@ -5,8 +5,8 @@ from grafana_foundation_sdk.builders.dashboard import Dashboard, Row
 from grafana_foundation_sdk.models.common import BigValueColorMode, BigValueTextMode
 from grafana_foundation_sdk.models.dashboard import VariableHide
 
-from config.grafana.generator import style
-from config.grafana.generator.panels import (
+from tools.dashboards import style
+from tools.dashboards.panels import (
     Column,
     Line,
     by_origin,
@@ -18,7 +18,7 @@ from config.grafana.generator.panels import (
     timeline,
     variable,
 )
-from config.grafana.generator.queries import severity, state
+from tools.dashboards.queries import severity, state
 
 _SCOPE = 'instance="$instance", device="$device"'
 

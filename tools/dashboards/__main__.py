@@ -4,8 +4,8 @@ from pathlib import Path
 
 from grafana_foundation_sdk.cog.encoder import JSONEncoder
 
-from config.grafana.generator.device import device
-from config.grafana.generator.fleet import fleet
+from tools.dashboards.device import device
+from tools.dashboards.fleet import fleet
 
 
 def write(folder: Path) -> None:
@@ -18,4 +18,4 @@ def write(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    write(Path(__file__).parents[1] / "dashboards")
+    write(Path(__file__).parents[2] / "config/grafana/dashboards")

@@ -3,8 +3,8 @@
 from grafana_foundation_sdk.builders import stat, table, timeseries
 from grafana_foundation_sdk.builders.dashboard import Dashboard, Row
 
-from config.grafana.generator import style
-from config.grafana.generator.panels import (
+from tools.dashboards import style
+from tools.dashboards.panels import (
     Column,
     Line,
     by_origin,
@@ -16,7 +16,7 @@ from config.grafana.generator.panels import (
     timeline,
     variable,
 )
-from config.grafana.generator.queries import EACH, active, severity, state
+from tools.dashboards.queries import EACH, active, severity, state
 
 _SCOPE = 'instance=~"$instance"'
 _UP = f"rigtherm_source_up{{{_SCOPE}}}"

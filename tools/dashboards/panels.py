@@ -17,7 +17,7 @@ from grafana_foundation_sdk.models import common as options
 from grafana_foundation_sdk.models import dashboard as model
 from grafana_foundation_sdk.models.prometheus import PromQueryFormat
 
-from config.grafana.generator import style
+from tools.dashboards import style
 
 _SOURCE = model.DataSourceRef("prometheus", "${datasource}")
 _Panel = TypeVar("_Panel", stat.Panel, statetimeline.Panel, table.Panel, timeseries.Panel)

@@ -1,1 +1,0 @@
-"""Makes the dashboards. From the checkout: `python -m config.grafana.generator`."""

@@ -1,0 +1,1 @@
+"""Makes the dashboards. From the checkout: `python -m tools.dashboards`."""
