@@ -7,7 +7,7 @@ import numpy as np
 from model.arrays import Floats
 from model.calibration.fit import Errors
 from model.compiled import CompiledModel
-from model.estimation.memory import NEVER, Series, decay, follow
+from model.estimation.memory import NEVER, Series, decay, first_order_lag
 from model.estimation.recording import Recording
 from model.estimation.sensing import sensing_of, sensing_rows
 
@@ -36,7 +36,7 @@ def log_errors(
     hidden *= (
         1
         - 0.9
-        * Series().carry(
+        * Series().recurrence(
             "start", decay(log.steps, np.array(_START_SECONDS)), (log.steps >= NEVER).astype(float)
         )[:, None]
     )
@@ -56,7 +56,7 @@ def log_errors(
         settled = _without_start(
             np.interp(np.arange(len(log)), np.flatnonzero(known), column[known]), log.steps, slowest
         )
-        drift = follow(Series(), "drift", settled, decay(log.steps, np.array(_DRIFT_SECONDS)))
+        drift = first_order_lag(Series(), "drift", settled, decay(log.steps, np.array(_DRIFT_SECONDS)))
         errors += [
             Errors((settled - drift)[known], worth * 0.2),
             Errors(drift[known], worth * 0.05 + 1),
@@ -86,7 +86,7 @@ def _without_start(errors: Floats, steps: Floats, slowest: Floats) -> Floats:
     stretch = np.cumsum(starts) - 1
     if starts.all():
         return errors
-    fading = Series().carry("fading", decay(steps, slowest), starts.astype(float))
+    fading = Series().recurrence("fading", decay(steps, slowest), starts.astype(float))
     counts = np.bincount(stretch)
     centred = fading - (np.bincount(stretch, fading) / counts)[stretch]
     sizes = np.bincount(stretch, centred * errors) / (np.bincount(stretch, centred**2) + 0.3)

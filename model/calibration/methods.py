@@ -36,7 +36,7 @@ class Score:
 
 def _ranges(log: Recording, board: Board) -> dict[str, Pair]:
     columns = {"power": log.conditions.power, "fan": log.conditions.fan}
-    if board.memory_rail:
+    if board.is_gpu:
         columns["memory_load"] = log.conditions.memory_load
     return {
         name: (float(np.nanmin(values)), float(np.nanmax(values)))

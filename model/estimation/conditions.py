@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from model.arrays import Floats, Indices
 
 POWER_SIGMA = {"measured": 0.03, "derived": 0.06, "estimated": 0.15}
+"""By where the figure for the power came from, as a share of it."""
 
 
 def _column(index: int, meaning: str) -> Floats:
@@ -19,6 +20,8 @@ def _column(index: int, meaning: str) -> Floats:
 
 
 class Conditions:
+    """The model's inputs: a table with a row for each member of the batch, and a column for each figure."""
+
     __slots__ = ("activity", "table")
 
     power = _column(0, "Watts into the board. Never unknown.")
@@ -56,13 +59,14 @@ class Conditions:
 
     @classmethod
     def joined(cls, parts: Sequence["Conditions"]) -> "Conditions":
-        """Either all have an activity, or none has."""
+        """One batch of these. Either all have an activity, or none has."""
         activities = [part.activity for part in parts if part.activity is not None]
         return cls(
             np.concatenate([part.table for part in parts]), np.concatenate(activities) if activities else None
         )
 
     def at_fan(self, fan: ArrayLike) -> "Conditions":
+        """A copy with another fan speed."""
         changed = Conditions(self.table.copy(), self.activity)
         changed.fan[:] = fan
         return changed

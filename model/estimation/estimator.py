@@ -12,22 +12,21 @@ import numpy as np
 from model.arrays import Floats
 from model.compiled import CompiledModel
 from model.estimation.conditions import Conditions
-from model.estimation.memory import NEVER, Memory, decay, follow
+from model.estimation.covariance import Projection
+from model.estimation.gaussian import Posterior, innovation_covariance
+from model.estimation.innovation import FusedSensors, Innovation
+from model.estimation.memory import Memory, decay, first_order_lag
 from model.estimation.plant import OpenLoop, Plant
-from model.estimation.prior_covariance import PriorCovariance
-from model.estimation.sensing import MEAN, bounds_of, dies_of, sensing_rows
+from model.estimation.prior_covariance import PriorCovariance, plate_scale
+from model.estimation.sensing import bounds_of, sensing_rows
 
-_MOST_FUSED = 24
-_FADING = 0.02
-"""K² a second, by which the last word of a sensor that has gone silent loses its worth."""
-_MOST_JITTER = 10.0
-"""K. A rise beyond this passes a sensor's smoothing at once."""
 _HORIZONS = np.geomspace(1, 3600, 26)
+"""The seconds ahead at which a forecast is tried against a limit."""
 
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """Arrays are [batch, points]."""
+    """Each point's temperature given the sensors, in °C. Arrays are [batch, points] unless they say so."""
 
     mean: Floats
     sigma: Floats
@@ -35,103 +34,86 @@ class Estimate:
     plate_scale: Floats
     """How much more the plate rises than the model says, by the sensors."""
     residuals: Floats
-    """[batch, readings]: each reading less the model alone; NaN where there was none."""
+    """[batch, readings]: each reading less the open loop; NaN where there was none."""
     loo_residuals: Floats
     """[batch, readings]: each reading less what the other sensors imply; NaN where it was not fused."""
     loo_sigmas: Floats
+    """[batch, readings]: the sigma of each leave-one-out residual."""
 
     def __getitem__(self, rows: slice) -> "Estimate":
         return Estimate(*(value[rows] for value in vars(self).values()))
 
 
 class Estimator:
-    """For one model and one set of sensors. It keeps no state, so all such boards share it."""
+    """Estimates boards of one model with one set of sensors. It keeps no state, so they all share it."""
 
     def __init__(self, model: CompiledModel, sensed: Sequence[int]) -> None:
         """`sensed` says what each reading senses, as `sensing_of` numbers it."""
         self.model, self.sensed = model, tuple(sensed)
-        self.plant, self._doubt = Plant(model), PriorCovariance(model.board)
+        self.plant, self._prior = Plant(model), PriorCovariance(model.board)
         self.rows = sensing_rows(model, sensed)
-        what, dies = np.array(sensed, int), dies_of(model.board)
-        statistics, single = np.flatnonzero(what < 0), np.flatnonzero(what >= 0)
-        # Where every die is read, a spread of them says all that they can about the rest.
-        spread = np.linspace(0, len(single) - 1, min(len(single), _MOST_FUSED)).round().astype(int)
-        self._fused = np.union1d(statistics, single[spread])
-        self._statistics, self._means = what[self._fused] < 0, np.flatnonzero(what[self._fused] == MEAN)
-        self._dies = np.isin(what[self._fused], dies) & (2 * np.isin(what, dies).sum() > len(dies))
-        """The fused readings of dies, if most dies are read."""
-        self._rows = self.rows[self._fused]
-        self._columns, self._entries = self._rows.T.copy(), np.nonzero(self._rows)
-        self._identity = np.eye(len(self._rows))
-        self._kernels = [self._rows @ kernel for kernel in self._doubt.kernels]
+        self._sensors = FusedSensors(model.board, sensed, self.rows)
+        self._projection = Projection(self._sensors.matrix, self._prior.correlations)
         self._bounds = bounds_of(model.board, self.sensed)
-        self._smoothing = self._rows @ [max(point.smoothing, 1e-9) for point in model.board.points]
-        sensor_lag = min(self._rows @ self.plant.own_lags, default=0.0)
-        self._correction_lags = np.maximum(self.plant.own_lags - sensor_lag, 1e-9)
+        sensor_lag = min(self._sensors.matrix @ self.plant.point_lags, default=0.0)
+        self._correction_lags = np.maximum(self.plant.point_lags - sensor_lag, 1e-9)
 
     def step(self, memory: Memory, seconds: Floats, conditions: Conditions, readings: Floats) -> Estimate:
-        """`seconds` have passed since the last step. `readings` is [batch, readings], NaN where missing."""
+        """Advances the open loop by `seconds`, and conditions it on the readings, as gaussian.py sets out.
+
+        `readings` is z, as [batch, readings], with NaN where missing. The prior is N(m, P):
+
+            y = z − H m          S = H P Hᵀ + R          K = P Hᵀ S⁻¹
+            mean = m + K y       variance = diag(P − K H P)
+        """
         open_loop = self.plant.advance(memory, seconds, conditions)
-        alone = open_loop.base + open_loop.plate + open_loop.mount
-        residuals = readings - alone @ self.rows.T
-        missing = np.isnan(residuals[:, self._fused]) * 1.0
-        kept = np.maximum(missing, decay(seconds[:, None], self._smoothing))
-        # A sensor that has never spoken has no weight, and one that has just begun has all of its own.
-        weight = follow(memory, "sensor weight", 1 - missing, kept)
-        held = follow(memory, "sensor residual", np.where(missing, 0, residuals[:, self._fused]), kept)
-        held = np.fmax(held / np.maximum(weight, 1e-30), residuals[:, self._fused] - _MOST_JITTER)
-        age = memory.carry("sensor age", missing, missing * seconds[:, None]) + NEVER * (weight == 0)
-        if self._statistics.any() and self._dies.any():
-            # Beside the dies themselves they add nothing, and an extreme would be put on the wrong one.
-            age += NEVER * np.outer((missing[:, self._dies] == 0).any(axis=1), self._statistics)
+        prior_mean = open_loop.temperatures  # m
+        residuals = readings - prior_mean @ self.rows.T
+        innovation = self._sensors.innovation(memory, seconds, residuals[:, self._sensors.indices])  # y, R
 
-        rise = (open_loop.plate @ self._columns).sum(axis=1, keepdims=True)
-        rise_scale = (1 + held.sum(axis=1, keepdims=True) / np.maximum(rise, 1.0)).clip(0.1, 1.5)
-        unknowns = self._doubt.unknowns(open_loop, conditions, rise_scale)
-        common_at_sensors = (unknowns.common @ self._columns).transpose(1, 2, 0).copy()
-        with_sensors = common_at_sensors @ unknowns.common.transpose(1, 0, 2)
-        sensors, points = self._entries
-        with_sensors[:, sensors, points] += self._rows[sensors, points] * unknowns.own_variance[:, points]
-        variance = np.einsum("ubp,ubp->bp", unknowns.common, unknowns.common) + unknowns.own_variance
-        for pattern, kernel, whole in zip(
-            unknowns.correlated, self._kernels, self._doubt.kernels, strict=True
-        ):
-            # A product with a diagonal matrix is far quicker than broadcasting over short rows.
-            term = ((pattern @ self._columns)[:, :, None] * self._identity).reshape(
-                held.size, len(kernel)
-            ) @ kernel
-            term = term.reshape(with_sensors.shape)
-            for place in self._means:  # Spread over many points, so the pattern is no plain factor.
-                term[:, place] = (pattern * self._rows[place]) @ whole
-            term *= pattern[:, None]
-            with_sensors += term
-            variance += pattern**2
-        among = (with_sensors.reshape(-1, len(self._columns)) @ self._columns).reshape(
-            *held.shape, held.shape[1]
+        prior = self._prior.at(open_loop, conditions, self._rise_scale(open_loop, innovation))  # P
+        loadings = self._projection.loadings(prior)  # H U
+        cross = self._projection.cross_covariance(prior, loadings)  # H P
+        covariance = innovation_covariance(cross, self._projection.transposed, innovation.noise_variance)  # S
+        posterior = Posterior(innovation.values, covariance)
+
+        mean = prior_mean + self._lagged(memory, seconds, posterior.mean_shift(cross))
+        variance = prior.diagonal() - posterior.variance_explained(cross)
+        return Estimate(
+            self._bounded(mean, readings),
+            self._prior.posterior_sigma(variance, prior.independent, posterior.chi_square(), innovation.age),
+            open_loop,
+            plate_scale(open_loop, conditions, posterior.mean_shift(loadings)),
+            residuals,
+            *self._leave_one_out(posterior, residuals),
         )
-        np.einsum("bss->bs", among)[:] += 0.01 + _FADING * age
-        precision = np.linalg.inv((among + among.transpose(0, 2, 1)) / 2)
 
-        pull = (precision @ held[:, :, None]).transpose(0, 2, 1)
-        correction = (pull @ with_sensors)[:, 0]
-        variance -= np.einsum("bsp,bsp->bp", precision @ with_sensors, with_sensors)
-        misfit = (pull[:, 0] * held).sum(axis=1, keepdims=True)
-        unseen = np.minimum(age.min(axis=1, keepdims=True, initial=np.inf) / 60, 1)
-        sigma = self._doubt.sigma(variance, unknowns.own_variance, misfit, len(self._rows), unseen)
-        if self.plant.lagging:
-            correction = follow(
-                memory, "correction", correction, decay(seconds[:, None], self._correction_lags)
-            )
-        mean = alone + correction
+    def _rise_scale(self, open_loop: OpenLoop, innovation: Innovation) -> Floats:
+        """1 + Σ y / Σ H plate, as [batch, 1]. Errors go with the plate's real rise, not the modelled one."""
+        rise = (open_loop.plate @ self._projection.transposed).sum(axis=1, keepdims=True)
+        scale: Floats = 1 + innovation.values.sum(axis=1, keepdims=True) / np.maximum(rise, 1.0)
+        return scale.clip(0.1, 1.5)
+
+    def _lagged(self, memory: Memory, seconds: Floats, correction: Floats) -> Floats:
+        """A point that is slower than the quickest sensor takes up its correction as much more slowly."""
+        if not self.plant.has_point_lags:
+            return correction
+        retention = decay(seconds[:, None], self._correction_lags)
+        return first_order_lag(memory, "correction", correction, retention)
+
+    def _bounded(self, mean: Floats, readings: Floats) -> Floats:
+        """Clips in place, so that no point lies beyond a measured extreme of its kind."""
         for column, bound, points in self._bounds:
             mean[:, points] = bound(mean[:, points], readings[:, column, None])
+        return mean
 
-        plate_scale = self._doubt.plate_scale(open_loop, conditions, (pull @ common_at_sensors)[:, 0])
-        loo_residuals, loo_sigmas = np.full((2, *readings.shape), np.nan)
-        own_precision = np.diagonal(precision, axis1=1, axis2=2)
-        loo_residuals[:, self._fused] = np.where(missing, np.nan, pull[:, 0] / own_precision)
-        loo_sigmas[:, self._fused] = own_precision**-0.5
-        return Estimate(mean, sigma, open_loop, plate_scale, residuals, loo_residuals, loo_sigmas)
+    def _leave_one_out(self, posterior: Posterior, residuals: Floats) -> tuple[Floats, Floats]:
+        """The leave-one-out residuals and their sigmas, in their places among all the readings."""
+        fused = self._sensors.indices
+        loo_residuals, loo_sigmas = np.full((2, *residuals.shape), np.nan)
+        loo_residuals[:, fused], loo_sigmas[:, fused] = posterior.leave_one_out()
+        loo_residuals[np.isnan(residuals)] = np.nan
+        return loo_residuals, loo_sigmas
 
     def change(self, estimate: Estimate, seconds: float) -> Floats:
         """[batch, points]: how far each point moves in so many seconds, at the present power and cooling."""
@@ -144,10 +126,11 @@ class Estimator:
         seconds = np.where((rises <= 0).any(axis=1), 0.0, np.inf)
         if not (np.isinf(seconds) & (self.change(estimate, _HORIZONS[-1]) >= rises).any(axis=1)).any():
             return seconds
-        then, short_then = 0.0, np.fmin.reduce(rises, axis=1)
+        last_horizon, last_margin = 0.0, np.fmin.reduce(rises, axis=1)
         for horizon in _HORIZONS.tolist():
-            short = np.fmin.reduce(rises - self.change(estimate, horizon), axis=1)
-            reached = np.isinf(seconds) & (short <= 0)
-            seconds[reached] = then + (horizon - then) * short_then[reached] / (short_then - short)[reached]
-            then, short_then = horizon, short
+            margin = np.fmin.reduce(rises - self.change(estimate, horizon), axis=1)
+            crossed = np.isinf(seconds) & (margin <= 0)
+            share = last_margin[crossed] / (last_margin - margin)[crossed]
+            seconds[crossed] = last_horizon + (horizon - last_horizon) * share
+            last_horizon, last_margin = horizon, margin
         return seconds

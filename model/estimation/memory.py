@@ -17,31 +17,36 @@ NEVER = 1e12
 
 
 class Memory(Protocol):
-    def carry(self, name: str, kept: Floats, added: Floats) -> Floats:
-        """x = kept * (x a moment ago, at first 0) + added"""
+    """Named quantities that depend on their own past. Arrays have the batch as their first axis."""
+
+    def recurrence(self, name: str, retention: Floats, forcing: Floats) -> Floats:
+        """xₙ = retention · xₙ₋₁ + forcing, from x₀ = 0."""
 
     def previous(self, name: str, value: Floats) -> Floats:
-        """The value of a moment ago."""
+        """The value that was given one step ago. At the first step, this one."""
 
 
 def decay(seconds: Floats, time_constants: Floats) -> Floats:
+    """exp(−t/τ): the share of its state that a first-order lag retains."""
     # The floor keeps subnormal numbers, which are slow, out of what follows.
-    kept: Floats = np.exp(-np.minimum(seconds / time_constants, 100))
-    return kept
+    retention: Floats = np.exp(-np.minimum(seconds / time_constants, 100))
+    return retention
 
 
-def follow(memory: Memory, name: str, target: Floats, kept: Floats) -> Floats:
-    """A first-order lag."""
-    return memory.carry(name, kept, (1 - kept) * target)
+def first_order_lag(memory: Memory, name: str, target: Floats, retention: Floats) -> Floats:
+    """xₙ = retention · xₙ₋₁ + (1 − retention) · target"""
+    return memory.recurrence(name, retention, (1 - retention) * target)
 
 
 class State:
+    """The memory of a batch of boards, which each call moves on by one step."""
+
     def __init__(self, values: dict[str, Floats] | None = None) -> None:
         self.values = values or {}
 
-    def carry(self, name: str, kept: Floats, added: Floats) -> Floats:
+    def recurrence(self, name: str, retention: Floats, forcing: Floats) -> Floats:
         before = self.values.get(name)
-        self.values[name] = added if before is None else kept * before + added
+        self.values[name] = forcing if before is None else retention * before + forcing
         return self.values[name]
 
     def previous(self, name: str, value: Floats) -> Floats:
@@ -50,7 +55,7 @@ class State:
         return before
 
     def forget_sensors(self) -> None:
-        """For when the set of sensors changes."""
+        """Drops what is remembered of each sensor, for when the set of sensors changes."""
         self.values = {name: value for name, value in self.values.items() if not name.startswith("sensor ")}
 
     @classmethod
@@ -65,18 +70,20 @@ class State:
 
 
 class Series:
-    def carry(self, name: str, kept: Floats, added: Floats) -> Floats:
-        """In √n blocks side by side, so that only 2√n steps are taken one by one."""
-        count, block = len(added), math.isqrt(len(added)) + 1
-        gains, sums = np.zeros((2, block * block, *added.shape[1:]))
-        gains[:count], sums[:count] = kept, added
-        gains, sums = (array.reshape(block, block, *added.shape[1:]) for array in (gains, sums))
+    """The memory of one board over a whole log: each row of the batch follows the row before it."""
+
+    def recurrence(self, name: str, retention: Floats, forcing: Floats) -> Floats:
+        """A scan in √n blocks side by side, so that only 2√n steps are taken one by one."""
+        count, block = len(forcing), math.isqrt(len(forcing)) + 1
+        gains, sums = np.zeros((2, block * block, *forcing.shape[1:]))
+        gains[:count], sums[:count] = retention, forcing
+        gains, sums = (array.reshape(block, block, *forcing.shape[1:]) for array in (gains, sums))
         for step in range(1, block):
             sums[:, step] += gains[:, step] * sums[:, step - 1]
             gains[:, step] = np.maximum(gains[:, step] * gains[:, step - 1], 1e-100)
         for step in range(1, block):
             sums[step] += gains[step] * sums[step - 1, -1]
-        result: Floats = sums.reshape(block * block, *added.shape[1:])[:count]
+        result: Floats = sums.reshape(block * block, *forcing.shape[1:])[:count]
         return result
 
     def previous(self, name: str, value: Floats) -> Floats:

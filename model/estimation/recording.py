@@ -25,6 +25,8 @@ def steps_between(times: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Recording:
+    """A board's inputs and readings over time, a row for each moment."""
+
     steps: Floats
     """The seconds before each row. NEVER starts afresh, so a snapshot is a row by itself."""
     conditions: Conditions
@@ -54,7 +56,7 @@ class Recording:
         )
 
     def table(self, names: Sequence[str]) -> Floats:
-        """[rows, names]"""
+        """These readings side by side, as [rows, names]."""
         return np.array([self.readings[name] for name in names]).reshape(len(names), len(self)).T
 
     def estimate(self, model: CompiledModel, visible: Sequence[str]) -> tuple[Estimator, Estimate]:

@@ -9,6 +9,7 @@ from model.board import Board
 from model.compiled import CompiledModel
 
 HOTTEST, MEAN, COOLEST = -1, -2, -3
+"""The statistics over a board's dies. They are negative so that no point has the same number."""
 
 
 def sensing_of(board: Board) -> dict[str, int]:
@@ -19,6 +20,7 @@ def sensing_of(board: Board) -> dict[str, int]:
 
 
 def dies_of(board: Board) -> Indices:
+    """The indices of the points that are dies."""
     return np.flatnonzero([source.part == "die" for source in board.sources])
 
 
@@ -27,23 +29,23 @@ def sensing_rows(model: CompiledModel, sensed: Sequence[int]) -> Floats:
     dies = dies_of(model.board)
     nominal = model.temperatures([source.power for source in model.board.sources])
     rows = np.zeros((len(sensed), len(nominal)))
-    for row, what in zip(rows, sensed, strict=True):
-        if what == MEAN:
+    for row, target in zip(rows, sensed, strict=True):
+        if target == MEAN:
             row[dies] = 1 / len(dies)
-        elif what < 0:
-            row[dies[(np.argmax if what == HOTTEST else np.argmin)(nominal[dies])]] = 1
+        elif target < 0:
+            row[dies[(np.argmax if target == HOTTEST else np.argmin)(nominal[dies])]] = 1
         else:
-            row[what] = 1
+            row[target] = 1
     return rows
 
 
 def bounds_of(board: Board, sensed: Sequence[int]) -> list[tuple[int, np.ufunc, Indices]]:
     """Readings that bound other points: which reading, fmin or fmax, and those points."""
     bounds: list[tuple[int, np.ufunc, Indices]] = []
-    for column, what in enumerate(sensed):
-        if what in (HOTTEST, COOLEST):
-            bounds.append((column, np.fmin if what == HOTTEST else np.fmax, dies_of(board)))
-        elif what >= 0 and board.memory_rail and board.points[what].name == "memory":
+    for column, target in enumerate(sensed):
+        if target in (HOTTEST, COOLEST):
+            bounds.append((column, np.fmin if target == HOTTEST else np.fmax, dies_of(board)))
+        elif target >= 0 and board.is_gpu and board.points[target].name == "memory":
             # A card reports the hottest of its memory chips.
             bounds.append(
                 (column, np.fmin, np.flatnonzero([point.part == "memory" for point in board.points]))

@@ -1,4 +1,4 @@
-"""Where sensors most reduce the uncertainty of the hottest parts, under the estimator's own unknowns."""
+"""Where sensors most reduce the uncertainty of the hottest parts, under the estimator's own prior."""
 
 from dataclasses import dataclass, replace
 
@@ -122,12 +122,6 @@ def _chances_of_being_hottest(means: Floats, covariance: Floats) -> Floats:
 
 def _prior(board: Board, inlet_measured: bool) -> tuple[Floats, Floats]:
     conditions = Conditions.of(board.power, inlet=board.ambient if inlet_measured else None)
-    open_loop, doubt = (
-        Plant(compile_settled(board)).advance(State(), np.array([NEVER]), conditions),
-        PriorCovariance(board),
-    )
-    unknowns = doubt.unknowns(open_loop, conditions, np.ones((1, 1)))
-    covariance = unknowns.common[:, 0].T @ unknowns.common[:, 0] + np.diag(unknowns.own_variance[0])
-    for pattern, kernel in zip(unknowns.correlated, doubt.kernels, strict=True):
-        covariance += np.outer(pattern, pattern) * kernel
-    return (open_loop.base + open_loop.plate + open_loop.mount)[0], covariance
+    open_loop = Plant(compile_settled(board)).advance(State(), np.array([NEVER]), conditions)
+    covariance = PriorCovariance(board).at(open_loop, conditions, np.ones((1, 1)))
+    return open_loop.temperatures[0], covariance.matrix(0)

@@ -155,10 +155,8 @@ def test_statistics_count_only_while_the_dies_themselves_are_not_read():
 
 def test_a_mean_is_as_unsure_as_the_whole_covariance_says():
     model = builtin("hashboard")
-    estimator, doubt = Estimator(model, [MEAN]), PriorCovariance(model.board)
-    row, alone = estimator.rows[0], at_once(model, 900, inlet=25)[0]
-    estimate = step(estimator, State(), NEVER, 900, [row @ alone], inlet=25)
-    unknowns = doubt.unknowns(estimate.open_loop, Conditions.of(900, inlet=25), np.ones((1, 1)))
-    covariance = unknowns.common[:, 0].T @ unknowns.common[:, 0] + np.diag(unknowns.own_variance[0])
-    covariance += sum(np.outer(x, x) * k for x, k in zip(unknowns.correlated, doubt.kernels, strict=True))
-    assert estimate.loo_sigmas[0, 0] ** 2 == pytest.approx(row @ covariance @ row + 0.01, rel=1e-9)
+    estimator = Estimator(model, [MEAN])
+    row, prior_mean = estimator.rows[0], at_once(model, 900, inlet=25)[0]
+    estimate = step(estimator, State(), NEVER, 900, [row @ prior_mean], inlet=25)
+    prior = PriorCovariance(model.board).at(estimate.open_loop, Conditions.of(900, inlet=25), np.ones((1, 1)))
+    assert estimate.loo_sigmas[0, 0] ** 2 == pytest.approx(row @ prior.matrix(0) @ row + 0.01, rel=1e-9)
