@@ -1,6 +1,7 @@
 """The error for anything that the user can put right."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 _MOST_LISTED = 24
@@ -16,6 +17,21 @@ class NoSteadyStateError(InputError):
             f"{name}: no steady state was found: it gets so hot or cold that k0 (1 - b T) nears zero. "
             "Check conductivity_slope, or lower the heat."
         )
+
+
+class Caution(str):
+    """A progress message that must be shown, however quick the work."""
+
+    __slots__ = ()
+
+
+@contextmanager
+def about(place: object) -> Iterator[None]:
+    """Puts the place, such as a file or a column, before the message of an InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def suggest(wrong: str, known: Iterable[str]) -> str:

@@ -1,24 +1,19 @@
 """`rigtherm boards`"""
 
-import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 import click
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
 
-from agent.sources.values import printable
+from agent.cli.terminal import print_json, print_listing
 from model.board import Board, Face, Probe, Source
 from model.files.board_file import load_board
 from model.files.board_library import builtin_boards, find_board
 from model.files.text import read_text
-from model.limits import DEFAULT_LIMITS, Limits, settle
+from model.limits import Limits
 
 _MOST_BYTES = 8 << 20
 _MOST_NAMED = 6
-_Row = Sequence[str]
 
 
 @click.command()
@@ -37,12 +32,12 @@ def command(name: str | None, as_yaml: bool, as_json: bool) -> None:
         return
     boards = [load_board(each) for each in (builtin_boards() if name is None else [name])]
     if as_json:
-        click.echo(json.dumps({"boards": [_as_json(board) for board in boards]}))
+        print_json({"boards": [_as_json(board) for board in boards]}, indent=None)
     elif name is None:
         rows = [(each.name, str(len(each.sources)), _watts(each.power), each.description) for each in boards]
-        _print([("name", "sources", "watts", "description"), *rows], numeric=(1, 2))
+        print_listing([("name", "sources", "watts", "description"), *rows], "<>><")
     else:
-        _print(_details(boards[0]))
+        print_listing(list(_details(boards[0])), "<<")
 
 
 def _watts(power: float) -> str:
@@ -58,7 +53,7 @@ def _as_json(board: Board) -> dict[str, object]:
     }
 
 
-def _details(board: Board) -> Iterator[_Row]:
+def _details(board: Board) -> Iterator[tuple[str, str]]:
     sections = {
         "name": [board.name, board.description],
         "size": [f"{board.size[0] * 1e3:g} x {board.size[1] * 1e3:g} mm"],
@@ -107,10 +102,7 @@ def _points(board: Board) -> Iterator[str]:
 def _limits(board: Board) -> Iterator[str]:
     sharing: dict[Limits, list[Source | Probe]] = {}
     for point in board.points:
-        rules = [
-            rule for table in (board.limits, DEFAULT_LIMITS) for rule in table.rules(point.name, point.part)
-        ]
-        sharing.setdefault(settle(rules), []).append(point)
+        sharing.setdefault(board.limits_of(point), []).append(point)
     for limits, points in sharing.items():
         named = (("low", limits.low), ("warning", limits.warning), ("critical", limits.critical))
         figures = ", ".join(f"{word} {limit:g} °C" for word, limit in named if limit is not None)
@@ -121,18 +113,3 @@ def _names(points: Sequence[Source | Probe]) -> str:
     if len(points) > _MOST_NAMED:
         return f"{points[0].name} ... {points[-1].name} ({len(points)})"
     return ", ".join(point.name for point in points)
-
-
-def _print(rows: Iterable[_Row], numeric: tuple[int, ...] = ()) -> None:
-    table = Table(box=None, pad_edge=False, show_header=False)
-    for row in rows:
-        table.add_row(*(Text(printable(cell, 2000)) for cell in row))
-    for place, column in enumerate(table.columns):
-        column.justify = "right" if place in numeric else "left"
-        column.no_wrap, column.overflow = place < len(table.columns) - 1, "fold"
-    console = Console(highlight=False)
-    if not console.is_terminal:
-        console.width = 400  # A pipe gets one line for each row.
-    with console.capture() as shown:
-        console.print(table)
-    click.echo("\n".join(line.rstrip() for line in shown.get().splitlines()))

@@ -7,12 +7,11 @@ from pathlib import Path
 import click
 import numpy as np
 
-from agent.cli.board_out import check_out, write_board
-from agent.cli.logs import read_aloud, show_table
+from agent.cli.logs import read_aloud
 from agent.cli.options import log_options
-from agent.cli.say import say, tell
+from agent.cli.output_files import check_outputs, out_option, plot_option, write_board
+from agent.cli.terminal import aligned, say, tell
 from agent.logs import Log
-from agent.plots.target import check_target, plot_option
 from agent.sources.values import printable
 from model.board import Board
 from model.calibration.calibrate import Calibration, calibrate
@@ -28,9 +27,7 @@ _NARROW_POWER = 0.1
 @click.command("calibrate", short_help="Fit a board to logs.")
 @click.argument("paths", metavar="LOG...", nargs=-1, required=True, type=click.Path(path_type=Path))
 @log_options
-@click.option(
-    "--out", required=True, metavar="FILE", type=click.Path(path_type=Path), help="The board to write."
-)
+@out_option(required=True, help="The board to write.")
 @plot_option
 def command(
     paths: tuple[Path, ...],
@@ -42,10 +39,8 @@ def command(
 ) -> None:
     """Fit a board to logs, or to snapshots of every chip, and write it as a board file."""
     board = load_board(board_name)
-    check_out(out, [*paths, find_board(board_name)])
-    if plot:
-        check_target(plot, [*paths, find_board(board_name), out])
-    logs = [read_aloud(path, board, mapping, where) for path in paths]
+    check_outputs(*paths, find_board(board_name), out=out, plot=plot)
+    logs = [read_aloud(path, board, mapping, where, {}) for path in paths]
     _check_enough(paths, logs, board)
     result = calibrate(board, [log.recording for log in logs], lambda step: say(f"{step} ..."))
     write_board(out, _named(result.board, board, out, paths, logs))
@@ -103,8 +98,8 @@ def _report(result: Calibration) -> None:
         table = [["point", "estimated from", "rows", "RMSE before", "RMSE after", "worst after"]]
         for score in result.held_back:
             errors = (f"{kelvin:.2f} K" for kelvin in (score.before, score.after, score.worst))
-            table.append([score.points, score.given or "power alone", str(score.rows), *errors])
-        show_table(table)
+            table.append([score.points, ", ".join(score.given) or "power alone", str(score.rows), *errors])
+        tell(*aligned(table))
     if result.undetermined:
         tell(f"The data could not determine: {', '.join(result.undetermined)}.")
     else:
@@ -118,7 +113,7 @@ def _warnings(board: Board, logs: Sequence[Log], result: Calibration) -> list[st
     worse = [score.points for score in result.held_back if score.after > 1.2 * score.before + 0.2]
     due = {
         "the log has no memory load, so this board is only good for the workload that was logged.": (
-            board.memory_rail and not any("memory_load" in log.columns for log in logs)
+            board.is_gpu and not any("memory_load" in log.columns for log in logs)
         ),
         "there are too few rows to hold enough back, so the error on other data is not known.": (
             held < (_FEWEST_HELD_BACK if timed else 1)

@@ -8,23 +8,22 @@ from contextlib import suppress
 import click
 
 from agent.cli.extras import require_extra
-from agent.config.http import parse_listen
-from model.errors import InputError
+from agent.cli.options import checked_listen
 
 
 @click.command()
 @click.option("--keep-running", is_flag=True, help="Repeat the fan failure until stopped.")
-@click.option("--listen", metavar="HOST:PORT", help="Where to serve HTTP. Default: 127.0.0.1:9958, if free.")
+@click.option(
+    "--listen",
+    metavar="HOST:PORT",
+    callback=checked_listen,
+    help="Where to serve HTTP. Default: 127.0.0.1:9958, if free.",
+)
 def command(keep_running: bool, listen: str | None) -> None:
     """Watch a simulated miner lose a fan.
 
     The daemon, its broker and the subscriber are real, and all on loopback.
     """
-    if listen is not None:
-        try:
-            parse_listen(listen)
-        except InputError as error:
-            raise click.BadParameter(str(error), param_hint="--listen") from None
     require_extra("amqtt", "demo")
     from agent.demo.story import play
     from agent.outputs.web.server import ListenError

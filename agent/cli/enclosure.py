@@ -1,18 +1,14 @@
 """`rigtherm enclosure`: the air temperature in a cabinet, and the cooling that holds a limit."""
 
-import json
 import math
 from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 
 import click
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
 
-from agent.cli.figures import figure, temperature
+from agent.cli.figures import TEMPERATURE, time_option
+from agent.cli.terminal import points_json, print_json, print_table
 from model.errors import InputError
 from model.files import units
 from model.files.enclosure_file import load_enclosure
@@ -23,31 +19,30 @@ from model.solvers.enclosure.zone import Enclosure, Triple
 
 @click.command("enclosure")
 @click.argument("path", metavar="FILE", type=click.Path(path_type=Path))
+@time_option(1e12)
 @click.option(
-    "--time",
-    metavar="SECONDS",
-    help="So long after switching on at ambient, such as 30 or 5min. Without this it is settled.",
+    "--limit",
+    callback=TEMPERATURE,
+    metavar="C",
+    help="Also find the cooling that holds the hottest point to this.",
 )
-@click.option("--limit", metavar="C", help="Also find the cooling that holds the hottest point to this.")
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
-def command(path: Path, time: str | None, limit: str | None, as_json: bool) -> None:
+def command(path: Path, time: float | None, limit: float | None, as_json: bool) -> None:
     """Work out the air temperatures in a cabinet.
 
     FILE describes it. `rigtherm init --examples` writes two to start from.
     """
     enclosure = load_enclosure(path)
-    seconds = None if time is None else figure("--time", time, units.DURATION, 0, 1e12)
-    ceiling = None if limit is None else temperature("--limit", limit)
-    if ceiling is not None and seconds is None and not enclosure.cooled:
+    if limit is not None and time is None and not enclosure.cooled:
         raise InputError(
             f"{path}: nothing cools it. To size a fan, add `ventilation` with any flow, such as 1 m3/h."
         )
-    solution = Solution(enclosure, seconds)
-    plan = None if ceiling is None else plan_cooling(enclosure, ceiling, seconds)
+    solution = Solution(enclosure, time)
+    plan = None if limit is None else plan_cooling(enclosure, limit, time)
     if as_json:
-        click.echo(json.dumps(_report(solution, plan), indent=2))
+        print_json(_report(solution, plan))
         return
-    when = "" if seconds is None else f", after {seconds:g} s"
+    when = "" if time is None else f", after {time:g} s"
     _print_solution(solution, when)
     if plan:
         click.echo("\n".join(["", *_advice(enclosure, plan, when)]))
@@ -57,7 +52,7 @@ def _report(solution: Solution, plan: Plan | None) -> dict[str, object]:
     enclosure, (hottest, where) = solution.enclosure, solution.hottest()
     points = {position.name: solution.at(position.at) for position in enclosure.positions}
     return {
-        "points": {name: {"temperature": value, "centre": value} for name, value in points.items()},
+        "points": points_json({name: (value, value) for name, value in points.items()}),
         "hottest": {"temperature": hottest, "at": where},
         "mean": solution.mean,
         "losses": solution.losses(),
@@ -67,16 +62,11 @@ def _report(solution: Solution, plan: Plan | None) -> dict[str, object]:
 
 def _print_solution(solution: Solution, when: str) -> None:
     enclosure, (hottest, where) = solution.enclosure, solution.hottest()
-    console = Console(markup=False, highlight=False, emoji=False)
     click.echo(f"{enclosure.name}: {enclosure.power:.5g} W, ambient {enclosure.ambient:g} °C{when}.")
     if enclosure.positions:
-        table = Table("position", "x, y, z in mm", box=box.SIMPLE_HEAD, pad_edge=False)
-        table.add_column("air °C", justify="right", no_wrap=True)
-        for value, position in sorted(
-            ((solution.at(each.at), each) for each in enclosure.positions), key=lambda row: -row[0]
-        ):
-            table.add_row(Text(position.name), _millimetres(position.at), f"{value:.1f}")
-        console.print(table)
+        ranked = sorted(enclosure.positions, key=lambda each: -solution.at(each.at))
+        rows = [(each.name, _millimetres(each.at), f"{solution.at(each.at):.1f}") for each in ranked]
+        print_table(("position", "x, y, z in mm", "air °C"), rows, names=2)
     vented, *faces = solution.losses().values()
     click.echo(f"Hottest {hottest:.1f} °C at {_millimetres(where)} mm. Mean {solution.mean:.1f} °C.")
     click.echo(f"Ventilation removes {vented:.1f} W and the walls {sum(faces):.1f} W.")

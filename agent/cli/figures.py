@@ -1,5 +1,8 @@
 """Figures typed as options, with or without their units."""
 
+from collections.abc import Callable
+from functools import partial
+
 import click
 
 from model.board import Board
@@ -21,12 +24,31 @@ def figure(option: str, text: str, quantity: units.Quantity, least: float, most:
     return min(value, most)
 
 
-def temperature(option: str, text: str) -> float:
-    return figure(option, text, units.TEMPERATURE, -273.15, 2000)
+def within(quantity: units.Quantity, least: float, most: float) -> Callable[..., float | None]:
+    """The callback of an option that takes a quantity within a range."""
+    return lambda _, option, text: (
+        None if text is None else figure(option.opts[0], text, quantity, least, most)
+    )
 
 
-def duration(option: str, text: str | None, shortest: float = 0.0) -> float | None:
-    return None if text is None else figure(option, text, units.DURATION, shortest, _LONGEST)
+TEMPERATURE = within(units.TEMPERATURE, -273.15, 2000)
+ambient_option = click.option(
+    "--ambient", callback=TEMPERATURE, metavar="C", help="The inlet temperature, in place of the board's."
+)
+power_option = partial(click.option, "--power", callback=within(units.POWER, 0, 1e9), metavar="W")
+step_option = partial(
+    click.option, "--step", callback=within(units.DURATION, 1e-12, _LONGEST), metavar="SECONDS"
+)
+
+
+def time_option(longest: float = _LONGEST) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    words = "So long after switching on at ambient, such as 30 or 5min. Without this it is settled."
+    return click.option("--time", callback=within(units.DURATION, 0, longest), metavar="SECONDS", help=words)
+
+
+def check_stepping(time: float | None, step: float | None, *, explicit: bool) -> None:
+    if time is None and (step is not None or explicit):
+        raise InputError("--step and --explicit are about the steps of --time. Add --time SECONDS.")
 
 
 def fan_speed(board: Board, text: str | None) -> float | None:

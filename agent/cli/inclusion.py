@@ -1,14 +1,14 @@
 """`rigtherm inclusion`: the field around a via or a coin, and what it does to a part's mount."""
 
-import json
 from pathlib import Path
 
 import click
 import numpy as np
 
 from agent.cli.extras import require_extra
-from agent.cli.section import points_json, print_points, print_rows
-from agent.plots.target import check_target, plot_option
+from agent.cli.output_files import check_outputs, plot_option
+from agent.cli.section import print_points
+from agent.cli.terminal import points_json, print_json, print_table
 from model.files.inclusion_file import CYLINDER_TOP, load_inclusion
 from model.solvers.inclusion.fem import solve_fem
 from model.solvers.inclusion.hankel import solve_hankel
@@ -25,8 +25,7 @@ from model.solvers.inclusion.problem import Inclusion, RadialField, mount_change
 def command(path: Path, solver: str, as_json: bool, plot: Path | None) -> None:
     """Solve a layer that holds a cylinder, such as a via or a coin."""
     problem = load_inclusion(path)
-    if plot:
-        check_target(plot, [path])
+    check_outputs(path, plot=plot)
     if solver == "fem":
         require_extra("skfem", "fem")
     solve = solve_fem if solver == "fem" else solve_hankel
@@ -41,7 +40,7 @@ def command(path: Path, solver: str, as_json: bool, plot: Path | None) -> None:
             "mount_change": change,
             "field": {key: values.tolist() for key, values in vars(field).items()},
         }
-        click.echo(json.dumps(report, indent=2))
+        print_json(report)
     else:
         click.echo(f"{title}.")
         print_points(points)
@@ -59,7 +58,7 @@ def _print_field(problem: Inclusion, field: RadialField) -> None:
     if problem.depth < problem.thickness:
         depths += [(problem.depth + problem.thickness) / 2, problem.thickness]
     click.echo("°C at each depth and radius, in mm:")
-    print_rows(
+    print_table(
         ("depth", *(f"r {1000 * radius:.3g}" for radius in radii)),
         [(f"{1000 * depth:.3g}", *(f"{t:.2f}" for t in field.at(radii, depth))) for depth in depths],
     )

@@ -14,7 +14,7 @@ from agent.setup.config_text import config_text, password_file, summary
 from agent.setup.survey import survey
 from agent.setup.targets import Target, read_broker, read_target
 from agent.setup.unit import installed_command, unit_text, unit_warnings
-from model.errors import InputError
+from model.errors import InputError, about
 from model.files.shipped import shipped
 from model.files.text import write_whole
 
@@ -103,11 +103,9 @@ def _copy_examples(*, force: bool) -> None:
 
 
 def _target(number: int, typed: str, broker: MqttSettings | None) -> Target:
-    try:
+    # By its place, because its text may hold a password.
+    with about(f"address {number}"):
         return read_target(typed, broker)
-    except InputError as error:
-        # By its place, because its text may hold a password.
-        raise InputError(f"address {number}: {error}") from None
 
 
 def _real(path: Path) -> Path:

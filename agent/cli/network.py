@@ -1,17 +1,13 @@
 """`rigtherm network`: the temperatures and heat flows of a hand-written network."""
 
-import json
 from pathlib import Path
 
 import click
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
 
-from agent.cli.figures import duration
+from agent.cli.figures import check_stepping, step_option, time_option
 from agent.cli.progress import slow_progress
-from model.errors import InputError
+from agent.cli.terminal import console, points_json, print_json, print_table
+from model.errors import about
 from model.files.network_file import load_network
 from model.solvers.network.parts import AMBIENT, Network
 from model.solvers.network.solver import Solution, solve_network
@@ -20,35 +16,26 @@ from model.solvers.radiation.enclosure import Enclosure
 
 @click.command("network", short_help="Solve a hand-written network, with radiation.")
 @click.argument("file", type=click.Path(path_type=Path))
-@click.option(
-    "--time",
-    metavar="SECONDS",
-    help="So long after switching on at ambient, such as 30 or 5min. Without this it is settled.",
-)
-@click.option("--step", metavar="SECONDS", help="With --time: the step. Default: a fortieth.")
+@time_option()
+@step_option(help="With --time: the step. Default: a fortieth.")
 @click.option("--explicit", is_flag=True, help="With --time: explicit steps, not Crank–Nicolson.")
 @click.option("--json", "as_json", is_flag=True, help="Print temperatures, flows and view factors as JSON.")
-def command(file: Path, time: str | None, step: str | None, explicit: bool, as_json: bool) -> None:
+def command(file: Path, time: float | None, step: float | None, explicit: bool, as_json: bool) -> None:
     """Solve the network of nodes, branches and radiating surfaces in FILE."""
-    if time is None and (step is not None or explicit):
-        raise InputError("--step and --explicit are about the steps of --time. Add --time SECONDS.")
-    seconds = duration("--time", time)
-    step_seconds = duration("--step", step, 1e-12)
+    check_stepping(time, step, explicit=explicit)
     progress = slow_progress("Solving")
     network = load_network(file, progress)
-    try:
-        solution = solve_network(network, seconds, step_seconds, explicit=explicit, progress=progress)
-    except InputError as problem:
-        raise InputError(f"{file}: {problem}") from None
+    with about(file):
+        solution = solve_network(network, time, step, explicit=explicit, progress=progress)
     if as_json:
-        click.echo(json.dumps(_report(network, solution), indent=2))
+        print_json(_report(network, solution))
     else:
-        _print(network, solution, "" if seconds is None else f", after {seconds:g} s")
+        _print(network, solution, "" if time is None else f", after {time:g} s")
 
 
 def _report(network: Network, solution: Solution) -> dict[str, object]:
     return {
-        "points": {name: {"temperature": t, "centre": t} for name, t in solution.temperatures.items()},
+        "points": points_json({name: (t, t) for name, t in solution.temperatures.items()}),
         "flows": [
             {"from": b.first, "to": b.second, "kind": b.kind, "enclosure": b.enclosure, "watts": watts}
             for b, watts in zip(network.branches, solution.flows, strict=True)
@@ -67,28 +54,17 @@ def _view_factors(enclosure: Enclosure) -> dict[str, dict[str, float]]:
 
 
 def _print(network: Network, solution: Solution, when: str) -> None:
-    nodes = _table(["node"], ["W", "°C"])
+    nodes, flows = [], []
     for node in sorted(network.nodes, key=lambda node: -solution.temperatures[node.name]):
         power = f"{node.power:.4g}" if node.held is None else "held"
-        nodes.add_row(Text(node.name), power, f"{solution.temperatures[node.name]:.1f}")
-    flows = _table(["from", "to", "by"], ["W"])
+        nodes.append((node.name, power, f"{solution.temperatures[node.name]:.1f}"))
     for branch, watts in zip(network.branches, solution.flows, strict=True):
         ends = (branch.first, branch.second) if watts >= 0 else (branch.second, branch.first)
         kind = "natural convection" if branch.kind == "natural" else branch.kind
         where = f" in {branch.enclosure}" if branch.enclosure else ""
-        flows.add_row(*map(Text, (*ends, kind + where, f"{abs(watts):.4g}")))
+        flows.append((*ends, kind + where, f"{abs(watts):.4g}"))
     total = sum(node.power for node in network.nodes)
-    console = Console(markup=False, highlight=False, emoji=False)
-    console.print(f"{network.name}: {total:.5g} W, ambient {network.ambient:g} °C{when}. Hottest first.")
-    console.print(nodes)
-    if network.branches:
-        console.print(flows)
-
-
-def _table(names: list[str], figures: list[str]) -> Table:
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
-    for heading in names:
-        table.add_column(heading, overflow="fold")
-    for heading in figures:
-        table.add_column(heading, justify="right", no_wrap=True)
-    return table
+    console().print(f"{network.name}: {total:.5g} W, ambient {network.ambient:g} °C{when}. Hottest first.")
+    print_table(("node", "W", "°C"), nodes)
+    if flows:
+        print_table(("from", "to", "by", "W"), flows, names=3)

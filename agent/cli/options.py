@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -9,14 +10,8 @@ import click
 from agent.config.shard import Shard, parse_shard
 from model.errors import InputError
 
-config_option = click.option(
-    "-c",
-    "--config",
-    "config_path",
-    required=True,
-    type=click.Path(path_type=Path),
-    help="The configuration file.",
-)
+optional_config = partial(click.option, "-c", "--config", "config_path", type=click.Path(path_type=Path))
+config_option = optional_config(required=True, help="The configuration file.")
 
 _Command = TypeVar("_Command", bound=Callable[..., None])
 
@@ -28,7 +23,7 @@ def _shard(context: click.Context, option: click.Parameter, typed: str | None) -
         raise click.BadParameter(str(error)) from None
 
 
-def _listen(context: click.Context, option: click.Parameter, typed: str | None) -> str | None:
+def checked_listen(context: click.Context, option: click.Parameter, typed: str | None) -> str | None:
     from agent.config.http import parse_listen
 
     try:
@@ -46,7 +41,7 @@ def shard_options(command: _Command) -> _Command:
     listen = click.option(
         "--listen",
         metavar="HOST:PORT",
-        callback=_listen,
+        callback=checked_listen,
         help="In place of http.listen. Without it, shard K has the configured port plus K - 1.",
     )
     return shard(listen(command))

@@ -5,20 +5,19 @@ from collections.abc import Callable
 
 import click
 
+from model.errors import Caution
+
 _QUIET_SECONDS = 1.5
 
 
 def slow_progress(task: str) -> Callable[[str], None]:
-    """Says nothing of quick work, and little of slow.
-
-    A message that begins with `Warning` is always shown.
-    """
+    """Says nothing of quick work and little of slow, but shows every `Caution`."""
     began = last = time.monotonic()
 
     def report(message: str) -> None:
         nonlocal last
         now = time.monotonic()
-        if message.startswith("Warning"):
+        if isinstance(message, Caution):
             click.echo(message, err=True)
         elif now - last > _QUIET_SECONDS:
             last = now

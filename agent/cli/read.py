@@ -1,22 +1,21 @@
 """`rigtherm read`: one sample of one source."""
 
 import asyncio
-import json
 from collections.abc import Iterator
 from contextlib import suppress
-from urllib.parse import urlsplit
+from itertools import compress
 
 import click
 import numpy as np
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
 
+from agent.cli.terminal import print_json, print_listing, tell
 from agent.config.mqtt import MqttSettings
 from agent.core.readings import UNITS, Kind, Reading, Sample, Slot
+from agent.setup.targets import read_broker
 from agent.sources import open_source, without_login
 from agent.sources.base import Source, SourceError
 from agent.sources.values import printable
+from model.errors import InputError
 
 _DECIMALS: dict[Kind, int] = {"voltage": 3, "current": 3, "hashrate": 2, "fan": 0, "frequency": 0}
 _LONGEST_TEXT = 500
@@ -43,16 +42,14 @@ def command(source: str, as_json: bool, broker: str) -> None:
     except SourceError as error:
         raise click.ClickException(printable(f"{without_login(source)}: {error}", _LONGEST_TEXT)) from error
     if as_json:
-        click.echo(json.dumps({"readings": [_as_json(reading) for reading in sample.all_readings()]}))
+        print_json({"readings": [_as_json(reading) for reading in sample.all_readings()]}, indent=None)
     else:
         _show(sample)
 
 
 def _broker(text: str) -> MqttSettings:
-    with suppress(ValueError):
-        parts = urlsplit(f"//{text}")
-        if parts.hostname and parts.netloc == text and "@" not in text and parts.port != 0:
-            return MqttSettings(parts.hostname, parts.port or 1883)
+    with suppress(InputError):
+        return read_broker(text)
     raise click.BadParameter("write HOST[:PORT], such as 192.0.2.5 or [::1]:1883", param_hint="--mqtt")
 
 
@@ -76,32 +73,22 @@ def _as_json(reading: Reading) -> dict[str, object]:
 
 
 def _show(sample: Sample) -> None:
-    console = Console(highlight=False)
-    if not console.is_terminal:
-        console.width = 200  # A pipe gets one line for each reading.
     if sample.model:
-        console.print(_plain(sample.model + (f", firmware {sample.firmware}" if sample.firmware else "")))
+        tell(sample.model + (f", firmware {sample.firmware}" if sample.firmware else ""))
         if not any(slot.running for slot in sample.slots):
-            console.print("No board is running.")
+            tell("No board is running.")
     rows = [_row(reading) for reading in sample.readings if reading.board is None]
     for slot in sample.slots:
-        console.print(_plain(_describe(slot)))
+        tell(_describe(slot))
         rows += [_row(reading) for reading in sample.readings if reading.board == slot.id]
         rows += _chip_rows(slot)
     if not rows:
-        console.print("There are no readings just now.")
+        tell("There are no readings just now.")
         return
     headings = ("board", "name", "value", "unit", "part", "origin", "note")
-    used = [column for column in range(len(headings)) if any(row[column] for row in rows)]
-    table = Table(box=None, pad_edge=False)
-    for heading in (headings[column] for column in used):
-        justify_right = heading == "value"
-        table.add_column(
-            heading, justify="right" if justify_right else "left", overflow="fold", no_wrap=heading != "note"
-        )
-    for row in rows:
-        table.add_row(*(_plain(row[column]) for column in used))
-    console.print(table)
+    used = [any(column) for column in zip(*rows, strict=True)]
+    sides = "".join(compress("<<><<<<", used))
+    print_listing([list(compress(row, used)) for row in rows], sides, list(compress(headings, used)))
 
 
 def _describe(slot: Slot) -> str:
@@ -145,8 +132,3 @@ def _chip_rows(slot: Slot) -> Iterator[tuple[str, ...]]:
 
 def _figure(value: float, kind: Kind) -> str:
     return f"{value:.{_DECIMALS.get(kind, 1)}f}"
-
-
-def _plain(text: str) -> Text:
-    """Text from a device is never markup."""
-    return Text(printable(text, _LONGEST_TEXT))

@@ -1,35 +1,42 @@
 """`rigtherm replay`: what the daemon would have made of a log."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 import click
 import numpy as np
 
-from agent.cli.compare import compared_columns, hiding, read_comparisons
-from agent.cli.logs import read_aloud, show_table
+from agent.cli.figures import within
+from agent.cli.logs import read_aloud
 from agent.cli.options import log_options, named_pairs
-from agent.cli.say import say
+from agent.cli.output_files import check_outputs, plot_option
+from agent.cli.terminal import aligned, say, tell
+from agent.config.delimited import header_line
+from agent.logs.compare import compared_columns, comparisons_in, without_compared
 from agent.logs.replay import Replayed, readings_by_point, replay
-from agent.logs.spreadsheet import header_line
-from agent.plots.target import check_target, plot_option
 from model.arrays import Floats
-from model.errors import InputError
+from model.files import units
 from model.files.board_file import load_board
 from model.files.board_library import find_board
-from model.files.units import DURATION
 
 _HOTTEST_SHOWN = 20
-_FURTHEST = 86400
+_HORIZON = within(units.DURATION, 0, 86400)
 
+_Gatherer = Callable[[int, Floats], None]
 _Rows = Iterable[tuple[Replayed, Floats]]
 
 
 @click.command("replay")
 @click.argument("path", metavar="LOG", type=click.Path(path_type=Path))
 @log_options
-@click.option("--forecast", metavar="SECONDS", help="Also give each temperature this far ahead.")
+@click.option(
+    "--forecast",
+    "horizon",
+    callback=_HORIZON,
+    metavar="SECONDS",
+    help="Also give each temperature this far ahead.",
+)
 @click.option("--csv", "as_csv", is_flag=True, help="Print every point for every usable row.")
 @click.option(
     "--compare",
@@ -44,19 +51,17 @@ def command(
     board_name: str,
     mapping: dict[str, str],
     where: dict[str, str],
-    forecast: str | None,
+    horizon: float | None,
     as_csv: bool,
     compare: dict[str, str],
     plot: Path | None,
 ) -> None:
     """Run the daemon's estimator and alert rules over LOG. A point that is not read is estimated."""
-    horizon = None if forecast is None else _horizon(forecast)
     board = load_board(board_name)
-    if plot:
-        check_target(plot, [path, find_board(board_name)])
+    check_outputs(path, find_board(board_name), plot=plot)
     compared = compared_columns(board, compare)
-    log = read_aloud(path, board, hiding(board, mapping, compared), where)
-    comparisons = read_comparisons(path, board, log, mapping, where, compared)
+    log = read_aloud(path, board, without_compared(board, mapping, compared), where, compared)
+    comparisons = comparisons_in(log, board)
     gatherers = [comparison.add for comparison in comparisons]
     if plot:
         from agent.plots.replay import ReplayPicture
@@ -67,7 +72,7 @@ def command(
         say("  no temperature is read, so every point is estimated from power alone")
     names = [point.name for point in board.points]
     replayed = replay(log, board) if horizon is None else replay(log, board, horizon)
-    rows = _shown_to(gatherers, _by_point(replayed, names, readings_by_point(log, board)))
+    rows = _by_point(replayed, names, readings_by_point(log, board), gatherers)
     if as_csv:
         _write_csv(rows, names, ("", "_sigma") if horizon is None else ("", "_sigma", "_forecast"))
     else:
@@ -80,19 +85,9 @@ def command(
     sys.stdout.flush()
 
 
-def _horizon(text: str) -> float:
-    try:
-        seconds = DURATION.parse(text)
-    except ValueError as error:
-        raise InputError(f"--forecast: {error}") from None
-    if not 0 <= seconds <= _FURTHEST:
-        raise InputError(f"--forecast: {text!r} is outside 0 to {_FURTHEST} s.")
-    return seconds
-
-
 def _by_point(
-    rows: Iterable[Replayed], names: list[str], readings: Mapping[str, Floats]
-) -> Iterator[tuple[Replayed, Floats]]:
+    rows: Iterable[Replayed], names: list[str], readings: Mapping[str, Floats], gatherers: Sequence[_Gatherer]
+) -> _Rows:
     """With each row, [points, (temperature, sigma, forecast)] in the board's order."""
     index_of = {name: index for index, name in enumerate(names)}
     error = ""
@@ -113,14 +108,9 @@ def _by_point(
             # The daemon replaces a sensor that it distrusts. Here that is an alert, and the reading stands.
             known = np.isfinite(table[number])
             figures[read[known], 0], figures[read[known], 1] = table[number, known], 0
-        yield row, figures[:-1]
-
-
-def _shown_to(gatherers: Sequence[Callable[[int, Floats], None]], rows: _Rows) -> _Rows:
-    for number, (row, figures) in enumerate(rows):
         for gather in gatherers:
-            gather(number, figures[:, :2])
-        yield row, figures
+            gather(number, figures[:-1, :2])
+        yield row, figures[:-1]
 
 
 def _write_csv(rows: _Rows, names: list[str], suffixes: tuple[str, ...]) -> None:
@@ -149,9 +139,8 @@ def _summarise(rows: _Rows, names: list[str], horizon: float | None) -> None:
         forecast = "" if horizon is None else f"{ahead[place]:.1f}"
         if np.isfinite(peaks[place]):
             table.append([names[place], f"{peaks[place]:.1f}", origin, stamps[place], forecast])
-    show_table(table)
+    tell(*aligned(table))
     if len(names) > _HOTTEST_SHOWN:
         say(f"{len(names) - _HOTTEST_SHOWN} cooler points are left out. --csv gives all.", err=False)
     click.echo("\nAlerts that would have fired:" if alerts else "\nNo alert would have fired.")
-    for line in alerts:
-        say(line, err=False)
+    tell(*alerts)

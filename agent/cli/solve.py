@@ -1,15 +1,23 @@
 """`rigtherm solve`: the temperatures of a board, settled or some time after a cold start."""
 
-import json
 from dataclasses import replace
 from pathlib import Path
 
 import click
 
-from agent.cli.figures import duration, fan_speed, figure, temperature
-from agent.cli.solve_table import print_table
+from agent.cli.figures import (
+    ambient_option,
+    check_stepping,
+    fan_speed,
+    figure,
+    power_option,
+    step_option,
+    time_option,
+)
+from agent.cli.output_files import check_outputs, plot_option
+from agent.cli.solve_table import print_results
 from agent.cli.solvers import refine_option, results_of, solver_named
-from agent.plots.target import check_target, plot_option
+from agent.cli.terminal import points_json, print_json
 from model.board import Board, Probe
 from model.errors import InputError, suggest
 from model.field import solve_field
@@ -30,7 +38,7 @@ _MOST_TERMS = 10_000
     help="The method. Default: fourier, or grid for a board that it cannot represent.",
 )
 @refine_option
-@click.option("--step", metavar="SECONDS", help="With --time on a mesh: the step. Default: a fortieth.")
+@step_option(help="With --time on a mesh: the step. Default: a fortieth.")
 @click.option("--explicit", is_flag=True, help="With --time on the grid: explicit steps, not Crank–Nicolson.")
 @click.option(
     "--terms",
@@ -39,16 +47,10 @@ _MOST_TERMS = 10_000
     metavar="N M",
     help="Cut the series off at order N along x and M along y. Without this it is converged.",
 )
-@click.option(
-    "--power", metavar="W", help="The board's total, shared out in proportion to the nominal watts."
-)
-@click.option("--ambient", metavar="C", help="The inlet temperature, in place of the board's.")
+@power_option(help="The board's total, shared out in proportion to the nominal watts.")
+@ambient_option
 @click.option("--fan", metavar="RPM", help="The fan speed, in place of the nominal one. 0 is stopped.")
-@click.option(
-    "--time",
-    metavar="SECONDS",
-    help="So long after switching on at ambient, such as 30 or 5min. Without this it is settled.",
-)
+@time_option()
 @click.option(
     "--at",
     "places",
@@ -69,13 +71,13 @@ def command(
     board_name: str,
     solver: str | None,
     refine: int,
-    step: str | None,
+    step: float | None,
     explicit: bool,
     terms: tuple[int, int] | None,
-    power: str | None,
-    ambient: str | None,
+    power: float | None,
+    ambient: float | None,
     fan: str | None,
-    time: str | None,
+    time: float | None,
     places: tuple[str, ...],
     show_all: bool,
     as_json: bool,
@@ -84,38 +86,33 @@ def command(
 ) -> None:
     """Work out the temperatures of BOARD, a built-in name or a file."""
     board = load_board(board_name)
-    if plot:
-        check_target(plot, [find_board(board_name)])
-    elif plane_name is not None:
+    check_outputs(find_board(board_name), plot=plot)
+    if plane_name is not None and not plot:
         raise InputError("--plane only chooses what --plot shows. Add --plot FILE.")
     plane = _plane(board, plane_name)
     if power is not None:
-        board = _with_power(board, figure("--power", power, units.POWER, 0, 1e9))
+        board = _with_power(board, power)
     if ambient is not None:
-        board = replace(board, ambient=temperature("--ambient", ambient))
+        board = replace(board, ambient=ambient)
     rpm = fan_speed(board, fan)
-    seconds = duration("--time", time)
     asked = tuple(_probe(board, place) for place in dict.fromkeys(places))
     board = replace(board, probes=board.probes + asked)
-    if seconds is None and (step is not None or explicit):
-        raise InputError("--step and --explicit are about the steps of --time. Add --time SECONDS.")
-    step_seconds = duration("--step", step, 1e-12)
-    method = solver_named(solver, board, terms=terms, refine=refine, step=step_seconds, explicit=explicit)
-    results = results_of(board, method, rpm, seconds)
+    check_stepping(time, step, explicit=explicit)
+    method = solver_named(solver, board, terms=terms, refine=refine, step=step, explicit=explicit)
+    results = results_of(board, method, rpm, time)
     fans = "" if rpm is None else f", fans {rpm:g} rpm"
-    when = "" if seconds is None else f", after {seconds:g} s"
+    when = "" if time is None else f", after {time:g} s"
     cut = "" if terms is None else f", {terms[0]} × {terms[1]} terms"
     cut += f", by the {method.method} solver" if isinstance(method, MeshSolver) else ""
     title = f"{board.name}: {board.power:.5g} W, ambient {board.ambient:g} °C{fans}{when}{cut}"
     if as_json:
-        points = {r.point.name: {"temperature": r.temperature, "centre": r.centre} for r in results}
-        click.echo(json.dumps({"points": points}, indent=2))
+        print_json({"points": points_json({r.point.name: (r.temperature, r.centre) for r in results})})
     else:
-        print_table(title, results, show_all)
+        print_results(title, results, show_all)
     if plot:
         from agent.plots.field import draw_field
 
-        field = solve_field(board, plane, method, rpm, seconds)
+        field = solve_field(board, plane, method, rpm, time)
         draw_field(plot, title, board, field, {result.point.name: result.temperature for result in results})
 
 

@@ -2,15 +2,12 @@
 
 from dataclasses import dataclass
 
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
-
+from agent.cli.terminal import console, print_table
 from model.board import Probe, Source
 from model.limits import Limits
 
 _HOTTEST_SHOWN = 20
+_HEADINGS = ("point", "part", "W", "°C", "centre °C", "limit °C", "headroom K")
 
 
 @dataclass(frozen=True)
@@ -30,29 +27,19 @@ class Result:
         return self.limit is not None and self.temperature > self.limit
 
 
-def print_table(title: str, results: list[Result], show_all: bool) -> None:
+def print_results(title: str, results: list[Result], show_all: bool) -> None:
     ranked = sorted(results, key=lambda result: -result.temperature)
     sources = [result for result in ranked if isinstance(result.point, Source)]
     left_out = [] if show_all else [result for result in sources[_HOTTEST_SHOWN:] if not result.over]
     hidden = {result.point.name for result in left_out}
-
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
-    table.add_column("point", overflow="fold")
-    table.add_column("part")
-    for heading in ("W", "°C", "centre °C", "limit °C", "headroom K"):
-        table.add_column(heading, justify="right", no_wrap=True)
-    for result in ranked:
-        if result.point.name not in hidden:
-            table.add_row(*map(Text, _cells(result)), style="bold red" if result.over else None)
-
-    console = Console(markup=False, highlight=False, emoji=False)
-    console.print(f"{title}. Hottest first.")
-    console.print(table)
+    shown = [result for result in ranked if result.point.name not in hidden]
+    console().print(f"{title}. Hottest first.")
+    print_table(_HEADINGS, list(map(_cells, shown)), 2, ("bold red" if each.over else "" for each in shown))
     if left_out:
         span = f"{left_out[-1].temperature:.1f} to {left_out[0].temperature:.1f} °C"
-        console.print(f"{len(left_out)} more at {span}, within their limits. --all lists them.")
+        console().print(f"{len(left_out)} more at {span}, within their limits. --all lists them.")
     if over := sum(result.over for result in results):
-        console.print(f"Over the limit: {over} of {len(results)} points.", style="bold red")
+        console().print(f"Over the limit: {over} of {len(results)} points.", style="bold red")
 
 
 def _cells(result: Result) -> list[str]:

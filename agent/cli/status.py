@@ -1,15 +1,15 @@
 """`rigtherm status`: what a running daemon sees."""
 
-import json
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 import click
 
-from agent.cli.options import shard_options
+from agent.cli.options import optional_config, shard_options
 from agent.cli.status_client import Client
 from agent.cli.status_table import device_view, fleet_view, show
+from agent.cli.terminal import print_json
 from agent.config.http import HttpSettings
 from agent.config.shard import Shard, shard_of
 from agent.sources.values import printable
@@ -18,13 +18,7 @@ from model.errors import InputError, suggest
 
 @click.command("status", short_help="Show what a running daemon sees, worst first.")
 @click.argument("device", required=False)
-@click.option(
-    "-c",
-    "--config",
-    "config_path",
-    type=click.Path(path_type=Path),
-    help="The daemon's configuration, for its address, password and certificate.",
-)
+@optional_config(help="The daemon's configuration, for its address, password and certificate.")
 @shard_options
 @click.option("--url", metavar="URL", help=f"The daemon's address. Default: http://{HttpSettings().address}.")
 @click.option("--json", "as_json", is_flag=True, help="Print the answer of the JSON API.")
@@ -52,7 +46,7 @@ def command(
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
         raise client.stranger() from None
     if as_json:
-        click.echo(json.dumps(answer, indent=2))
+        print_json(answer)
     else:
         show(view)
 

@@ -24,8 +24,12 @@ from model.files.text import read_text
 
 _SECONDS = 10
 _MOST_BYTES = 64 << 20
-_ANY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 _CERTIFICATE = re.compile(r"-----BEGIN CERTIFICATE-----.*?-----END CERTIFICATE-----", re.DOTALL)
+
+
+def reachable(host: str) -> str:
+    """Loopback, where a server listens on every address."""
+    return {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
 
 
 @dataclass(frozen=True)
@@ -52,8 +56,7 @@ class Client:
             if not (first := _CERTIFICATE.search(read_text(credential_path(entry), _MOST_BYTES))):
                 raise entry.error("holds no plain PEM certificate. Give a file that does.")
             pinned = ssl.PEM_cert_to_DER_cert(first[0])
-        host = _ANY_ADDRESS.get(settings.host, settings.host)
-        return cls(host, settings.port, bool(pinned), settings.password, pinned)
+        return cls(reachable(settings.host), settings.port, bool(pinned), settings.password, pinned)
 
     @classmethod
     def from_url(cls, url: str) -> "Client":
@@ -86,7 +89,7 @@ class Client:
     def get(self, route: str) -> Any:
         """None where there is no such route."""
         try:
-            status, body = self._ask(route)
+            status, body = self.ask(route)
         except ssl.SSLCertVerificationError as error:
             raise self.failure(
                 f"has a certificate that is not trusted ({error.verify_message}). -c CONFIG accepts its own."
@@ -110,7 +113,8 @@ class Client:
         except (ValueError, RecursionError):
             raise self.stranger() from None
 
-    def _ask(self, route: str) -> tuple[int, bytes]:
+    def ask(self, route: str, most_bytes: int = _MOST_BYTES) -> tuple[int, bytes]:
+        """The status and the body of the reply."""
         with closing(self._connection()) as connection:
             connection.connect()
             # Before the password is sent.
@@ -124,7 +128,7 @@ class Client:
                 connection.putheader("Authorization", f"Basic {login}")
             connection.endheaders()
             reply = connection.getresponse()
-            return reply.status, reply.read(_MOST_BYTES)
+            return reply.status, reply.read(most_bytes)
 
     def _connection(self) -> http.client.HTTPConnection:
         if not self.secure:

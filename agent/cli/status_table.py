@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
+from agent.cli.terminal import aligned
 from agent.sources.values import printable
 
 Json = dict[str, Any]
@@ -161,15 +161,5 @@ def _line(text: str, style: str = "") -> Text:
 
 
 def _table(rows: Sequence[Sequence[str]], sides: str, styles: Sequence[str]) -> list[Text]:
-    """Plain columns: on a narrow terminal a row wraps, where rich's table would cut figures short."""
-    cells = [[printable(cell) for cell in row] for row in rows]
-    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-
-    def padded(cell: str, width: int, side: str) -> str:
-        room = " " * (width - cell_len(cell))
-        return cell + room if side == "<" else room + cell
-
-    return [
-        Text("  ".join(map(padded, row, widths, sides)), style)
-        for row, style in zip(cells, ["underline", *styles], strict=True)
-    ]
+    lines = aligned([[printable(cell) for cell in row] for row in rows], sides)
+    return list(map(Text, lines, ["underline", *styles]))

@@ -9,10 +9,10 @@ import tempfile
 import time
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
+from agent.cli.status_client import Client, reachable
 from agent.config.devices import DeviceConfig
 from agent.config.file import Config
 from agent.config.http import HttpSettings
@@ -142,11 +142,8 @@ def _try_port(settings: HttpSettings) -> Finding:
 
 
 def _is_rigtherm(settings: HttpSettings) -> bool:
-    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(settings.host, settings.host)
     try:
-        with closing(http.client.HTTPConnection(host, settings.port, timeout=5)) as connection:
-            connection.request("GET", "/metrics")
-            return b"rigtherm_" in connection.getresponse().read(1 << 16)
+        return b"rigtherm_" in Client(reachable(settings.host), settings.port).ask("/metrics", 1 << 16)[1]
     except (OSError, http.client.HTTPException):
         return False
 

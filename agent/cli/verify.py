@@ -1,6 +1,5 @@
 """`rigtherm verify`: one board by every solver that applies."""
 
-import json
 import time
 from importlib.util import find_spec
 from itertools import combinations
@@ -9,6 +8,7 @@ import click
 import numpy as np
 
 from agent.cli.solvers import refine_option, results_of, solver_named
+from agent.cli.terminal import print_json, tell
 from agent.sources.values import printable
 from model.files.board_file import load_board
 from model.solvers.choice import beyond_fourier
@@ -51,17 +51,14 @@ def command(board_name: str, refine: int, as_json: bool) -> None:
             f"rise), at {point}."
         )
     if as_json:
-        click.echo(
-            json.dumps({"solvers": solvers, "skipped": skipped, "largest_rise": rise, "gaps": gaps}, indent=2)
-        )
+        print_json({"solvers": solvers, "skipped": skipped, "largest_rise": rise, "gaps": gaps})
         return
     click.echo(f"{printable(board.name)}: the largest rise is {rise:.2f} K.")
     for name, figures in solvers.items():
         click.echo(f"  {name:8}hottest {figures['hottest']:.2f} °C, in {figures['seconds']:.1f} s")
     for name, why in skipped.items():
         click.echo(f"  {name:8}not used: {why}")
-    for sentence in sentences:
-        click.echo(sentence)
+    tell(*sentences)
     if "fourier" in skipped:
         click.echo(
             "The mesh solvers share one mesh. `--refine 2` shows how much of the result is owed to it."

@@ -5,8 +5,8 @@ import unicodedata
 from difflib import get_close_matches
 from typing import NamedTuple
 
+from agent.config.headings import heading_of, letters
 from agent.config.labels import label_problem
-from agent.logs.headings import heading_of, letters
 from model.errors import InputError, suggest
 from model.files.entry import Entry
 from model.files.text import UNKNOWN_CHARACTER

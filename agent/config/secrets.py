@@ -3,9 +3,8 @@
 import os
 from pathlib import Path
 
-from model.errors import InputError
 from model.files.entry import Entry
-from model.files.text import read_text
+from model.files.text import UnreadableError, read_text
 
 _MOST_BYTES = 1 << 20
 
@@ -61,10 +60,9 @@ def _only_line(entry: Entry) -> str:
     path = credential_path(entry)
     try:
         text = read_text(path, _MOST_BYTES).strip("\n")
-    except InputError as error:
+    except UnreadableError as error:
         # The name stays out of the message, in case the secret itself was typed in its place.
-        problem = str(error).removeprefix(f"{path}: ")
-        raise entry.error(problem) from None
+        raise entry.error(error.problem) from None
     if not text or "\n" in text:
         found = "has several lines" if text else "is empty"
         raise entry.error(f"{path} {found}. It should hold the secret alone, on one line.")

@@ -3,15 +3,15 @@
 import re
 from collections.abc import Mapping
 
+from agent.config.headings import heading_of, letters, place_of, unnumbered
 from agent.logs.cards import cards_of
-from agent.logs.headings import heading_of, letters, place_of
 from agent.logs.table import Header
 from model.board import Board
 from model.errors import InputError, suggest
 from model.estimation.sensing import sensing_of
 
 DRIVERS = ("time", "power", "ambient", "fan", "memory_load", "memory_power")
-CLOCK, FAN_SHARE, POWER_ORIGIN = " clock", " fan share", " power origin"
+CLOCK, FAN_SHARE, OTHER_FAN, POWER_ORIGIN = " clock", " fan share", " other fan ", " power origin"
 """Columns that help to read others. The space keeps them apart from any point."""
 
 _TEMP = "(temp|temperature)"
@@ -62,6 +62,8 @@ _UNITS = {"power": _WATTS, "fan": ("", "rpm"), "memory_load": ("", "%")}
 
 
 class Columns:
+    """Finds the inputs and points of one board in a header."""
+
     def __init__(self, board: Board, mapping: Mapping[str, str]) -> None:
         self.points = [name for name in sensing_of(board) if name not in DRIVERS]
         known = {name.casefold(): name for name in (*self.points, *DRIVERS)}
@@ -74,7 +76,7 @@ class Columns:
                     + suggest(typed, (*DRIVERS, *self.points))
                 )
             self.mapping[name] = column.strip()
-        self._card = board.memory_rail is not None
+        self._is_gpu = board.is_gpu
         self._finds_points = not any(self.mapping.get(name) for name in self.points)
 
     def is_header(self, header: Header) -> bool:
@@ -95,37 +97,49 @@ class Columns:
         }
         share = _usual("fan", own, ("%",))
         found["fan"] = share if found["fan"] is None else found["fan"]
-        if self._card:
+        if self._is_gpu:
             found["memory_load"] = _usual("memory_load", own)
         if self._finds_points:
             found |= self._points(own)
         for name, place in found.items():
             if name not in self.mapping and place is not None and place not in places.values():
                 places[name] = place
-        if "fan" in places and share not in (None, places["fan"]):
-            places[FAN_SHARE] = share or 0
+        if "fan" in places:
+            places |= self._other_fans(own, places["fan"], share)
         if "power_origin" in header:
             places[POWER_ORIGIN] = header.index("power_origin")
         return places
 
+    def _other_fans(self, header: Header, first: int, share: int | None) -> dict[str, int]:
+        """The fan's duty, and unless one fan is mapped, the columns named like it but for their number."""
+        places = {} if share is None or share == first else {FAN_SHARE: share}
+        kinds = [(re.sub(r"\d", "", stem), unit) for stem, unit in map(heading_of, header)]
+        for place, name in enumerate(() if "fan" in self.mapping else header):
+            if place != first and kinds[place] == kinds[first] and name == unnumbered(name):
+                places[f"{OTHER_FAN}{place}"] = place
+        return places
+
     def _own(self, header: Header) -> Header:
         """With blanks for the columns of other cards and of the mainboard."""
-        if not self._card:
+        if not self._is_gpu:
             return header
         core = _usual("core", header)
         if cards := cards_of(header, core):
-            typed = (self.mapping.get(name) for name in ("power", *self.points))
-            mapped = [place for each in typed if each and (place := place_of(each, header)) is not None]
-            chosen = [card for place in mapped for card in cards if card[place]]
-            # A processor's built-in graphics often come first, but report no board power.
-            for pattern in _USUAL["power"]:
-                chosen += [card for card in cards if _first(pattern, card, _WATTS) is not None]
-            header = (chosen or cards)[0]
+            header = self._chosen_card(header, cards)
         elif core is None or _first(f"physicalmemoryused|{_HWINFO_CORE}", header) is None:
             return header
         # HWiNFO's bare "VRM" and "Fan1" are the mainboard's.
         bare = re.compile(f"{_FAN}|({'|'.join(map(letters, self.points))}){_TEMP}?").fullmatch
         return tuple("" if bare(heading_of(name).stem) else name for name in header)
+
+    def _chosen_card(self, header: Header, cards: list[Header]) -> Header:
+        typed = (self.mapping.get(name) for name in ("power", *self.points))
+        mapped = [place for each in typed if each and (place := place_of(each, header)) is not None]
+        chosen = [card for place in mapped for card in cards if card[place]]
+        # A processor's built-in graphics often come first, but report no board power.
+        for pattern in _USUAL["power"]:
+            chosen += [card for card in cards if _first(pattern, card, _WATTS) is not None]
+        return (chosen or cards)[0]
 
     def _points(self, header: Header) -> dict[str, int | None]:
         headings = list(enumerate(map(heading_of, header)))[::-1]

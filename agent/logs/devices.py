@@ -2,13 +2,12 @@
 
 import re
 import shlex
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
 
-from agent.logs.headings import heading_of, letters
+from agent.config.headings import heading_of, letters
 from agent.logs.table import Header
 from agent.sources.values import printable
 from model.arrays import Floats
@@ -39,25 +38,21 @@ def _is_named(name: str) -> bool:
     return not unit and bool(_DEVICE.fullmatch(stem))
 
 
-def refuse_interleaved(labels: Mapping[str, Sequence[str]], seconds: Floats, heat: Iterable[Floats]) -> None:
-    """All are in the order of time."""
+def refuse_interleaved(
+    labels: Mapping[str, Sequence[str]], seconds: Floats, temperatures: Iterable[Floats]
+) -> None:
+    """Raises InputError where the rows, given in order of time, come from several devices by turns."""
     steps = np.abs(np.diff(seconds))
     bunched = len(steps) > 0 and np.mean(steps <= 0.2 * np.quantile(steps, 0.9)) > 0.3
     for name, cells in labels.items():
         values = [cell for cell in map(str.strip, cells) if cell]
-        counts = Counter(values)
-        if not 1 < len(counts) <= len(values) / 2:
-            continue
-        changes = np.mean([one != other for one, other in pairwise(values)])
-        cycles = np.mean([one == other for one, other in zip(values, values[len(counts) :], strict=False)])
-        worded = _is_named(name) and not all(value.replace(".", "").isdigit() for value in counts)
-        if changes > 0.3 and (worded or (bunched and changes > 0.45) or (_is_named(name) and cycles > 0.8)):
-            example = shlex.quote(f"{printable(name)}={printable(min(counts))}")
+        if _alternates(name, values, bunched=bool(bunched)):
+            example = shlex.quote(f"{printable(name)}={printable(min(values))}")
             raise InputError(
                 f"it holds several devices by turns. Choose one, as in --where {example}. "
-                f"The values are: {listed(list(counts))}"
+                f"The values are: {listed(values)}"
             )
-    if bunched and (count := max(map(_turns, heat), default=1)) > 1:
+    if bunched and (count := max(map(_period, temperatures), default=1)) > 1:
         raise InputError(
             "it seems to hold several devices by turns: rows come in bunches, and the temperatures repeat "
             f"every {count} rows. Choose one with --where COLUMN=VALUE, or log a column that tells them "
@@ -65,7 +60,20 @@ def refuse_interleaved(labels: Mapping[str, Sequence[str]], seconds: Floats, hea
         )
 
 
-def _turns(kelvin: Floats) -> int:
+def _alternates(name: str, values: list[str], *, bunched: bool) -> bool:
+    """Whether a column's values change from row to row as the names of devices would."""
+    distinct = set(values)
+    if not 1 < len(distinct) <= len(values) / 2:
+        return False
+    changes = np.mean([one != other for one, other in pairwise(values)])
+    cycles = np.mean([one == other for one, other in zip(values, values[len(distinct) :], strict=False)])
+    worded = not all(value.replace(".", "").isdigit() for value in distinct)
+    return bool(
+        (bunched and changes > 0.45) or (changes > 0.3 and _is_named(name) and (worded or cycles > 0.8))
+    )
+
+
+def _period(kelvin: Floats) -> int:
     """After how many rows a temperature is far more like itself than in the next row; else 1."""
     kelvin = kelvin[np.isfinite(kelvin)]
     lags = range(1, min(_MOST_CARDS, len(kelvin) // 5) + 1)

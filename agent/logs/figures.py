@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from agent.logs.headings import heading_of
+from agent.config.headings import heading_of
 from agent.logs.numbers import CELSIUS, WATTS, Scales, numbers, unit_in
 from agent.sources.values import COLDEST, HOTTEST
 from model.arrays import Floats
@@ -21,10 +21,10 @@ def _within(values: Floats, low: float, high: float) -> Floats:
     return np.where((values >= low) & (values <= high), values, np.nan)
 
 
-def _unit(column: str, cells: Sequence[str], scales: Scales, kind: str) -> str:
+def _unit(column: str, cells: Sequence[str], scales: Scales, kind: str, option: str = "--map") -> str:
     unit = unit_in(cells) or heading_of(column).unit
     if unit in _OTHER_KINDS and unit not in scales:
-        raise InputError(f"by its unit it is not {kind}. Choose another with --map.")
+        raise InputError(f"by its unit it is not {kind}. Choose another with {option}.")
     return unit
 
 
@@ -32,8 +32,10 @@ def watts(column: str, cells: Sequence[str], mark: str | None) -> Floats:
     return _within(numbers(cells, _unit(column, cells, WATTS, "a power"), WATTS, mark), 0, _MOST_WATTS)
 
 
-def celsius(column: str, cells: Sequence[str], mark: str | None, *, air: bool) -> Floats:
-    unit = _unit(column, cells, CELSIUS, "a temperature")
+def celsius(
+    column: str, cells: Sequence[str], mark: str | None, *, air: bool = False, option: str = "--map"
+) -> Floats:
+    unit = _unit(column, cells, CELSIUS, "a temperature", option)
     # No temperature in degrees reaches the thousands, so a lone comma marks decimals.
     mark = mark or ("," if any("," in cell for cell in cells) else ".")
     values = numbers(cells, unit, CELSIUS, mark)

@@ -1,7 +1,7 @@
 """A log once it is read."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from model.arrays import Floats
 from model.estimation.recording import Recording
@@ -22,6 +22,8 @@ class Log:
     """Counts of rows, by cause."""
     notes: Sequence[str] = ()
     """What was assumed or left out, for the user to hear."""
+    compared: Mapping[str, tuple[str, Floats]] = field(default_factory=dict)
+    """For each point that is to be scored: its column, and its temperatures, which `recording` lacks."""
 
     @property
     def timed(self) -> bool:

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from agent.logs.headings import unit_of
+from agent.config.headings import unit_of
 from model.arrays import Floats
 from model.errors import InputError
 
@@ -81,18 +81,24 @@ def _number(cell: str, unit: str, scales: Scales, mark: str | None) -> float:
         unit = unit_of(own_unit) or ""
         if unit not in scales:
             return np.nan
+    factor, offset = scales.get(unit, (1, 0))
+    digits = _ungrouped(digits, mark, cell)
+    try:
+        return float(digits.replace(",", ".") + exponent) * factor + offset
+    except ValueError:
+        return np.nan
+
+
+def _ungrouped(digits: str, mark: str | None, cell: str) -> str:
+    """Without thousands separators."""
     if "," in digits and "." in digits:
-        digits = digits.replace("," if digits.rfind(".") > digits.rfind(",") else ".", "")
-    elif (grouped := _GROUPS.fullmatch(digits)) and (grouped[1] != mark or digits.count(grouped[1]) > 1):
+        return digits.replace("," if digits.rfind(".") > digits.rfind(",") else ".", "")
+    if (grouped := _GROUPS.fullmatch(digits)) and (grouped[1] != mark or digits.count(grouped[1]) > 1):
         if mark is None and digits.count(",") == 1:
             raise InputError(
                 f"the comma in {cell.strip()!r} may mark decimals or thousands. "
                 "Save the log with decimal points and no thousands marks."
             )
         if mark or digits.count(grouped[1]) > 1:
-            digits = digits.replace(grouped[1], "")
-    factor, offset = scales.get(unit, (1, 0))
-    try:
-        return float(digits.replace(",", ".") + exponent) * factor + offset
-    except ValueError:
-        return np.nan
+            return digits.replace(grouped[1], "")
+    return digits

@@ -1,28 +1,27 @@
 """From a logger's file to a recording."""
 
-import codecs
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from types import MappingProxyType
 
 import numpy as np
 
+from agent.config.headings import heading_of
+from agent.core.readings import TURNING_RPM, Reading, mean_fan_speed
 from agent.logs import figures
-from agent.logs.columns import CLOCK, FAN_SHARE, POWER_ORIGIN
+from agent.logs.columns import CLOCK, FAN_SHARE, OTHER_FAN, POWER_ORIGIN, Columns
 from agent.logs.devices import refuse_interleaved
-from agent.logs.headings import heading_of
 from agent.logs.log import Log
 from agent.logs.numbers import decimal_mark
-from agent.logs.sheet import Sheet
+from agent.logs.sheet import COMPARED, Sheet
 from agent.logs.snapshots import CHIP, read_snapshots
 from agent.logs.times import Times, read_times, time_order
 from agent.sources.values import printable
 from model.arrays import Floats, Indices
 from model.board import Board
-from model.errors import InputError
+from model.errors import InputError, about
 from model.estimation.conditions import POWER_SIGMA, Conditions
 from model.estimation.memory import NEVER
 from model.estimation.recording import Recording, steps_between
@@ -33,125 +32,130 @@ _NONE: Mapping[str, str] = MappingProxyType({})
 
 
 def read_log(
-    path: Path | str, board: Board, *, mapping: Mapping[str, str] = _NONE, where: Mapping[str, str] = _NONE
+    path: Path | str,
+    board: Board,
+    *,
+    mapping: Mapping[str, str] = _NONE,
+    where: Mapping[str, str] = _NONE,
+    compared: Mapping[str, str] = _NONE,
 ) -> Log:
-    """Raises InputError."""
-    text = read_text(Path(path), _MOST_BYTES, _code_page(Path(path)))
-    try:
+    """The keywords are --map, --where and --compare. Raises InputError."""
+    text = read_text(Path(path), _MOST_BYTES)
+    with about(path):
         if text[:100].lstrip().startswith("{"):
             if mapping or where.keys() - {"board"}:
-                raise InputError("readings in JSON have no columns. Use no --map, and only --where board=ID.")
+                option = "--compare" if compared else "--map"
+                raise InputError(
+                    f"readings in JSON have no columns. Use no {option}, and only --where board=ID."
+                )
             return read_snapshots(text, board, where.get("board"))
-        return _Reader(Sheet(text, board, mapping, where), board).log()
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        return _Reader(Sheet(text, Columns(board, mapping), where, compared), board).log(compared)
 
 
-def _code_page(path: Path) -> str:
-    """HWiNFO may write its header in UTF-8, marked as such, and its yes and no in the local code page."""
-    with suppress(OSError):
-        # A pipe can be read only once.
-        if path.is_file():
-            with path.open("rb") as file:
-                if file.read(3) == codecs.BOM_UTF8:
-                    return "utf-8"
-    return "cp1252"
+def _mean_fan_speeds(fans: Mapping[str, Floats], seen_turning: Container[str]) -> Floats:
+    """The daemon's mean for each row. A blank cell is a fan that was not read."""
+    rows = zip(*(speeds.tolist() for speeds in fans.values()), strict=True)
+    read = ([Reading(n, "fan", rpm) for n, rpm in zip(fans, row, strict=True) if rpm >= 0] for row in rows)
+    return np.array([mean_fan_speed(each, seen_turning) for each in read], dtype=float)
 
 
 class _Reader:
+    """Turns a sheet's cells into a `Log`, and notes what it assumes."""
+
     def __init__(self, sheet: Sheet, board: Board) -> None:
         self._sheet, self._board = sheet, board
         self._columns = dict(sheet.columns)
         self._notes = list(sheet.notes)
         self._mark = decimal_mark(sheet.cells(name) for name in sheet.columns if name != CLOCK)
 
-    def log(self) -> Log:
-        sheet = self._sheet
-        points = [name for name in sheet.points if name in sheet.columns]
-        timed = "time" in sheet.columns
-        if not timed and not any(map(CHIP.fullmatch, points)) and sheet.mapping.get("time") != "":
-            raise InputError(f"no time column was found. Name it with --map time=COLUMN. {sheet.choices()}")
-        self._notes += [] if timed else ["there is no time, so each row is taken as a steady state by itself"]
-        times = self._times() if timed else Times(np.arange(1.0, len(sheet) + 1), [])
-        values = {"power": self._figures("power", figures.watts)}
-        readings = {name: self._figures(name, partial(figures.celsius, air=False)) for name in points}
-        readings = {
-            name: each for name, each in readings.items() if name in sheet.mapping or self._kept(name, each)
-        }
-        rows, skipped = self._usable(times.seconds, values["power"], readings)
+    def log(self, compared_points: Iterable[str]) -> Log:
+        sheet, timed = self._sheet, "time" in self._sheet.columns
+        times = self._times() if timed else self._row_numbers()
+        power, readings = self._figures("power", figures.watts), self._temperatures()
+        to_score = partial(figures.celsius, option="--compare")
+        compared = {name: self._figures(COMPARED + name, to_score) for name in compared_points}
+        rows, skipped = self._usable(times.seconds, power, readings)
         if timed:
-            by_time = rows[np.argsort(times.seconds[rows], kind="stable")]
-            heat = (each[by_time] for each in readings.values())
-            refuse_interleaved(sheet.labels(by_time), times.seconds[by_time], heat)
-            rows = rows[time_order(times.seconds[rows])]
-        values |= self._drivers()
-        values = {name: each[rows] for name, each in values.items() if self._kept(name, each[rows])}
-        origins = sheet.cells(POWER_ORIGIN)
-        conditions = Conditions.of(
-            values.pop("power"),
-            power_sigma=[POWER_SIGMA.get(origins[row], POWER_SIGMA["measured"]) for row in rows.tolist()],
-            inlet=values.get("ambient"),
-            fan=values.get("fan"),
-            memory_load=values.get("memory_load"),
-            memory_power=values.get("memory_power"),
-        )
-        seconds = times.seconds[rows] if timed else np.arange(1.0, len(rows) + 1)
-        recording = Recording(
-            steps_between(seconds) if timed else np.full(len(rows), NEVER),
-            conditions,
-            {name: each[rows] for name, each in readings.items() if self._kept(name, each[rows])},
-        )
-        stamps = [times.stamps[row] for row in rows.tolist()] if timed else [f"{row:.0f}" for row in seconds]
+            rows = self._in_time_order(rows, times.seconds, [*readings.values(), *compared.values()])
+            seconds, stamps = times.seconds[rows], [times.stamps[row] for row in rows.tolist()]
+        else:
+            seconds, stamps = times.seconds[: len(rows)], times.stamps[: len(rows)]
+        steps = steps_between(seconds) if timed else np.full(len(rows), NEVER)
+        recording = Recording(steps, self._conditions(power, rows), self._with_readings(readings, rows))
         columns = {name: column for name, column in self._columns.items() if not name.startswith(" ")}
-        return Log(recording, seconds, stamps, columns, skipped, self._notes)
+        scored = {name: (sheet.headings[COMPARED + name], each[rows]) for name, each in compared.items()}
+        return Log(recording, seconds, stamps, columns, skipped, self._notes, scored)
+
+    def _row_numbers(self) -> Times:
+        sheet = self._sheet
+        if not any(map(CHIP.fullmatch, sheet.columns)) and sheet.mapping.get("time") != "":
+            raise InputError(f"no time column was found. Name it with --map time=COLUMN. {sheet.choices()}")
+        self._notes.append("there is no time, so each row is taken as a steady state by itself")
+        return Times(np.arange(1.0, len(sheet) + 1), [str(row + 1) for row in range(len(sheet))])
 
     def _times(self) -> Times:
         sheet = self._sheet
-        cells, column = sheet.cells("time"), sheet.columns["time"]
-        try:
-            if CLOCK in sheet.columns:
-                clocks = sheet.cells(CLOCK)
-                # Beside a date, "time" may also be a whole stamp or the seconds elapsed.
-                times = read_times([f"{a} {b}" for a, b in zip(cells, clocks, strict=True)], "", self._mark)
-                self._columns["time"] = f"{column}+{sheet.columns[CLOCK]}"
-                for alone, own in ((sheet.columns[CLOCK], clocks), (column, cells)):
-                    if np.isnan(times.seconds).all():
-                        times, self._columns["time"] = (
-                            read_times(own, heading_of(alone).unit, self._mark),
-                            alone,
-                        )
-            else:
-                times = read_times(cells, heading_of(column).unit, self._mark)
-        except InputError as error:
-            raise InputError(f"column {column!r}: {error}") from None
+        column = sheet.columns["time"]
+        choices = [(column, sheet.cells("time"), heading_of(column).unit)]
+        if clock := sheet.columns.get(CLOCK):
+            # Beside a date, "time" may also be a whole stamp or the seconds elapsed.
+            joined = list(map(" ".join, zip(sheet.cells("time"), sheet.cells(CLOCK), strict=True)))
+            choices[:0] = (
+                (f"{column}+{clock}", joined, ""),
+                (clock, sheet.cells(CLOCK), heading_of(clock).unit),
+            )
+        for heading, cells, unit in choices:
+            with about(f"column {column!r}"):
+                times, self._columns["time"] = read_times(cells, unit, self._mark), heading
+            if not np.isnan(times.seconds).all():
+                break
         self._notes += [times.note] if times.note else []
         return times
+
+    def _in_time_order(self, rows: Indices, seconds: Floats, temperatures: list[Floats]) -> Indices:
+        by_time = rows[np.argsort(seconds[rows], kind="stable")]
+        refuse_interleaved(self._sheet.labels(by_time), seconds[by_time], (t[by_time] for t in temperatures))
+        return rows[time_order(seconds[rows])]
+
+    def _temperatures(self) -> dict[str, Floats]:
+        sheet = self._sheet
+        found = {name: self._figures(name, figures.celsius) for name in sheet.points if name in sheet.columns}
+        return {name: each for name, each in found.items() if name in sheet.mapping or self._kept(name, each)}
 
     def _figures(self, name: str, convert: Callable[[str, Sequence[str], str | None], Floats]) -> Floats:
         """Section by section, since each header has its own units."""
         values = np.full(len(self._sheet), np.nan)
         for column, rows, cells in self._sheet.parts(name):
-            try:
+            with about(f"column {column!r}, for {name.removeprefix(COMPARED).strip()}"):
                 values[rows] = convert(column, cells, self._mark)
-            except InputError as error:
-                raise InputError(f"column {column!r}, for {name.strip()}: {error}") from None
         return values
 
-    def _drivers(self) -> dict[str, Floats]:
-        values = {
+    def _conditions(self, power: Floats, rows: Indices) -> Conditions:
+        drivers = {
             "ambient": self._figures("ambient", partial(figures.celsius, air=True)),
-            "fan": self._figures("fan", self._rpm),
+            "fan": self._fan_speed(),
             "memory_load": self._figures("memory_load", figures.share),
             "memory_power": self._figures("memory_power", figures.watts),
         }
-        if not (values["fan"] > 0).any() and any(
+        drivers, origins = self._with_readings(drivers, rows), self._sheet.cells(POWER_ORIGIN)
+        sigmas = [POWER_SIGMA.get(origins[row], POWER_SIGMA["measured"]) for row in rows.tolist()]
+        return Conditions.of(power[rows], power_sigma=sigmas, inlet=drivers.pop("ambient", None), **drivers)
+
+    def _fan_speed(self) -> Floats:
+        names = ["fan", *(name for name in self._columns if name.startswith(OTHER_FAN))]
+        fans = {name: self._figures(name, self._rpm) for name in names}
+        turning = {name: self._columns[name] for name in names if (fans[name] >= TURNING_RPM).any()}
+        if len(fans) > 1 and turning:
+            self._notes.append(f"the fan speed is the mean of {', '.join(map(repr, turning.values()))}")
+            return _mean_fan_speeds(fans, turning)
+        if not (fans["fan"] > 0).any() and any(
             (figures.fan(column, cells, self._mark)[0] > 0).any()
             for column, _, cells in self._sheet.parts(FAN_SHARE)
         ):
             self._notes.append(f"{self._columns['fan']!r} shows no speed although the fan was driven")
-            values["fan"] = self._figures(FAN_SHARE, self._rpm)
             self._columns["fan"] = self._columns[FAN_SHARE]
-        return values
+            return self._figures(FAN_SHARE, self._rpm)
+        return fans["fan"]
 
     def _rpm(self, column: str, cells: Sequence[str], mark: str | None) -> Floats:
         values, in_percent = figures.fan(column, cells, mark)
@@ -164,6 +168,9 @@ class _Reader:
         if (note := f"{column!r} is in per cent, and {meaning}") not in self._notes:
             self._notes.append(note)
         return values * (nominal or np.nan) / 100
+
+    def _with_readings(self, columns: Mapping[str, Floats], rows: Indices) -> dict[str, Floats]:
+        return {name: each[rows] for name, each in columns.items() if self._kept(name, each[rows])}
 
     def _kept(self, name: str, values: Floats) -> bool:
         if np.isfinite(values).any():

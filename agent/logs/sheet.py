@@ -1,27 +1,33 @@
 """The cells of one device, by what they are to the model."""
 
 from collections.abc import Iterator, Mapping
+from itertools import compress, groupby
 
 import numpy as np
 
+from agent.config.headings import heading_of, place_of
 from agent.logs.columns import Columns
 from agent.logs.devices import label_columns, listed, matching
-from agent.logs.headings import heading_of, place_of
 from agent.logs.numbers import WATTS
-from agent.logs.table import Header, Section, Table
+from agent.logs.table import TOO_WIDE, Header, Table
 from agent.sources.values import printable
 from model.arrays import Indices
-from model.board import Board
 from model.errors import InputError, suggest
 
-_LABEL, _WHERE = " label ", " where "
+_LABEL, _WHERE, COMPARED = " label ", " where ", " compared "
+"""Prefixes of the names of columns that the model does not read."""
 
 
 class Sheet:
-    def __init__(self, text: str, board: Board, mapping: Mapping[str, str], where: Mapping[str, str]) -> None:
-        self._wanted = Columns(board, mapping)
-        self.points, self.mapping = self._wanted.points, self._wanted.mapping
-        table = Table(text, self._wanted.is_header)
+    """The wanted cells of the rows that `where` keeps. `columns` gives the heading found for each name."""
+
+    def __init__(
+        self, text: str, wanted: Columns, where: Mapping[str, str], compared: Mapping[str, str]
+    ) -> None:
+        self._wanted, self.points, self.mapping = wanted, wanted.points, wanted.mapping
+        self._asked = {_WHERE + column: ("--where", column) for column in where}
+        self._asked |= {COMPARED + name: (f"--compare {name}", column) for name, column in compared.items()}
+        table = Table(text, wanted.is_header)
         if self.mapping.get("power", "").isdecimal() and not self._wanted.is_header(table.header):
             table.number_columns()
         if not table.header:
@@ -29,23 +35,18 @@ class Sheet:
                 "no header was found. Put a row of column names on top, or count the columns from 1, "
                 "as in --map time=1 --map power=2."
             )
-        self._header, self._where = table.header, where
+        self._header, self.skipped = table.header, table.skipped
         self._labels = label_columns(table.header, table.first_rows())
-        self._sections = [section for section in table.sections(self._places) if section.rows]
-        self.skipped = table.skipped
-        if not self._sections:
-            raise InputError(
-                "its rows have more cells than its header. With decimal commas, separate cells by semicolons."
-                if self.skipped["more cells than the header"]
-                else "it has a header but no rows. Let the logger run for longer."
-            )
-        found = {
-            name: section.header[place]
-            for section in self._sections[::-1]
-            for name, place in section.places.items()
+        self._gather(table)
+        self.headings = {
+            name: header[place] for header, places in self._sections[::-1] for name, place in places.items()
         }
-        self._check(found)
-        self.columns = {name: each for name, each in found.items() if not name.startswith((_LABEL, _WHERE))}
+        self._check()
+        self.columns = {
+            name: each
+            for name, each in self.headings.items()
+            if not name.startswith((_LABEL, _WHERE, COMPARED))
+        }
         self.notes = [
             f"{column!r} is the first of that name; the next is {column + ' #2'!r}"
             for column in self.columns.values()
@@ -53,25 +54,37 @@ class Sheet:
         ]
         for column, value in where.items():
             self._keep(column, value)
-        self.lines = np.sort(np.concatenate([section.lines for section in self._sections]).astype(np.intp))
+
+    def _gather(self, table: Table) -> None:
+        """A section is all rows under one header, however often it is repeated."""
+        self._sections: list[tuple[Header, dict[str, int]]] = []
+        self._cells: dict[str, list[str]] = {}
+        lines, owners, numbers = list[int](), list[int](), dict[Header, int]()
+        for header, rows in groupby(table.rows(), lambda row: row[0]):
+            if numbers.setdefault(header, len(numbers)) == len(self._sections):
+                self._sections.append((header, self._places(header)))
+            number = numbers[header]
+            places = self._sections[number][1]
+            self._cells |= {name: [""] * len(lines) for name in places.keys() - self._cells.keys()}
+            for _, line, row in rows:
+                lines.append(line)
+                owners.append(number)
+                for name, cells in self._cells.items():
+                    cells.append(row[places[name]] if name in places else "")
+        self.lines, self._section_of_row = np.array(lines), np.array(owners)
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def parts(self, name: str) -> Iterator[tuple[str, Indices, list[str]]]:
         """For each header that has it: the column, the rows and their cells."""
-        for section in self._sections:
-            if name in section.places and section.rows:
-                rows = np.searchsorted(self.lines, section.lines)
-                yield section.header[section.places[name]], rows, section.cells(name)
+        cells = self.cells(name)
+        for number, (header, places) in enumerate(self._sections):
+            if name in places and len(rows := np.flatnonzero(self._section_of_row == number)):
+                yield header[places[name]], rows, [cells[row] for row in rows.tolist()]
 
     def cells(self, name: str) -> list[str]:
-        if len(self._sections) == 1 and name in self._sections[0].places:
-            return self._sections[0].cells(name)
-        column = np.full(len(self), "", dtype=object)
-        for _, rows, cells in self.parts(name):
-            column[rows] = cells
-        return list(column)
+        return self._cells.get(name) or [""] * len(self)
 
     def labels(self, rows: Indices) -> dict[str, list[str]]:
         columns = {name: self.cells(_LABEL + name) for name in self._labels}
@@ -84,30 +97,30 @@ class Sheet:
         places = self._wanted.places(header)
         labels = {_LABEL + name: header.index(name) for name in self._labels if name in header}
         places |= {name: place for name, place in labels.items() if place not in places.values()}
-        asked = {_WHERE + column: place_of(column, header) for column in self._where}
+        asked = {name: place_of(column, header) for name, (_, column) in self._asked.items()}
         return places | {name: place for name, place in asked.items() if place is not None}
 
-    def _check(self, found: Mapping[str, str]) -> None:
-        for name, column in self.mapping.items():
-            if column and name not in found:
-                raise InputError(f"--map {name}: there is no column {column!r}. {self.choices(column)}")
-        for column in self._where:
-            if _WHERE + column not in found:
-                raise InputError(f"--where: there is no column {column!r}. {self.choices(column)}")
-        if "power" not in found:
+    def _check(self) -> None:
+        if not self._sections:
+            raise InputError(
+                "its rows have more cells than its header. With decimal commas, separate cells by semicolons."
+                if self.skipped[TOO_WIDE]
+                else "it has a header but no rows. Let the logger run for longer."
+            )
+        mapped = {name: (f"--map {name}", column) for name, column in self.mapping.items() if column}
+        for name, (option, column) in (mapped | self._asked).items():
+            if name not in self.headings:
+                raise InputError(f"{option}: there is no column {column!r}. {self.choices(column)}")
+        if "power" not in self.headings:
             powers = [name for name in self._header if heading_of(name).unit in WATTS]
             choices = f"Choose from: {listed(powers)}" if powers else self.choices()
             raise InputError(f"no power column was found. Name it with --map power=COLUMN. {choices}")
 
     def _keep(self, column: str, value: str) -> None:
-        sections = [section for section in self._sections if _WHERE + column in section.places]
-        cells = [cell for section in sections for cell in section.cells(_WHERE + column)]
-        kept = matching(cells, value)
+        cells = self.cells(_WHERE + column)
+        has_column = np.array([_WHERE + column in places for _, places in self._sections])
+        kept = matching(cells, value) & has_column[self._section_of_row]
         if not any(kept):
             raise InputError(f"--where: no row has {column}={value!r}. Choose from: {listed(cells)}")
-        verdicts = iter(kept)
-        self._sections = []
-        for section in sections:
-            rows = [row for row in range(len(section.rows)) if next(verdicts)]
-            lines, kept_rows = [section.lines[row] for row in rows], [section.rows[row] for row in rows]
-            self._sections.append(Section(section.header, section.places, lines, kept_rows))
+        self._cells = {name: list(compress(each, kept)) for name, each in self._cells.items()}
+        self.lines, self._section_of_row = self.lines[kept], self._section_of_row[kept]

@@ -2,14 +2,16 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Container, Iterator
 from statistics import fmean
 from typing import get_args
 
 import numpy as np
 
 from agent.core.power import board_powers
-from agent.core.readings import UNITS, Origin, Reading, Sample, Slot
+from agent.core.readings import TURNING_RPM, UNITS, Origin, Reading, Sample, Slot, mean_fan_speed
+from agent.core.snapshot import Power
 from agent.logs.log import Log
 from agent.sources.values import celsius, number
 from model.board import Board
@@ -25,37 +27,60 @@ _REMEDY = "Save the output of `rigtherm read SOURCE --json` as it is."
 
 
 def read_snapshots(text: str, board: Board, only: str | None) -> Log:
-    points = {point.name for point in board.points}
-    dies = {board.points[index].name for index in dies_of(board)}
-    rows: list[dict[str, float]] = []
-    conditions, skipped = [], {"no power": 0, "no die temperatures": 0}
-    for sample in _samples(text):
+    """`only` is the id of the one board to read."""
+    samples, dies = list(_samples(text)), {board.points[index].name for index in dies_of(board)}
+    rows, running, skipped = [], [], Counter[str]()
+    for sample in samples:
         powers = board_powers(sample)
-        for slot in (slot for slot in sample.slots if only in (None, slot.id)):
-            near = [reading for reading in sample.readings if reading.board in (None, slot.id)]
-            heat = [r for r in near if r.kind == "temperature" and celsius(r.value) is not None]
-            own = {r.name: r.value for r in heat if r.board == slot.id and r.origin == "measured"}
-            if beyond := [name for name in own if CHIP.fullmatch(name) and name not in points]:
-                raise InputError(f"it has a {beyond[-1]}, which {board.name} lacks. Choose another --board.")
-            if not dies & own.keys() or slot.id not in powers:
-                skipped["no power" if dies & own.keys() else "no die temperatures"] += 1
-                continue
-            rows.append({name: value for name, value in own.items() if name in points})
-            inlets = [reading.value for reading in heat if reading.part == "inlet"]
-            fans = [reading.value for reading in near if reading.kind == "fan" and reading.value > 0]
-            conditions.append(
-                Conditions.of(
-                    powers[slot.id].watts,
-                    power_sigma=POWER_SIGMA[powers[slot.id].origin],
-                    inlet=fmean(inlets) if inlets else None,
-                    fan=fmean(fans) if fans else None,
-                )
-            )
+        for slot in (slot.id for slot in sample.slots if only in (None, slot.id)):
+            measured = _measured(sample, slot, board)
+            if not dies & measured.keys():
+                skipped["no die temperatures"] += 1
+            elif slot not in powers:
+                skipped["no power"] += 1
+            else:
+                rows.append(measured)
+                running.append((sample, slot, powers[slot]))
     if not rows:
         raise InputError("no board in it has both a power and measured dies. Record a log over time instead.")
+    turning = _seen_turning(samples)
+    return _log(board, rows, Conditions.joined([_conditions(*each, turning) for each in running]), skipped)
+
+
+def _seen_turning(samples: list[Sample]) -> set[tuple[str | None, str]]:
+    """The board and name of each fan that turns in any read."""
+    fans = (r for sample in samples for r in sample.readings if r.kind == "fan")
+    return {(fan.board, fan.name) for fan in fans if fan.value >= TURNING_RPM}
+
+
+def _measured(sample: Sample, slot: str, board: Board) -> dict[str, float]:
+    own = {r.name: r.value for r in _temperatures(sample) if r.board == slot and r.origin == "measured"}
+    points = {point.name for point in board.points}
+    if beyond := [name for name in own if CHIP.fullmatch(name) and name not in points]:
+        raise InputError(f"it has a {beyond[-1]}, which {board.name} lacks. Choose another --board.")
+    return own
+
+
+def _temperatures(sample: Sample) -> Iterator[Reading]:
+    return (r for r in sample.readings if r.kind == "temperature" and celsius(r.value) is not None)
+
+
+def _conditions(
+    sample: Sample, slot: str, power: Power, turning: Container[tuple[str | None, str]]
+) -> Conditions:
+    inlets = [r.value for r in _temperatures(sample) if r.part == "inlet" and r.board in (None, slot)]
+    fans = [r for r in sample.readings if r.kind == "fan" and r.board in (None, slot)]
+    return Conditions.of(
+        power.watts,
+        power_sigma=POWER_SIGMA[power.origin],
+        inlet=fmean(inlets) if inlets else None,
+        fan=mean_fan_speed(fans, {fan.name for fan in fans if (fan.board, fan.name) in turning}),
+    )
+
+
+def _log(board: Board, rows: list[dict[str, float]], joined: Conditions, skipped: Counter[str]) -> Log:
     names = [point.name for point in board.points if any(point.name in row for row in rows)]
     readings = {name: np.array([row.get(name, np.nan) for row in rows]) for name in names}
-    joined = Conditions.joined(conditions)
     drivers = {"power": joined.power, "ambient": joined.inlet, "fan": joined.fan}
     used = [name for name, values in drivers.items() if np.isfinite(values).any()] + names
     return Log(
@@ -63,7 +88,7 @@ def read_snapshots(text: str, board: Board, only: str | None) -> Log:
         np.arange(1.0, len(rows) + 1),
         [str(row + 1) for row in range(len(rows))],
         {name: name for name in used},
-        {cause: count for cause, count in skipped.items() if count},
+        dict(skipped),
     )
 
 

@@ -42,6 +42,11 @@ def read_times(cells: Sequence[str], unit: str, mark: str | None) -> Times:
     sample = cells[:: len(cells) // 50 + 1]
     if 2 * sum(_clock(cell) is not None for cell in sample) >= max(sum(bool(c.strip()) for c in sample), 1):
         return _dated(cells)
+    return _counted(cells, unit, mark)
+
+
+def _counted(cells: Sequence[str], unit: str, mark: str | None) -> Times:
+    """Times that are plain numbers: elapsed time, Unix time or a spreadsheet's days."""
     plain = numbers(cells, unit, SECONDS, mark)
     plain[~(np.abs(plain) < 1e20)] = np.nan
     known = plain[np.isfinite(plain)]
@@ -70,25 +75,24 @@ def _clock(cell: str) -> re.Match[str] | None:
     return _CLOCK.search(cell, 0, 80) or _COLONLESS.search(cell.strip(), 0, 80)
 
 
-def _dated(cells: Sequence[str]) -> Times:
-    clocks, zones, dates = [], [], []
+def _split_stamp(cell: str) -> tuple[float, int, str, str]:
+    """The seconds on the clock, the period after which they wrap, the zone, and the text of the date."""
+    if not (found := _clock(cell)):
+        return np.nan, _DAY, "", ""
+    hour, minute, second, fraction, half, zone = found.groups("")
     period = _DAY
-    for found in map(_clock, cells):
-        clock, zone, day = np.nan, "", ""
-        if found:
-            hour, minute, second, fraction, half, zone = found.groups("")
-            if fraction and not second:
-                # A spreadsheet saves 19:09:23.6 as 09:23.6.
-                hour, minute, second, period = "0", hour, minute, 3600
-            hours = int(hour) % 12 + 12 * (half in "Pp") if half else int(hour)
-            minutes, seconds = int(minute), float(f"{second or 0}.{fraction}")
-            if minutes < 60 and seconds < 61:
-                clock = hours * 3600 + minutes * 60 + seconds
-            day = found.string[: found.start()] + " " + found.string[found.end() :]
-        clocks.append(clock)
-        zones.append(zone)
-        dates.append(day)
-    local = np.array(clocks)
+    if fraction and not second:
+        # A spreadsheet saves 19:09:23.6 as 09:23.6.
+        hour, minute, second, period = "0", hour, minute, 3600
+    hours = int(hour) % 12 + 12 * (half in "Pp") if half else int(hour)
+    minutes, seconds = int(minute), float(f"{second or 0}.{fraction}")
+    clock = hours * 3600 + minutes * 60 + seconds if minutes < 60 and seconds < 61 else np.nan
+    return clock, period, zone, found.string[: found.start()] + " " + found.string[found.end() :]
+
+
+def _dated(cells: Sequence[str]) -> Times:
+    clocks, periods, zones, dates = zip(*map(_split_stamp, cells), strict=True)
+    local, period = np.array(clocks), min(periods)
     if not any(re.search(r"\d", day) for day in set(dates)):
         stamps = [stamp[11:] for stamp in _iso(local)] if np.nanmax(local, initial=0) < _DAY else None
         return Times(_past_midnight(local, period), stamps or [cell.strip() for cell in cells])
@@ -121,7 +125,7 @@ def _offset(zone: str) -> tuple[int, str]:
     return int(found[1] + "60") * (60 * hours + minutes), f"{found[1]}{hours:02}:{minutes:02}"
 
 
-def _days(dates: list[str], clock: Floats) -> tuple[Floats, str]:
+def _days(dates: Sequence[str], clock: Floats) -> tuple[Floats, str]:
     """Days since 1970. Whether the day or the month comes first is settled by the log as a whole."""
     spelt = dict.fromkeys(dates)
     options = []

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import quote
 
+from agent.config.delimited import header_line
 from agent.config.record import RecordSettings, read_record_settings
 from agent.core.clock import Moment
 from agent.core.snapshot import BoardSnapshot, Snapshot
-from agent.logs.spreadsheet import header_line
 
 __all__ = ["RecordSettings", "Recorder", "read_record_settings"]
 

@@ -1,1 +1,1 @@
-"""Pictures. Only `target` may be imported before matplotlib is known to be there."""
+"""Pictures. Import these modules only once matplotlib is known to be there."""

@@ -20,10 +20,9 @@ _HELD_NOTE = " Each held-back RMSE is that of a trial fit, which did not see the
 
 def draw_calibration(path: Path, title: str, result: Calibration, logs: Sequence[Log]) -> None:
     model, log = compile_board(result.board), Recording.joined([each.recording for each in logs])
-    held = held_rows(logs) & bool(result.held_back)
+    held = held_back([len(each.recording) for each in logs]) & bool(result.held_back)
     note = _NOTE + (_HELD_NOTE if held.any() else "")
-    listed = max((score.given for score in result.held_back), key=len, default="")
-    given = [name for name in log.readings if f", {name}, " in f", {listed}, "]
+    given = max((list(score.given) for score in result.held_back), key=len, default=[])
     parts = [source.name for source in result.board.sources]
     if sum(name in log.readings for name in parts) >= CHAIN_FROM:
         note += "".join(f" It is {s.after:.2f} K over the {s.points}." for s in result.held_back)
@@ -39,11 +38,6 @@ def draw_calibration(path: Path, title: str, result: Calibration, logs: Sequence
     if len(traces) > MOST_PANELS:
         note += f" {len(traces) - MOST_PANELS} more points are left out."
     draw_rows(path, title, note, logs, traces[:MOST_PANELS], held)
-
-
-def held_rows(logs: Sequence[Log]) -> Mask:
-    """Those that `calibrate` holds back."""
-    return held_back([len(log.recording) for log in logs])
 
 
 def _estimates(

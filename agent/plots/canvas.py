@@ -10,9 +10,8 @@ from pathlib import Path
 from matplotlib import style
 from matplotlib.figure import Figure
 
-from agent.plots.target import unwritable
 from agent.sources.values import printable
-from model.files.text import write_whole
+from model.files.text import write_whole, writing
 
 WIDTH = 9.0
 INK, FAINT = "#1c2128", "#59636e"
@@ -52,7 +51,5 @@ def picture(path: Path, title: str, note: str, height: float) -> Iterator[Figure
         yield figure
         data = io.BytesIO()
         figure.savefig(data, format=path.suffix[1:].lower(), dpi=140)
-    try:
+    with writing("--plot", path):
         write_whole(path.resolve(), data.getvalue())
-    except OSError as error:
-        raise unwritable(path, error) from None

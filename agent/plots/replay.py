@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from agent.cli.compare import Comparison
 from agent.logs import Log
+from agent.logs.compare import Comparison
 from agent.logs.replay import readings_by_point
 from agent.plots.traces import CHAIN_FROM, MOST_PANELS, Trace, chosen_snapshots, draw_chain, draw_rows
 from model.arrays import Floats

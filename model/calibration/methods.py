@@ -26,7 +26,7 @@ _GAMING_LOAD = 0.3
 @dataclass(frozen=True)
 class Score:
     points: str
-    given: str
+    given: tuple[str, ...]
     rows: int
     before: float
     """The RMSE of the board as it was given, K."""
@@ -53,7 +53,7 @@ def _rms(errors: Floats) -> float:
 def _score(points: str, given: Sequence[str], before: Floats, after: Floats) -> Score:
     return Score(
         points,
-        ", ".join(given),
+        tuple(given),
         len(after),
         _rms(before),
         _rms(after),

@@ -4,6 +4,8 @@ import codecs
 import os
 import re
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from model.errors import InputError
@@ -23,6 +25,14 @@ _DOUBTFUL = re.compile(
 )
 
 
+class UnreadableError(InputError):
+    """A file that gives no text. `problem` says why, without the file's name."""
+
+    def __init__(self, path: Path, problem: str) -> None:
+        super().__init__(f"{path}: {problem}")
+        self.problem = problem
+
+
 def read_text(path: Path, most_bytes: int, code_page: str | None = "cp1252") -> str:
     """The file's text with plain newlines, whichever usual encoding it was saved in.
 
@@ -35,21 +45,23 @@ def read_text(path: Path, most_bytes: int, code_page: str | None = "cp1252") -> 
             while len(data) <= most_bytes and (piece := file.read(1 << 16)):
                 data += piece
     except FileNotFoundError:
-        raise InputError(f"{path}: no such file. Check the path.") from None
+        raise UnreadableError(path, "no such file. Check the path.") from None
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path and rights.") from None
+        raise UnreadableError(
+            path, f"cannot be read ({error.strerror}). Check the path and rights."
+        ) from None
     if len(data) > most_bytes:
-        raise InputError(f"{path}: larger than the limit of {most_bytes >> 20} MiB. Is it the right file?")
+        raise UnreadableError(path, f"larger than the limit of {most_bytes >> 20} MiB. Is it the right file?")
     try:
         text = _decode(data, code_page).rstrip("\x00\x1a")
     except UnicodeDecodeError as error:
-        raise InputError(
-            f"{path}: damaged {error.encoding} at byte {error.start}. Save it as UTF-8."
+        raise UnreadableError(
+            path, f"damaged {error.encoding} at byte {error.start}. Save it as UTF-8."
         ) from None
     # A power cut leaves a run of NULs in a file that was being appended to.
     text = re.sub("\x00{4,}", "\n", text)
     if "\x00" in text:
-        raise InputError(f"{path}: not a text file. Save it as plain text, in UTF-8.")
+        raise UnreadableError(path, "not a text file. Save it as plain text, in UTF-8.")
     return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -64,11 +76,21 @@ def _decode(data: bytearray, code_page: str | None) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
+        if code_page and data.startswith(codecs.BOM_UTF8):
+            # HWiNFO may write its header in UTF-8, marked as such, and its rows in the local code page.
+            return "".join(_decode_line(line, code_page) for line in data[3:].splitlines(keepends=True))
         data = data.removeprefix(codecs.BOM_UTF8)
     # The signs that carry meaning here, ° and µ, are the same in nearly every Windows code page.
     if code_page:
         return data.decode(code_page, errors="replace")
     return _DOUBTFUL.sub(lambda found: found[1] or UNKNOWN_CHARACTER, data.decode("latin-1"))
+
+
+def _decode_line(line: bytearray, code_page: str) -> str:
+    try:
+        return line.decode("utf-8")
+    except UnicodeDecodeError:
+        return line.decode(code_page, errors="replace")
 
 
 def write_whole(path: Path, data: bytes, mode: int = 0o644) -> None:
@@ -83,3 +105,14 @@ def write_whole(path: Path, data: bytes, mode: int = 0o644) -> None:
         Path(temporary).replace(path)
     finally:
         Path(temporary).unlink(missing_ok=True)
+
+
+@contextmanager
+def writing(option: str, path: Path) -> Iterator[None]:
+    """Turns a failure to write the file that an option names into an InputError."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"{option}: {path} cannot be written ({error.strerror}). Check the folder and its rights."
+        ) from None

@@ -1,27 +1,25 @@
 """`rigtherm plan cooling`"""
 
-import json
 import math
 from dataclasses import replace
 from typing import Any
 
 import click
 
-from agent.cli.figures import figure
-from agent.cli.plan.request import Request, caution, conditions, request_options, rounded_down
-from agent.cli.say import tell
-from model.files import units
+from agent.cli.figures import power_option
+from agent.cli.plan.request import caution, conditions, read_request, request_options, rounded_down
+from agent.cli.terminal import print_json, tell
 from model.planning.power import WARMEST_INLET, Impossible, fastest_fan, lowest_fan, safe_power, warmest_inlet
 
 
 @click.command(short_help="The lowest fan speed and the warmest inlet.")
 @request_options
-@click.option("--power", metavar="W", help="The board's total, in place of the nominal one.")
-def cooling(power: str | None, as_json: bool, **asked: Any) -> None:
+@power_option(help="The board's total, in place of the nominal one.")
+def cooling(power: float | None, as_json: bool, **asked: Any) -> None:
     """The lowest fan speed, and the warmest inlet, at which BOARD holds its limits."""
-    margins, at = Request(**asked).read()
+    margins, at = read_request(**asked)
     if power is not None:
-        at = replace(at, power=figure("--power", power, units.POWER, 0, 1e9))
+        at = replace(at, power=power)
     fan, inlet, fastest = lowest_fan(margins, at), warmest_inlet(margins, at), fastest_fan(margins)
     if fan is None and inlet is None:
         best = replace(at, fan=fastest)
@@ -35,11 +33,7 @@ def cooling(power: str | None, as_json: bool, **asked: Any) -> None:
             f"Lower the power to {rounded_down(watts, 4)} at those conditions, or cool the board better."
         )
     if as_json:
-        click.echo(
-            json.dumps(
-                {"power": at.power, "fan": fan, "ambient": None if inlet == math.inf else inlet}, indent=2
-            )
-        )
+        print_json({"power": at.power, "fan": fan, "ambient": None if inlet == math.inf else inlet})
         return
     tell(f"{margins.board.name} at {at.power:.5g} W:")
     if fan is not None:

@@ -5,11 +5,10 @@ from pathlib import Path
 
 import click
 
-from agent.cli.board_out import check_out, write_board
 from agent.cli.figures import figure
+from agent.cli.output_files import check_outputs, out_option, plot_option, write_board
 from agent.cli.progress import slow_progress
-from agent.cli.say import tell
-from agent.plots.target import check_target, plot_option
+from agent.cli.terminal import tell
 from model.errors import InputError, suggest
 from model.files import units
 from model.files.board_file import load_board
@@ -22,9 +21,7 @@ _MOST_WARNINGS = 5
 
 @click.command(short_help="Move parts to lower the hottest temperature.")
 @click.argument("board_name", metavar="BOARD")
-@click.option(
-    "--out", required=True, type=click.Path(path_type=Path), metavar="FILE", help="The board file to write."
-)
+@out_option(required=True, help="The board file to write.")
 @click.option(
     "--clearance", metavar="LENGTH", help="Between parts on one plane. Default: 1 % of the shorter side."
 )
@@ -38,9 +35,7 @@ def layout(
 ) -> None:
     """Move the parts of BOARD to lower its hottest temperature."""
     board = load_board(board_name)
-    check_out(out, [find_board(board_name)])
-    if plot:
-        check_target(plot, [find_board(board_name), out])
+    check_outputs(find_board(board_name), out=out, plot=plot)
     names = [source.name for source in board.sources]
     for name in set(fixed) - set(names):
         raise InputError(f"--fix: {board.name} has no part {name!r}. {suggest(name, names)}")

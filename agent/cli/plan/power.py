@@ -1,14 +1,14 @@
 """`rigtherm plan power`"""
 
-import json
 from dataclasses import replace
 from typing import Any
 
 import click
 
-from agent.cli.plan.request import Request, caution, conditions, request_options, rounded_down
-from agent.cli.say import tell
+from agent.cli.plan.request import caution, conditions, read_request, request_options, rounded_down
+from agent.cli.terminal import print_json, tell
 from model.errors import InputError
+from model.files.workload import WORKLOADS
 from model.planning.margins import Margins
 from model.planning.power import Impossible, safe_power
 from model.planning.split import require_linear, safe_split
@@ -32,7 +32,7 @@ def power(derate: bool, domain: int | None, as_json: bool, **asked: Any) -> None
         raise InputError(
             "--split chooses each part's power, and --workload would too. Leave one of them out."
         )
-    margins, at = Request(**asked).read()
+    margins, at = read_request(**asked)
     if domain:
         require_linear(margins)
     at = replace(at, power=safe_power(margins, at.inlet, at.fan))
@@ -43,21 +43,16 @@ def power(derate: bool, domain: int | None, as_json: bool, **asked: Any) -> None
         f"({at.power / margins.board.power:.0%} of nominal).",
         f"{tightest.point} is the first to reach its limit of {tightest.limit:g} °C.",
     ]
-    if margins.board.memory_rail and not (asked["workload"] or as_json):
-        mining = _power_or_none(Request(**asked | {"workload": "mining"}).read()[0], at.inlet, at.fan)
-        lines.append(f"While mining, it is {'none' if mining is None else rounded_down(mining)}.")
+    if margins.board.is_gpu and not (asked["workload"] or as_json):
+        while_mining = Margins(margins.board, asked["limit"], margins.sigmas, WORKLOADS["mining"])
+        mining = _power_or_none(while_mining, at.inlet, at.fan)
+        lines.append(f"While mining, it is {rounded_down(mining)}.")
     if not (margins.sigmas or as_json):
         lines.append(caution(margins, at))
     if derate:
         table = {inlet: _power_or_none(margins, inlet, at.fan) for inlet in _INLETS}
         plan["derating"] = [{"ambient": inlet, "power": watts} for inlet, watts in table.items()]
-        lines += [
-            "",
-            *(
-                f"Inlet {inlet:2} °C: {'none' if watts is None else rounded_down(watts)}"
-                for inlet, watts in table.items()
-            ),
-        ]
+        lines += ["", *(f"Inlet {inlet:2} °C: {rounded_down(watts)}" for inlet, watts in table.items())]
     if domain:
         split = safe_split(margins, at.inlet, at.fan, domain).tolist()
         names = [source.name for source in margins.board.sources]
@@ -68,10 +63,9 @@ def power(derate: bool, domain: int | None, as_json: bool, **asked: Any) -> None
             watts = rounded_down(sum(split[start : start + domain]), 4)
             lines.append(f"{' to '.join(dict.fromkeys((run[0], run[-1])))}: {watts}")
     if as_json:
-        click.echo(json.dumps(plan, indent=2))
+        print_json(plan)
     else:
-        for line in lines:
-            tell(line)
+        tell(*lines)
 
 
 def _power_or_none(margins: Margins, inlet: float, fan: float | None) -> float | None:

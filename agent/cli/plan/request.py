@@ -1,24 +1,36 @@
 """What `plan power` and `plan cooling` both ask for."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from decimal import ROUND_FLOOR, Context
 
 import click
 
-from agent.cli.figures import fan_speed, figure, temperature
+from agent.cli.figures import TEMPERATURE, ambient_option, fan_speed, within
+from agent.cli.terminal import say
 from model.errors import InputError
 from model.files import units
 from model.files.board_file import load_board
 from model.files.workload import WORKLOADS
 from model.planning.margins import Margins, Operating
 
+_SIGMAS = within(units.PLAIN, 0, 10)
 _OPTIONS = (
     click.argument("board_name", metavar="BOARD"),
-    click.option("--limit", metavar="C", help="For every point. Default: each point's own warning limit."),
-    click.option("--ambient", metavar="C", help="The inlet temperature, in place of the board's."),
+    click.option(
+        "--limit",
+        callback=TEMPERATURE,
+        metavar="C",
+        help="For every point. Default: each point's own warning limit.",
+    ),
+    ambient_option,
     click.option("--fan", metavar="RPM", help="The fan speed, in place of the nominal one."),
-    click.option("--sigmas", metavar="N", default="0", help="Keep so many sigmas of the model in hand."),
+    click.option(
+        "--sigmas",
+        callback=_SIGMAS,
+        metavar="N",
+        default="0",
+        help="Keep so many sigmas of the model in hand.",
+    ),
     click.option(
         "--workload",
         type=click.Choice(list(WORKLOADS)),
@@ -34,42 +46,35 @@ def request_options(function: Callable[..., None]) -> Callable[..., None]:
     return function
 
 
-@dataclass(frozen=True)
-class Request:
-    board_name: str
-    limit: str | None
-    ambient: str | None
-    fan: str | None
-    sigmas: str
-    workload: str | None
-
-    def read(self) -> tuple[Margins, Operating]:
-        board = load_board(self.board_name)
-        if self.workload and not board.memory_rail:
-            raise InputError(f"--workload: {board.name} has no memory rail. Leave it out.")
-        if board.memory_rail and not self.workload:
-            click.echo(
-                "Note: this shares the power as the board file does. For mining, add --workload mining.",
-                err=True,
-            )
-        margins = Margins(
-            board,
-            None if self.limit is None else temperature("--limit", self.limit),
-            figure("--sigmas", self.sigmas, units.PLAIN, 0, 10),
-            WORKLOADS[self.workload] if self.workload else None,
-        )
-        if margins.solves_in_full:
-            click.echo("Note: this board is planned by full solves on a grid. It takes a while.", err=True)
-        inlet = board.ambient if self.ambient is None else temperature("--ambient", self.ambient)
-        return margins, Operating(board.power, inlet, fan_speed(board, self.fan))
+def read_request(
+    board_name: str,
+    limit: float | None,
+    ambient: float | None,
+    fan: str | None,
+    sigmas: float,
+    workload: str | None,
+) -> tuple[Margins, Operating]:
+    """The board's margins to its limits, and the operating point to plan from."""
+    board = load_board(board_name)
+    if workload and not board.is_gpu:
+        raise InputError(f"--workload: {board.name} has no memory rail. Leave it out.")
+    if board.is_gpu and not workload:
+        say("Note: this shares the power as the board file does. For mining, add --workload mining.")
+    margins = Margins(board, limit, sigmas, WORKLOADS[workload] if workload else None)
+    if margins.solves_in_full:
+        say("Note: this board is planned by full solves on a grid. It takes a while.")
+    inlet = board.ambient if ambient is None else ambient
+    return margins, Operating(board.power, inlet, fan_speed(board, fan))
 
 
 def conditions(at: Operating) -> str:
     return f"inlet {at.inlet:g} °C" + ("" if at.fan is None else f", fans {at.fan:g} rpm")
 
 
-def rounded_down(watts: float, digits: int = 5) -> str:
+def rounded_down(watts: float | None, digits: int = 5) -> str:
     """So that the figure as printed is safe too."""
+    if watts is None:
+        return "none"
     return f"{float(Context(digits, ROUND_FLOOR).create_decimal(repr(watts))):.{digits}g} W"
 
 

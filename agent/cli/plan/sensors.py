@@ -1,12 +1,11 @@
 """`rigtherm plan sensors`"""
 
-import json
 from pathlib import Path
 
 import click
 
-from agent.cli.board_out import check_out, write_board
-from agent.cli.say import say, tell
+from agent.cli.output_files import check_outputs, out_option, write_board
+from agent.cli.terminal import print_json, say, tell
 from model.files.board_file import load_board
 from model.files.board_library import find_board
 from model.planning.sensors import plan_sensors
@@ -26,17 +25,14 @@ from model.planning.sensors import plan_sensors
     "--keep", is_flag=True, help="Add to the board's probes, taking them as sensors that are there."
 )
 @click.option("--with-inlet", is_flag=True, help="The inlet air is measured too.")
-@click.option(
-    "--out", type=click.Path(path_type=Path), metavar="FILE", help="Also write the board with these probes."
-)
+@out_option(help="Also write the board with these probes.")
 @click.option("--json", "as_json", is_flag=True, help="Print the plan as JSON.")
 def sensors(
     board_name: str, count: int, keep: bool, with_inlet: bool, out: Path | None, as_json: bool
 ) -> None:
     """Where sensors on BOARD most reduce the uncertainty of its hottest parts."""
     board = load_board(board_name)
-    if out:
-        check_out(out, [find_board(board_name)])
+    check_outputs(find_board(board_name), out=out)
     plan = plan_sensors(board, count, keep=keep, inlet_measured=with_inlet)
     placed = list(zip(plan.board.probes[-count:], plan.sigmas[1:], strict=True))
     if out:
@@ -45,9 +41,7 @@ def sensors(
             say(f"Note: {out} lacks the board's own probes, and their limits. --keep keeps them.")
     if as_json:
         each = [{"name": probe.name, "at": probe.at, "sigma": sigma} for probe, sigma in placed]
-        click.echo(
-            json.dumps({"hottest": plan.hottest, "sigma_before": plan.sigmas[0], "sensors": each}, indent=2)
-        )
+        print_json({"hottest": plan.hottest, "sigma_before": plan.sigmas[0], "sensors": each})
         return
     which = plan.hottest[0] + (f" and the next {len(plan.hottest) - 1}" if len(plan.hottest) > 1 else "")
     tell(

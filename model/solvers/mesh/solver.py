@@ -9,7 +9,7 @@ import numpy as np
 from model.arrays import Floats
 from model.board import Board
 from model.compiled import flow_share
-from model.errors import InputError
+from model.errors import Caution, InputError
 from model.solvers.mesh import assembly
 from model.solvers.mesh.cells import Cells
 from model.solvers.mesh.reduced import ReducedProblem
@@ -47,7 +47,9 @@ class MeshSolver:
                 "Refine less, or line up its parts in rows and columns."
             )
         if cells.density < _COARSE:
-            self.progress("Warning: the mesh is coarser than these parts call for. Compare with --refine 2.")
+            self.progress(
+                Caution("Warning: the mesh is coarser than these parts call for. Compare with --refine 2.")
+            )
         self.progress(f"meshed {' × '.join(map(str, cells.shape))} nodes")
         return MeshSystem(
             cells, assembly.finite_elements() if self.method == "fem" else assembly.finite_volumes()

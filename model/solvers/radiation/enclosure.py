@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from model.arrays import Floats
-from model.errors import InputError
+from model.errors import Caution, InputError
 from model.solvers.radiation.contour import view_factor
 from model.solvers.radiation.obstruction import comes_between, may_obstruct, overlap, sees_back
 from model.solvers.radiation.polygon import Polygon
@@ -67,8 +67,10 @@ def enclose(
     factors += np.diag(missing - escaping)
     for surface in _seen_from_behind(surfaces):
         progress(
-            f"Warning: in {name!r} the back of {surface.name!r} is in view, and counts as surroundings. "
-            "Reverse its corners, or add its other face."
+            Caution(
+                f"Warning: in {name!r} the back of {surface.name!r} is in view, and counts as surroundings. "
+                "Reverse its corners, or add its other face."
+            )
         )
     return Enclosure(name, surfaces, np.column_stack([factors, escaping]))
 

@@ -321,3 +321,36 @@ def test_columns_without_a_header_are_counted(read):
 def test_a_count_that_may_be_milliseconds_is_said_to_be_seconds(read, heading, start, step, said):
     log = read(timed(start, start + step, heading=heading))
     assert any("500 s apart" in note for note in log.notes) == said
+
+
+FANS = [(0, 3000, 5000), (0, 0, 5000), (0, 0, 0)]
+"""An empty socket, and two fans that stop in turn."""
+
+
+def test_fan_columns_are_averaged_as_the_daemon_does(read):
+    text = "time,power,fan1,fan2,fan3\n" + "".join(f"{t},9,{a},{b},{c}\n" for t, (a, b, c) in enumerate(FANS))
+    same(read(text + "3,9,0,,4000\n", AVALON).recording.conditions.fan, [4000, 2500, 0, 4000])
+    same(read(text, AVALON, mapping={"fan": "fan2"}).recording.conditions.fan, [3000, 0, 0])
+
+
+def test_a_stopped_fan_of_a_snapshot_counts_and_an_empty_socket_does_not(read):
+    def snapshot(speeds):
+        fans = [{"name": f"fan{n}", "kind": "fan", "value": rpm} for n, rpm in enumerate(speeds)]
+        chip = {"name": "chip1", "kind": "temperature", "value": 70, "board": "0", "part": "die"}
+        power = {"name": "power", "kind": "power", "value": 1000, "board": "0", "part": "board"}
+        return json.dumps({"readings": [*fans, chip, power]})
+
+    same(read("\n".join(map(snapshot, FANS)), AVALON).recording.conditions.fan, [4000, 2500, 0])
+
+
+def test_a_compared_column_has_no_say_in_the_rows_and_names_its_own_option(read):
+    text = "time,power,core,truth\n0,9,50,70\n1,9,,71\n2,9,52,\n"
+    log = read(text, compared={"memory": "truth"})
+    assert list(log.recording.readings) == ["core"]
+    same(log.compared["memory"][1], [70, np.nan])
+    with pytest.raises(InputError, match="--compare memory: there is no column '--map'"):
+        read(text, compared={"memory": "--map"})
+
+
+def test_a_stray_quote_does_not_pair_with_a_quoted_cell_below(read):
+    assert len(read('time,power,note,core\n0,9,"fan,50\n1,9,"ok",51\n2,9,"two\nlines",52\n').recording) == 3

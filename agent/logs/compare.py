@@ -1,12 +1,10 @@
 """`replay --compare`: an estimated point against a column that the estimator does not see."""
 
-from collections import Counter
-from collections.abc import Iterator, Mapping
-from pathlib import Path
+from collections.abc import Mapping
 
 import numpy as np
 
-from agent.logs import Log, read_log
+from agent.logs.log import Log
 from model.arrays import Floats
 from model.board import Board
 from model.errors import InputError, suggest
@@ -14,6 +12,8 @@ from model.estimation.sensing import HOTTEST, MEAN, dies_of, sensing_of
 
 
 class Comparison:
+    """One point's estimates, gathered row by row, beside its measurements."""
+
     def __init__(self, board: Board, name: str, column: str, measured: Floats) -> None:
         self.name, self.column, self.measured = name, column, measured
         self.sensed, self._dies = sensing_of(board)[name], dies_of(board)
@@ -63,7 +63,7 @@ def compared_columns(board: Board, typed: Mapping[str, str]) -> dict[str, str]:
     return columns
 
 
-def hiding(board: Board, mapping: Mapping[str, str], compared: Mapping[str, str]) -> dict[str, str]:
+def without_compared(board: Board, mapping: Mapping[str, str], compared: Mapping[str, str]) -> dict[str, str]:
     """The mapping, with no reading of a compared point under any of its names."""
     sensing = sensing_of(board)
     sensed = {sensing[name] for name in compared}
@@ -74,45 +74,14 @@ def hiding(board: Board, mapping: Mapping[str, str], compared: Mapping[str, str]
     return {**mapping, **hidden}
 
 
-def read_comparisons(
-    path: Path,
-    board: Board,
-    log: Log,
-    mapping: Mapping[str, str],
-    where: Mapping[str, str],
-    compared: Mapping[str, str],
-) -> list[Comparison]:
-    """The file is read again, so that the compared columns have no say in which rows `log` holds."""
-    if not compared:
-        return []
-    seen = {name: log.columns[name] for name in log.recording.readings}
-    try:
-        wider = read_log(path, board, mapping={**mapping, **seen, **compared}, where=where)
-    except InputError as error:
-        raise InputError(str(error).replace("--map", "--compare")) from None
-    row_of = {key: row for row, key in enumerate(_keys(wider, list(seen)))}
-    rows = np.array([row_of.get(key, -1) for key in _keys(log, list(seen))])
+def comparisons_in(log: Log, board: Board) -> list[Comparison]:
     readers = {column: name for name, column in log.columns.items()}
-    comparisons = []
-    for name, typed in compared.items():
-        if name not in wider.recording.readings:
-            raise InputError(f"--compare {name}: {typed!r} in {path} holds no temperature. Choose another.")
-        if (column := wider.columns[name]) in readers:
+    for name, (column, measured) in log.compared.items():
+        if np.isnan(measured).all():
+            raise InputError(f"--compare {name}: {column!r} holds no temperature. Choose another.")
+        if column in readers:
             raise InputError(
                 f"--compare {name}: the estimator reads {column!r} as {readers[column]}. "
                 f"Hide it with --map {readers[column]}=, or choose another column."
             )
-        measured = np.append(wider.recording.readings[name], np.nan)[rows]
-        comparisons.append(Comparison(board, name, column, measured))
-    return comparisons
-
-
-def _keys(log: Log, names: list[str]) -> Iterator[tuple[bytes, int]]:
-    """A row is known by its time, power and readings, and by how many rows had the same before it."""
-    recording, earlier = log.recording, Counter[bytes]()
-    columns = [log.times * log.timed, recording.conditions.power]
-    columns += [recording.readings.get(name, np.full(len(recording), np.nan)) for name in names]
-    for row in np.nan_to_num(np.column_stack(columns), nan=np.inf):
-        key = row.tobytes()
-        earlier[key] += 1
-        yield key, earlier[key]
+    return [Comparison(board, name, column, measured) for name, (column, measured) in log.compared.items()]
