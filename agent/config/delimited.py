@@ -21,7 +21,7 @@ def _has_stray_quote(row: Row, lines: Sequence[str]) -> bool:
 def split_rows(
     lines: Sequence[str], separator: str, is_stray: Callable[[Row, Sequence[str]], bool] = _has_stray_quote
 ) -> Iterator[Row]:
-    """`is_stray` judges a row whose quotes span several lines. If true, its first line is read unquoted."""
+    """`is_stray` judges each row that has quotes, with its lines. If true, the first is read unquoted."""
     resume = 0
     for index, line in enumerate(lines):
         if index < resume or not line:
@@ -34,7 +34,7 @@ def split_rows(
             except csv.Error:
                 cells = []
             spanned = lines[index : index + reader.line_num]
-            if (cells and len(spanned) == 1) or not is_stray((index + 1, cells), spanned):
+            if not is_stray((index + 1, cells), spanned):
                 resume = index + len(spanned)
                 yield index + 1, [cell.replace("\n", " ") for cell in cells]
                 continue

@@ -32,7 +32,9 @@ def devices_in_inventory(group: Entry) -> Iterator[Entry]:
         place = Entry(None, path, line, "")
         if line < header_line and any(map(_IPV4.fullmatch, cells)):
             raise place.error(f"an address stands above the header of line {header_line}. Move it below.")
-        if line <= header_line or cells == header or _is_remark(cells, columns):
+        if line == header_line:
+            header = cells  # With any lone quote, which sniffing drops, so that a repeat is known.
+        if line < header_line or cells == header or _is_remark(cells, columns):
             continue
         if not devices and _is_units(cells, columns):
             columns = _with_units(columns, cells)
@@ -64,9 +66,9 @@ def _read_encoding(entry: Entry) -> str | None:
 def _rows(lines: list[str], separator: str, path: Path) -> Iterator[Row]:
     """The rows that hold anything."""
 
-    def refuse_stray(row: Row, _: Sequence[str]) -> bool:
+    def refuse_stray(row: Row, spanned: Sequence[str]) -> bool:
         line, cells = row
-        if not cells or any(_holds_rows(cell, separator, len(cells)) for cell in cells):
+        if not cells or (spanned[1:] and any(_holds_rows(cell, separator, len(cells)) for cell in cells)):
             raise InputError(
                 f"{path}:{line}: {'' if cells else 'a cell is too long, or '}"
                 "a quote is not closed, and takes in the rows below. Close or remove it."

@@ -112,3 +112,9 @@ def test_a_plan_stops_short_of_a_power_at_which_the_board_runs_away(tmp_path):
     plan = json.loads(rigtherm("plan", "power", path, "--limit", 150, "--json").stdout)
     assert plan["power"] == pytest.approx(28.125, rel=0.005)
     assert "runs away" in rigtherm("plan", "cooling", path, "--limit", 150, "--power", 60).stderr
+
+
+def test_a_card_is_planned_for_mining_too_with_each_note_said_once():
+    result = rigtherm("plan", "power", "gpu", "--fan", "90000")
+    assert "While mining" in result.stdout
+    assert result.stderr.count("The model ends") == 1

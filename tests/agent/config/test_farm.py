@@ -57,6 +57,7 @@ def test_the_nearest_setting_wins(load):
         SHEET.replace("ü", "u\u0308").replace("176", "\uff11\uff17\uff16") + "Total,,176\n",
         SHEET.replace(" (°F),Rack No.\n", ",Rack No.\n,,°F,\n"),
         SHEET + SHEET.partition("\n")[0],
+        (SHEET + SHEET.partition("\n")[0]).replace("Rack No.", 'Rack No."'),
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])

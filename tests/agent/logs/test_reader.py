@@ -50,6 +50,7 @@ LOGGERS = {
     "aligned": "# time  power  core\n  0   100.5  50\n  2  1200    59\n",
     "new header": "time,power,core\n0,100.5,50\ncore [°F],extra,time,power [kW]\n138.2,1,2,1.2\n",
     "stray quote": 'time,power,core,note\n0,100.5,50,"fan\n2,1200,59,ok\n',
+    "lone quote": 'time,power,core\n0,100.5,50"\n2,1200,59\n',
     "cut off": "time,power,core,fan\n0,100.5,50,900\n2,1200,59,900\n4,1200,6",
 }
 
