@@ -44,7 +44,7 @@ FIRING = {
         "it gives no readings",
         "Nothing on it is being measured. Check its power, its riser or cable, and the driver's log.",
     ),
-    "input_absent": Phrase("{cause}", "Check it with `check --live`."),
+    "input_absent": Phrase("input {point}: {cause}", "Check it with `check --live`."),
     "board_hot": Phrase(
         "it runs {value:.0f} K hotter than another board at like power",
         "Check its heat sinks for dust or a loose one, and the air that reaches it.",

@@ -30,6 +30,9 @@ def command(keep_running: bool, listen: str | None) -> None:
 
     logging.basicConfig(level=logging.ERROR, format="%(levelname)s %(message)s")
     logging.getLogger("amqtt").setLevel(logging.CRITICAL)
+    signal.signal(
+        signal.SIGINT, signal.default_int_handler
+    )  # A script's background job starts with it ignored.
     signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
     try:
         with suppress(KeyboardInterrupt):

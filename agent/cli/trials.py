@@ -53,7 +53,7 @@ async def try_everything(config: Config) -> list[Finding]:
 
 
 async def _try_device(device: DeviceConfig, feeds: Feeds, turns: asyncio.Semaphore) -> list[Finding]:
-    source, second = open_device(device), feeds.of(device)
+    source, auxiliary = open_device(device), feeds.of(device)
     failure = ""
     try:
         sample = await _read(source, device, turns)
@@ -63,15 +63,15 @@ async def _try_device(device: DeviceConfig, feeds: Feeds, turns: asyncio.Semapho
         sample, failure = Sample(()), f"unexpected {type(error).__name__} while reading it"
     finally:
         await close_source(source)
-    await asyncio.gather(*(feed.first_result() for feed in second.values()))
+    await asyncio.gather(*(feed.first_result() for feed in auxiliary.values()))
     address = without_login(device.source)
     try:
-        wired = AuxiliaryInputs(device, second).apply(sample, time.monotonic(), patient=False)
+        wired = AuxiliaryInputs(device, auxiliary).apply(sample, time.monotonic(), patient=False)
     except SourceError as error:
         return [Finding(False, device.name, f"{address}: {failure or error}")]
     first = Finding(False, device.name, f"{address}: {failure}") if failure else _describe(device, wired)
     roles = [*(() if failure else device.inputs), *device.auxiliary_inputs]
-    return [first, *(_describe_input(device, role, wired, dict(wired.missing_inputs)) for role in roles)]
+    return [first, *(_describe_input(device, role, wired) for role in roles)]
 
 
 async def _read(source: Source, device: DeviceConfig, turns: asyncio.Semaphore) -> Sample:
@@ -105,10 +105,10 @@ def _facts(device: DeviceConfig, sample: Sample) -> Iterator[str]:
         yield f"{power.watts:.0f} W {place}, {power.origin}{f' ({notes[0]})' if notes else ''}"
 
 
-def _describe_input(device: DeviceConfig, role: str, sample: Sample, missing: dict[str, str]) -> Finding:
+def _describe_input(device: DeviceConfig, role: str, sample: Sample) -> Finding:
     subject = f"{device.name}, input {role}"
-    if role in missing:
-        return Finding(False, subject, missing[role].removeprefix(f"input {role}: "))
+    if role in sample.missing_inputs:
+        return Finding(False, subject, sample.missing_inputs[role])
     reading = next(r for r in sample.readings if r.name == ("inlet" if role == "ambient" else role))
     origin = device.inputs.get(role) or without_login(device.auxiliary_inputs[role].source)
     note = f" ({reading.note})" if reading.note else ""

@@ -108,3 +108,8 @@ def mean_fan_speed(fans: Iterable[Reading], seen_turning: Container[str]) -> flo
     """A fan that has stopped counts as 0 rpm. One never seen turning may be an empty socket, and does not."""
     speeds = [fan.value for fan in fans if fan.name in seen_turning]
     return fmean(speeds) if speeds else None
+
+
+def about_inputs(causes: Mapping[str, str]) -> dict[str, str]:
+    """Each cause of `Sample.missing_inputs` with the name of its input before it."""
+    return {role: f"input {role}: {cause}" for role, cause in causes.items()}

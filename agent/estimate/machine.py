@@ -11,7 +11,7 @@ from agent.config.inputs import scheme_of
 from agent.core.clock import Moment
 from agent.core.learnt import Learnt
 from agent.core.power import Power, board_powers, machine_power
-from agent.core.readings import Reading, Sample, Slot
+from agent.core.readings import Reading, Sample, Slot, about_inputs
 from agent.core.snapshot import BoardSnapshot, Review, Snapshot
 from agent.estimate.batch import Step
 from agent.estimate.board import BoardEstimator
@@ -114,7 +114,7 @@ class MachineEstimator:
             self._reviewed_at = now.monotonic
         if self._device.board and not sample.slots and self._device.source.startswith(("hwmon:", "host:")):
             errors.append("no power drives the board. Name a reading under `inputs: {power: ...}`")
-        self._log_once({*errors, *sample.missing_inputs.values()})
+        self._log_once({*errors, *about_inputs(sample.missing_inputs).values()})
         power = machine_power(sample)
         return Snapshot(
             name=self._device.name,
@@ -208,7 +208,7 @@ class MachineEstimator:
         estimator = self._boards[slot.id]
         if estimator.board and (estimator.layout.estimated < len(estimator.board.sources)).any():
             error = str(failure) if isinstance(failure, ModelError) else f"the model failed ({failure!r})"
-            prepared.errors.append(prepared.sample.missing_inputs.get("power", error))
+            prepared.errors.append(about_inputs(prepared.sample.missing_inputs).get("power", error))
 
     def _log_once(self, problems: set[str]) -> None:
         for problem in problems - self._problems:

@@ -198,7 +198,6 @@ def _expectations(result: StepResult, readings: Mapping[str, PointReading]) -> d
             sigma, residual = batch.loo_sigmas.item(row, column), batch.residuals.item(row, column)
             expected[name] = _Expected(value - left_out, sigma, value - residual)
         else:
-            terms = batch.open_loop.base, batch.open_loop.plate, batch.open_loop.mount
-            open_loop = sum(term.item(row, point) for term in terms)
+            open_loop = batch.open_loop.temperatures.item(row, point)
             expected[name] = _Expected(batch.mean.item(row, point), batch.sigma.item(row, point), open_loop)
     return expected

@@ -9,9 +9,8 @@ from typing import get_args
 
 import numpy as np
 
-from agent.core.power import board_powers
+from agent.core.power import Power, board_powers
 from agent.core.readings import TURNING_RPM, UNITS, Origin, Reading, Sample, Slot, mean_fan_speed
-from agent.core.snapshot import Power
 from agent.logs.log import Log
 from agent.sources.values import celsius, number
 from model.board import Board

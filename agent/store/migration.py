@@ -30,7 +30,7 @@ _FINDINGS = (
     ("board_hot", "", "BoardHot", "board_hot"),
     ("cooling_degraded", "", "CoolingDegraded", "cooling_worse"),
     ("chip_hot", f"(?P<excess>{_NUMBER}) K over", "ChipHot", "chip_hot"),
-    ("sensor_fault", "(?P<cause>^input .*)", "InputMissing", "input_absent"),
+    ("sensor_fault", "^input .*?: (?P<cause>.*)", "InputMissing", "input_absent"),
     ("sensor_fault", f"stuck at .* for (?P<minutes>{_NUMBER}) min$", "SensorImplausible", "sensor_stuck"),
     ("sensor_fault", f"about (?P<expected>{_NUMBER}) is expected$", "SensorImplausible", "sensor_cold"),
     ("sensor_fault", "no longer reported$", "SensorMissing", "sensor_absent"),

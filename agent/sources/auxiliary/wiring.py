@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from agent.config.devices import DeviceConfig
 from agent.config.inputs import DRIVERS, kind_of
-from agent.core.readings import OWN, Kind, Reading, Sample, Slot
+from agent.core.readings import OWN, Kind, Reading, Sample, Slot, about_inputs
 from agent.sources.base import SourceError
 from model.errors import suggest
 
@@ -20,13 +20,13 @@ def wire(sample: Sample, device: DeviceConfig, auxiliary: Mapping[str, Reading |
     wired, kept, missing = _pick_own(sample, device.inputs, by_hand=by_hand)
     for role, given in auxiliary.items():
         if isinstance(given, str):
-            missing[role] = f"input {role}: {given.rstrip('.')}{'' if given.endswith('?') else '.'}"
+            missing[role] = f"{given.rstrip('.')}{'' if given.endswith('?') else '.'}"
             continue
         wired.append(_in_role(_adopted(given, role, sample), role, by_hand=by_hand))
         kept = [reading for reading in kept if _at_the_boards(reading) or not _rival(reading, role)]
     if by_hand:
         if not wired:
-            raise SourceError(" ".join(missing.values()) or "no input has been read yet")
+            raise SourceError(" ".join(about_inputs(missing).values()) or "no input has been read yet")
         # Not the source's own model, which names the cards of the computer that the sensors hang on.
         return Sample(tuple(wired), (Slot(_WIRED_SLOT),), missing_inputs=missing)
     others = (reading for reading in kept if not _displaced(reading, wired))
@@ -45,7 +45,7 @@ def _pick_own(
         candidates = [reading for reading in sample.readings if reading.kind == kind]
         found = [reading for reading in candidates if channel in (reading.name, *reading.aliases)]
         if not found or (by_hand and len(found) > 1):
-            missing[role] = _why_missing(role, channel, kind, found or candidates, ambiguous=bool(found))
+            missing[role] = _why_missing(channel, kind, found or candidates, ambiguous=bool(found))
             continue
         wired += [_in_role(reading, role, by_hand=by_hand) for reading in found]
         kept = [reading for reading in kept if reading not in found and not _rival(reading, role)]
@@ -108,8 +108,8 @@ def _displaced(reading: Reading, wired: Iterable[Reading]) -> bool:
     )
 
 
-def _why_missing(role: str, channel: str, kind: Kind, offered: list[Reading], *, ambiguous: bool) -> str:
+def _why_missing(channel: str, kind: Kind, offered: list[Reading], *, ambiguous: bool) -> str:
     names = [reading.name for reading in offered]
     if ambiguous:
-        return f"input {role}: {channel!r} fits several readings. Choose from: {', '.join(names)}."
-    return f"input {role}: the source has no {kind} reading {channel!r} just now. {suggest(channel, names)}"
+        return f"{channel!r} fits several readings. Choose from: {', '.join(names)}."
+    return f"the source has no {kind} reading {channel!r} just now. {suggest(channel, names)}"

@@ -202,7 +202,7 @@ def test_a_shared_source_is_opened_and_read_once_and_never_waited_for(monkeypatc
             await asyncio.sleep(0)
             wired = second.apply(miner(), 0, patient=False)
             assert machine_power(wired).watts == 3000
-            assert wired.missing_inputs == {"power": "input power: miner://b: it does not answer."}
+            assert wired.missing_inputs == {"power": "miner://b: it does not answer."}
         await pool.keep_only(())
 
     asyncio.run(run())
