@@ -102,7 +102,7 @@ class BoardSnapshot:
 
     @property
     def awaits_estimates(self) -> bool:
-        modelled = self.board is not None or self.conditions is not None
+        modelled = bool(self.id) and (self.board is not None or self.conditions is not None)
         return modelled and not self.stopped and not np.isfinite(self.forecasts).any()
 
     @property
