@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from agent.alerts.active import ActiveAlerts
 from agent.config.alerts import AlertSettings
 from agent.config.devices import DeviceConfig
 from agent.core.alert import Event
 from agent.core.clock import Moment
-from agent.core.learnt import DeviceMemory
+from agent.core.learnt import DeviceMemory, Learnt
 from agent.core.readings import Origin, Reading, Sample, Slot
 from agent.core.snapshot import Snapshot
 from agent.daemon.pipeline import Pipeline
@@ -128,7 +129,14 @@ class Rig:
 
     def _start_daemon(self, settings: AlertSettings, memory: DeviceMemory) -> None:
         self.pipeline = Pipeline(DeviceConfig("rig", "miner://127.0.0.1"), settings, MODELS, memory)
-        self.alerts, self.learnt = self.pipeline.alerts, memory.learnt
+
+    @property
+    def alerts(self) -> ActiveAlerts:
+        return self.pipeline.alerts
+
+    @property
+    def learnt(self) -> Learnt:
+        return self.pipeline.context.learnt
 
     def run(self, seconds: float, step: float, *, answering: bool = True) -> None:
         for _ in range(round(seconds / step)):

@@ -177,6 +177,8 @@ class Board:
     generic: bool = False
     """It stands in for hardware that it was not made for, so its estimates are less sure."""
     limits: LimitTable = field(default_factory=LimitTable)
+    built_in: bool = field(default=False, compare=False)
+    """It ships with rigtherm, so its limits are defaults and not the user's word."""
     description: str = ""
     basis: Mapping[str, str] = field(default_factory=dict)
     """For each figure, whether it is sourced, fitted or assumed, and from what."""

@@ -9,6 +9,10 @@ from agent.core.observation import Observation
 _MOST_FACTS = 3
 _CABLE = "Check the sensor and the board's data cable."
 _FAN = "Check its plug and blades, or replace it. If it is gone for good, list it in `alerts.removed_fans`."
+_BOARD = "Check its power and data cables, and the miner's log."
+_COOLING = "Check the fans, the inlet air and the heat sinks."
+_RESTART = "Check the fans, the inlet air and the heat sinks before you start it again."
+_LAST_SEEN = "{point}{where} last read {value:.1f} °C, and the firmware stops at {limit:g} °C"
 
 
 class Phrase(NamedTuple):
@@ -34,6 +38,26 @@ FIRING = {
         " ",
     ),
     "silent": Phrase("is not being watched: {cause}", "Check that it is on and can be reached.", " "),
+    "silent_hot": Phrase(
+        f"went silent while hot, and may have stopped for heat: {_LAST_SEEN}; {{cause}}", _COOLING, " "
+    ),
+    "silent_over_limit": Phrase(
+        "went silent while hot: {reading}{where} at the last read, with a limit of {limit:g} °C; {cause}",
+        _COOLING,
+        " ",
+    ),
+    "stopped_for_heat": Phrase("has stopped for heat, as its firmware says", _RESTART, " "),
+    "stopped_for_heat_hot": Phrase(
+        f"has stopped for heat, as its firmware says: {_LAST_SEEN}", _RESTART, " "
+    ),
+    "stopped_hot": Phrase(f"has stopped hashing while hot: {_LAST_SEEN}", _RESTART, " "),
+    "board_not_hashing": Phrase("it has stopped hashing, while the others go on", _BOARD),
+    "chips_lost": Phrase("only {value:.0f} of its {limit:.0f} chips work", _BOARD),
+    "hashrate_low": Phrase("it makes only {value:.0f} % of the hashrate of another board", _BOARD),
+    "fan_slow": Phrase(
+        "{point} turns at {value:.0f} rpm where about {limit:.0f} is expected",
+        "Check its blades, bearing and plug, or replace it.",
+    ),
     "no_estimates": Phrase("parts without a sensor are not being watched: {cause}"),
     "fan_still": Phrase("{point} has stopped", _FAN),
     "fan_absent": Phrase("{point} is no longer reported", _FAN),
@@ -64,7 +88,13 @@ RESOLVED = {
     "unwatched": " is no longer watched as it was: the configuration changed.",
     "handed_over": " has reached the limit that was announced. See its overheat alert.",
     "no_forecast": " has had no forecast for 10 minutes, so the last one no longer holds.",
+    "replaced": " is now another machine, or runs other firmware. The alert was the old one's.",
+    "now_stopped": " has cooled only because the miner stopped. See its thermal_stop alert.",
+    "board_now_lost": " no longer reports. See its board_lost alert.",
+    "fan_now_stopped": ": the slow fan has now stopped. See its fan_stopped alert.",
     # Or else by its kind.
+    "thermal_stop": " is hashing again.",
+    "board_lost": " is hashing like the others again.",
     "overheat": _WITHIN_LIMITS,
     "too_cold": _WITHIN_LIMITS,
     "overheat_ahead": " is no longer about to reach a limit.",
@@ -122,6 +152,7 @@ def _terms(seen: Observation) -> dict[str, object]:
         "limit": limit,
         "severity": severity,
         "reading": reading,
+        "where": f" on board {board}" if (board := seen.figures.get("on_board")) else "",
         "over": "only just under" if not seen.count else "over" if value >= limit else "perhaps over",
         "under": "only just over" if not seen.count else "under" if value <= limit else "perhaps under",
         "others": f". {seen.count} points are past theirs" if seen.count > 1 else "",

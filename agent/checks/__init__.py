@@ -2,9 +2,11 @@
 
 from agent.checks import (
     board_hot,
+    board_lost,
     chip_hot,
     cooling_degraded,
     estimate_lost,
+    fan_slow,
     fan_stopped,
     input_missing,
     limits,
@@ -12,14 +14,18 @@ from agent.checks import (
     sensor_implausible,
     sensor_missing,
     source_down,
+    thermal_stop,
 )
 from agent.checks.base import Check
 
 # They run in this order, and each sees what those before it have made of the same poll.
 CHECKS: list[type[Check]] = [
     source_down.SourceDown,
+    thermal_stop.ThermalStop,
+    board_lost.BoardLost,
     estimate_lost.EstimateLost,
     fan_stopped.FanStopped,
+    fan_slow.FanSlow,
     sensor_implausible.SensorImplausible,
     sensor_missing.SensorMissing,
     input_missing.InputMissing,

@@ -49,3 +49,7 @@ class Check(ABC):
 
     def own(self, states: KeyStates) -> dict[Key, KeyState]:
         return {key: state for key, state in states.items() if key.check == self.name}
+
+
+def firing(states: KeyStates) -> list[Key]:
+    return [key for key, state in states.items() if state.firing]

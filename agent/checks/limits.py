@@ -1,12 +1,13 @@
 """Points that are past an upper or a lower limit. A board has one key for each level of limit."""
 
-from collections.abc import Iterator
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
 
-from agent.checks.base import MODEL_READY_WITHIN, Check
+from agent.checks.base import MODEL_READY_WITHIN, Check, firing
 from agent.core.observation import Key, KeyState, KeyStates, Observation, Verdict
 from agent.core.snapshot import BoardSnapshot, Snapshot
 from model.arrays import Floats
@@ -15,6 +16,8 @@ METERED = " a metered power"
 """A witness too: an estimate must not fall because a smart plug has gone silent."""
 SHOWN = "~"
 """Starts a witness that may be an estimate as well as a reading."""
+_WITHOUT_ITS_METER = 60.0
+"""Seconds. By then the sensors would show the heat that a meter no longer reports."""
 _ANOTHER_BREACH_AFTER = 600.0
 """Seconds. A hot sensor that is back sooner than this shows the breach that it showed before."""
 
@@ -22,25 +25,30 @@ _ANOTHER_BREACH_AFTER = 600.0
 class _LimitCheck(Check):
     direction: ClassVar[int]
     """1 for upper limits and -1 for lower."""
-    levels: ClassVar[tuple[str, ...]]
-    """For each severity, the limits of a board that it goes by."""
+
+    @abstractmethod
+    def _levels(self, board: BoardSnapshot) -> Iterable[tuple[Floats, Floats]]:
+        """For each severity: what is held against the limits, and those limits."""
 
     def observe(self, snapshot: Snapshot, states: KeyStates) -> Iterator[Observation]:
-        unjudged, sigmas = self.own(states), self.context.settings.sigmas
+        unjudged = self.own(states)
         reached = np.greater_equal if self.direction > 0 else np.less_equal
+        yield from _of_lost_boards(unjudged, states, snapshot)
         for board in snapshot.boards:
-            values = (
-                board.temperatures + self.direction * sigmas * board.sigmas if sigmas else board.temperatures
-            )
-            for severity, level in zip(self.severities, self.levels, strict=True):
-                limits: Floats = getattr(board, level)
+            for severity, (values, limits) in zip(self.severities, self._levels(board), strict=True):
                 if unjudged or np.count_nonzero(reached(values, limits)):
                     key = self.key(board.id, severity=severity)
-                    yield from self._judge(key, unjudged.pop(key, None), board, values, limits)
+                    yield from self._judge(key, unjudged.pop(key, None), board, values, limits, states)
         yield from (state.dismissed("unwatched") for state in unjudged.values() if state.rewired)
 
     def _judge(
-        self, key: Key, state: KeyState | None, board: BoardSnapshot, values: Floats, limits: Floats
+        self,
+        key: Key,
+        state: KeyState | None,
+        board: BoardSnapshot,
+        values: Floats,
+        limits: Floats,
+        states: KeyStates,
     ) -> Iterator[Observation]:
         settings, excess = self.context.settings, np.fmax(self.direction * (values - limits), -np.inf)
         worst, offenders = int(excess.argmax()), [board.names[place] for place in np.flatnonzero(excess >= 0)]
@@ -50,7 +58,8 @@ class _LimitCheck(Check):
         if offenders:
             yield _breach(seen, state, board, offenders)
         elif state:
-            yield from _inside(seen, state, board, clear=excess[worst] <= -settings.hysteresis)
+            for inside in _inside(seen, state, board, clear=excess[worst] <= -settings.hysteresis):
+                yield _after_a_stop(inside, states)
 
     def _seen(
         self, key: Key, verdict: Verdict, board: BoardSnapshot, place: int, limit: float, count: int
@@ -73,11 +82,38 @@ class _LimitCheck(Check):
 
 class Overheat(_LimitCheck):
     kind, severities = "overheat", ("warning", "critical")
-    direction, levels = 1, ("warning", "critical")
+    direction = 1
+
+    def _levels(self, board: BoardSnapshot) -> Iterable[tuple[Floats, Floats]]:
+        values, limits = board.temperatures, (board.warning, board.critical)
+        if sigmas := self.context.settings.sigmas:
+            return zip([values + sigmas * board.sigmas] * 2, limits, strict=True)
+        return zip([values] * 2 if board.leeway is None else values - board.leeway, limits, strict=True)
 
 
 class TooCold(_LimitCheck):
-    kind, direction, levels = "too_cold", -1, ("low",)
+    kind, direction = "too_cold", -1
+
+    def _levels(self, board: BoardSnapshot) -> Iterable[tuple[Floats, Floats]]:
+        sigmas = self.context.settings.sigmas
+        return [(board.temperatures - sigmas * board.sigmas if sigmas else board.temperatures, board.low)]
+
+
+def _of_lost_boards(own: dict[Key, KeyState], states: KeyStates, snapshot: Snapshot) -> Iterator[Observation]:
+    """A board that was pulled will never show that it has cooled. What it still reports is judged as ever."""
+    for key in own:
+        lost = any((other.kind, other.board) == ("board_lost", key.board) for other in firing(states))
+        if lost and not any(
+            board.id == key.board and "measured" in board.origins for board in snapshot.boards
+        ):
+            yield own[key].dismissed("board_now_lost")
+
+
+def _after_a_stop(inside: Observation, states: KeyStates) -> Observation:
+    """To cool down after a stop for heat is no recovery, and is not told as one."""
+    if inside.verdict == "good" and any(key.kind == "thermal_stop" for key in firing(states)):
+        return replace(inside, reason="now_stopped")
+    return inside
 
 
 def _breach(
@@ -103,6 +139,8 @@ def _inside(
         yield replace(seen, reason="compiling", hold=MODEL_READY_WITHIN)
     elif _all_seen(state, board):
         yield seen if clear or not state.firing else replace(seen, verdict="bad", witnesses=_witnesses(state))
+    elif clear and _all_seen(state, board, but=METERED):
+        yield replace(seen, reason="without_its_meter", hold=_WITHOUT_ITS_METER)
     elif clear:
         yield replace(state.observation, verdict="unknown", renews=False)
 
@@ -112,11 +150,11 @@ def _witnesses(state: KeyState) -> frozenset[str]:
     return frozenset() if state.rewired else state.observation.witnesses
 
 
-def _all_seen(state: KeyState, board: BoardSnapshot) -> bool:
+def _all_seen(state: KeyState, board: BoardSnapshot, but: str = "") -> bool:
     # With no power, the parts of a board are soon as warm as any sensor on it.
     if board.stopped and "measured" in board.origins:
         return True
-    return _witnesses(state) <= _readings_of(board) | {SHOWN + name for name in board.names}
+    return _witnesses(state) - {but} <= _readings_of(board) | {SHOWN + name for name in board.names}
 
 
 def _readings_of(board: BoardSnapshot) -> set[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from agent.checks.base import MODEL_READY_WITHIN, Check
+from agent.checks.base import MODEL_READY_WITHIN, Check, firing
 from agent.core.observation import KeyState, KeyStates, Observation
 from agent.core.snapshot import Approach, BoardSnapshot, Snapshot
 
@@ -19,7 +19,7 @@ class OverheatAhead(Check):
 
     def observe(self, snapshot: Snapshot, states: KeyStates) -> Iterator[Observation]:
         settings, unjudged = self.context.settings, self.own(states)
-        overheated = {key.board for key, state in states.items() if key.kind == "overheat" and state.firing}
+        overheated = {key.board for key in firing(states) if key.kind == "overheat"}
         for board in snapshot.boards:
             state = unjudged.pop(self.key(board.id), None) if unjudged else None
             if (board.id or None) in overheated or not settings.ahead:
@@ -31,7 +31,9 @@ class OverheatAhead(Check):
             # Once the limit is reached, it is for `overheat` to speak when its own hold is up.
             elif board.approach.seconds:
                 yield from self._judge(state, board, board.approach)
-        yield from (state.dismissed("unwatched") for state in unjudged.values() if state.rewired)
+        for state in unjudged.values():
+            # A board that reports nothing any more is heading nowhere.
+            yield state.dismissed("unwatched") if state.rewired else state.recovered(settings.hold)
 
     def _judge(
         self, state: KeyState | None, board: BoardSnapshot, approach: Approach

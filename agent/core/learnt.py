@@ -44,10 +44,19 @@ class Baseline:
 @dataclass(slots=True)
 class Learnt:
     machine: str = ""
-    """The model of miner that it was learnt on."""
+    serial: str = ""
+    firmware: str = ""
+    """The model of miner that it was learnt on, its MAC address or serial number, and its firmware."""
+    boards: dict[str, float] = field(default_factory=dict)
+    """Of each board that has been seen hashing, the most live chips that it has kept, or 0."""
+    fan_curves: dict[str, dict[str, float]] = field(default_factory=dict)
+    """Of each fan, the highest rpm that has held at each duty."""
     fans: dict[str, float] = field(default_factory=dict)
     """The highest rpm that has held, of each fan that has been seen turning."""
     baselines: dict[str, Baseline] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self.fans or self.baselines or self.boards)
 
     def baseline(self, key: str, first: float) -> Baseline:
         """The one least lately used makes room for a new one."""

@@ -32,6 +32,21 @@ Supply = Literal["input", "board"]
 """Where a power was taken: at the machine's inlet, or where it enters the boards."""
 
 
+Halt = Literal["heat", "owner"]
+"""Why firmware says that it is not hashing: it stopped for heat, or was put to sleep."""
+
+
+@dataclass(frozen=True, slots=True)
+class Stop:
+    """The temperature at which firmware or a driver protects the hardware, on the scale that it reports."""
+
+    celsius: float
+    source: str
+    """Where the figure comes from, in a few words for the owner: "the firmware's setting"."""
+    slows_at: float | None = None
+    """Where it begins to cut its clocks, if it does so first."""
+
+
 @dataclass(frozen=True, slots=True)
 class Reading:
     name: str
@@ -46,11 +61,13 @@ class Reading:
     point: str | None = None
     """The point of the board model that it senses, where that is not its name."""
     limits: Limits | None = None
-    """The hardware's own."""
+    """The hardware's own. Its `critical` is the stop of this one sensor."""
     aliases: tuple[str, ...] = ()
     """Other names by which `inputs:` may ask for it."""
     note: str = ""
     """How a derived or estimated value came about."""
+    duty: float | None = None
+    """Of a fan: the % at which it is driven."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,12 +106,29 @@ class Sample:
     slots: tuple[Slot, ...] = ()
     model: str = ""
     firmware: str = ""
+    serial: str = ""
+    """A MAC address or serial number. It is never published."""
+    stops: Mapping[str, Stop] = field(default_factory=dict)
+    """By the name of a reading, or else by its part. `die` covers each slot's `chip_temperatures` too."""
+    halt: Halt | None = None
     rated_watts: float | None = None
     """At the wall, for each board of this model of miner."""
     metered_at: float | None = None
     """When an auxiliary meter reported the power, if that is in use."""
     missing_inputs: Mapping[str, str] = field(default_factory=dict)
     """For each of the device's `inputs:` that gave nothing, why."""
+
+    def stop_of(self, name: str, part: str, limits: Limits | None = None) -> Stop | None:
+        """Of one temperature reading, whose own `limits` go first."""
+        if limits and limits.critical is not None:
+            return Stop(limits.critical, "reported by the hardware", limits.warning)
+        return self.stops.get(name.removesuffix(OWN)) or self.stops.get(part)
+
+    def hashrates(self) -> dict[str, float | None]:
+        """Of each board that is hashing, with None where the board has no figure of its own."""
+        rates = {reading.board: reading.value for reading in self.readings if reading.kind == "hashrate"}
+        running = (slot.id for slot in self.slots if slot.running and not self.halt)
+        return {board: rates.get(board) for board in running if rates.get(board, rates.get(None)) != 0}
 
     def all_readings(self) -> list[Reading]:
         return [*self.readings, *(reading for slot in self.slots for reading in slot.chip_readings())]

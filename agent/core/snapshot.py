@@ -10,7 +10,7 @@ import numpy as np
 
 from agent.core.alert import Alert
 from agent.core.power import Power
-from agent.core.readings import TURNING_RPM, Origin, Sample
+from agent.core.readings import TURNING_RPM, Origin, Sample, Stop
 from model.arrays import Floats, Mask
 from model.board import Board
 from model.compiled import CompiledModel
@@ -29,6 +29,20 @@ class Approach:
     """Until any point reaches its first limit, at the present power and cooling."""
     settles: float
     """Where that point would end up with the fans at full speed, or as they are if one has failed."""
+
+
+Activity = Literal["hashing", "idle", "stopped"]
+"""Of a miner. `stopped` is for heat, and `idle` for any other reason."""
+
+
+class NearStop(NamedTuple):
+    """A reading that was near the temperature at which its firmware stops."""
+
+    board: str
+    point: str
+    origin: Origin
+    value: float
+    stop: float
 
 
 class SuspectSensor(NamedTuple):
@@ -99,6 +113,17 @@ class BoardSnapshot:
     suspects: tuple[SuspectSensor, ...] | None = None
     """None where the sensors could not be screened."""
     review: Review | None = None
+    stops: tuple[Stop | None, ...] = ()
+    """Of the readings, which come first among the points."""
+    leeway: Floats | None = None
+    """[2, points]: the K by which an uncertain estimate must pass a default warning and critical limit."""
+
+    @property
+    def thresholds(self) -> tuple[Floats, Floats]:
+        """The temperatures at which each point counts as at its warning limit, and at its critical one."""
+        if self.leeway is None:
+            return self.warning, self.critical
+        return self.warning + self.leeway[0], self.critical + self.leeway[1]
 
     @property
     def awaits_estimates(self) -> bool:
@@ -138,6 +163,8 @@ class Fan(NamedTuple):
     """None if it is no longer reported."""
     needed: bool
     """The load calls for it to turn now."""
+    duty: float | None = None
+    """The % at which it is driven."""
 
     @property
     def turning(self) -> bool:
@@ -169,6 +196,14 @@ class Snapshot:
     """W, on the terms of `power`, at which the first point would settle just under its first limit."""
     sample: Sample = field(default_factory=lambda: Sample(()))
     known_fans: tuple[Fan, ...] = ()
+    time: float = 0.0
+    """Seconds on a clock that stands still while the device is silent."""
+    activity: Activity | None = None
+    """None for what is no miner."""
+    hashing: Mapping[str, float | None] = field(default_factory=dict)
+    """The boards that are, each with its TH/s if that is known."""
+    near_stop: NearStop | None = None
+    """How hot it was when it last hashed, if that was near its stop. It outlasts an outage."""
     reviewed: bool = False
     """This is one of the polls, half a minute or more apart, at which loaded boards have a `review`."""
     silent_for: float = 0.0
@@ -187,9 +222,7 @@ class Snapshot:
 
     def headroom(self) -> Spot | None:
         """The point nearest to its first upper limit, and the kelvin left; negative once over it."""
-        return self._greatest(
-            "headroom", lambda board: board.temperatures - np.fmin(board.warning, board.critical), -1
-        )
+        return self._greatest("headroom", lambda board: board.temperatures - np.fmin(*board.thresholds), -1)
 
     def _greatest(self, name: str, score_of: Callable[[BoardSnapshot], Floats], sign: int) -> Spot | None:
         if name not in self._spots:

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterable
+from dataclasses import replace
 
 from agent.alerts.active import ActiveAlerts
 from agent.alerts.state_machine import Change, StateMachine
@@ -9,6 +10,7 @@ from agent.checks import CHECKS
 from agent.checks.base import Check, Context
 from agent.config.alerts import AlertSettings
 from agent.config.devices import DeviceConfig
+from agent.config.inputs import scheme_of
 from agent.core.alert import Event
 from agent.core.clock import Moment
 from agent.core.learnt import DeviceMemory
@@ -16,6 +18,7 @@ from agent.core.observation import Observation
 from agent.core.readings import Sample
 from agent.core.snapshot import Report, Snapshot
 from agent.estimate.batch import take_steps
+from agent.estimate.identity import Identity
 from agent.estimate.machine import HORIZON, MachineEstimator, Prepared
 from agent.estimate.models import Models
 
@@ -32,15 +35,26 @@ class Pipeline:
         horizon: float = HORIZON,
     ) -> None:
         """`memory` is from before a restart."""
-        memory = memory or DeviceMemory()
         self.snapshot = Snapshot(device.name, up=False, error="not read yet")
+        self._models, self._horizon = models, horizon
+        self._heard_at: float | None = None
+        self._ended: list[Event] = []
+        """Of a machine that another has replaced, until the poll is judged."""
+        self._start(device, settings, memory or DeviceMemory())
+
+    def _start(self, device: DeviceConfig, settings: AlertSettings, memory: DeviceMemory) -> None:
         self.context = Context(device, settings, memory.learnt)
-        self.estimator = MachineEstimator(device, models, memory.learnt, horizon)
+        self.estimator = MachineEstimator(device, self._models, memory.learnt, self._horizon)
         self.keys = StateMachine(memory.observations)
         self.alerts = ActiveAlerts(device.name, memory.alerts)
         self.failing_checks: set[str] = set()
         self._checks = [check(self.context) for check in CHECKS]
-        self._heard_at: float | None = None
+        self._identity = Identity(memory.learnt) if scheme_of(device.source) == "miner" else None
+
+    def forget(self, reason: str, now: Moment) -> None:
+        """End every alert, and start as with a machine that was never seen."""
+        self._ended += self.alerts.close(reason, now)
+        self._start(self.context.device, self.context.settings, DeviceMemory())
 
     def reconfigure(self, device: DeviceConfig, settings: AlertSettings, *, rewired: bool) -> None:
         """`rewired`: the user changed the inputs or the board, so a reading that is gone will not be back."""
@@ -59,6 +73,8 @@ class Pipeline:
         return self.judge(self.estimator.finish(prepared), now)
 
     def prepare(self, sample: Sample, now: Moment) -> Prepared:
+        if self._identity and self._identity.is_another(sample):
+            self.forget("replaced", now)
         if not self.snapshot.up and self._heard_at is not None:
             self.estimator.skip(now.monotonic - self._heard_at)
         self.estimator.removed_fans = self.context.settings.removed_fans.get(self.snapshot.name, ())
@@ -67,20 +83,20 @@ class Pipeline:
     def down(self, cause: str, now: Moment) -> Snapshot:
         """The snapshot of a read that failed."""
         old, silent_for = self.snapshot, 0.0 if self._heard_at is None else now.monotonic - self._heard_at
-        return Snapshot(old.name, False, cause, old.last_read, old.model, old.firmware, silent_for=silent_for)
+        down = Snapshot(old.name, False, cause, old.last_read, old.model, old.firmware)
+        return replace(down, silent_for=silent_for, near_stop=old.near_stop)
 
     def judge(self, snapshot: Snapshot, now: Moment) -> list[Event]:
         self.snapshot = snapshot
         if snapshot.up or self._heard_at is None:
             self._heard_at = now.monotonic
-        changes: list[Change] = []
-        for check in self._checks:
-            if check.slow and snapshot.up and not snapshot.reviewed:
-                continue
-            observations = self._observe(check, snapshot) if snapshot.up or check.runs_while_down else ()
-            if observations or self.keys.states:
-                changes += self.keys.observe(check.name, observations, now)
-        return self.alerts.update(changes, self.keys.states, now) if changes else []
+        changes = [change for check in self._checks for change in self._run(check, snapshot, now)]
+        events, self._ended = self._ended, []
+        if changes:
+            events += self.alerts.update(changes, self.keys.states, now)
+        if snapshot.activity == "idle" and any(alert.kind == "thermal_stop" for alert in self.alerts):
+            self.snapshot = replace(snapshot, activity="stopped")
+        return events
 
     def report(self) -> Report:
         return Report(self.snapshot, tuple(self.alerts), self.alerts.pending(self.keys.states))
@@ -88,6 +104,12 @@ class Pipeline:
     def memory(self) -> DeviceMemory:
         firing = [state.observation for state in self.keys.states.values() if state.firing]
         return DeviceMemory(list(self.alerts), firing, self.context.learnt)
+
+    def _run(self, check: Check, snapshot: Snapshot, now: Moment) -> Iterable[Change]:
+        if check.slow and snapshot.up and not snapshot.reviewed:
+            return ()
+        observations = self._observe(check, snapshot) if snapshot.up or check.runs_while_down else ()
+        return self.keys.observe(check.name, observations, now) if observations or self.keys.states else ()
 
     def _observe(self, check: Check, snapshot: Snapshot) -> Iterable[Observation]:
         """A check that fails costs no other its turn, and its own alerts stand as they are."""

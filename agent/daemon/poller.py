@@ -84,8 +84,8 @@ class Poller:
         ]
         return (
             firing,
-            learnt.machine,
-            list(learnt.fans),
+            (learnt.machine, learnt.serial, learnt.firmware),
+            [*learnt.fans, *learnt.boards],
             sum(each.complete for each in learnt.baselines.values()),
         )
 

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from agent.core.power import Power
-from agent.core.readings import Reading, Slot
+from agent.core.readings import Reading, Sample, Slot
 from agent.core.snapshot import BoardSnapshot, Review, SuspectSensor
 from agent.estimate.batch import Step, StepResult, Tracker
 from agent.estimate.forecast import Outlook, outlook_of
 from agent.estimate.layout import Layout, Sensor, shared_layout, temperatures_of
+from agent.estimate.limits import leeway
 from agent.estimate.screening import PointReading, SensorScreen
 from model.arrays import Floats
 from model.board import Board
@@ -38,8 +39,16 @@ class BoardEstimator:
         before, self._power_was_wild = self._power_was_wild, power.watts > _WILD_POWER * board.power
         return self._power_was_wild and not before
 
-    def read(self, slot: Slot, readings: Sequence[Reading], board: Board | None, power: Power | None) -> None:
-        self._slot, self.board, self.power, self.conditions = slot, board, power, None
+    def read(
+        self,
+        sample: Sample,
+        slot: Slot,
+        readings: Sequence[Reading],
+        board: Board | None,
+        power: Power | None,
+    ) -> None:
+        """`readings` are those of the sample that are on this board."""
+        self._sample, self._slot, self.board, self.power, self.conditions = sample, slot, board, power, None
         self._sensors, self.values, self._named = temperatures_of(slot, readings)
         self.layout = self._layout(self._sensors, estimating=slot.running)
 
@@ -78,21 +87,22 @@ class BoardEstimator:
         temperatures = np.concatenate((step.values, result.batch.mean[result.row][layout.estimated]))
         sigmas = np.zeros(len(temperatures))
         sigmas[len(step.values) :] = result.batch.sigma[result.row][layout.estimated]
-        outlook = outlook_of(temperatures, layout, result, top_speed)
+        margins = leeway(sigmas, layout.defaults)
+        outlook = outlook_of(temperatures, layout, margins, result, top_speed)
         suspects = self.screen.compare(result, now, metered=metered)
-        return self._snapshot(layout, temperatures, sigmas, outlook, suspects, review)
+        return self._snapshot(layout, temperatures, sigmas, outlook, suspects, review, margins)
 
     def as_read(self) -> BoardSnapshot:
         """The board without the model."""
         count = len(self.values)
         outlook = np.full(count, np.nan), math.inf, math.inf, None
-        return self._snapshot(self.layout, self.values, np.zeros(count), outlook, None, None)
+        return self._snapshot(self.layout, self.values, np.zeros(count), outlook, None, None, None)
 
     def _layout(self, sensors: Sequence[Sensor], *, estimating: bool, reduced: bool = False) -> Layout:
-        key = (sensors, id(self.board), estimating, self.limits)
+        key = (sensors, id(self.board), estimating, self.limits, self._sample.stops)
         cached = self._layouts.get(reduced)
         if cached is None or cached[0] != key:
-            layout = shared_layout(sensors, self.board, self.limits, estimating=estimating)
+            layout = shared_layout(sensors, self.board, self.limits, self._sample, estimating=estimating)
             cached = self._layouts[reduced] = key, layout
         return cached[1]
 
@@ -104,6 +114,7 @@ class BoardEstimator:
         outlook: Outlook,
         suspects: tuple[SuspectSensor, ...] | None,
         review: Review | None,
+        margins: Floats | None,
     ) -> BoardSnapshot:
         known = slice(len(temperatures))
         return BoardSnapshot(
@@ -123,4 +134,6 @@ class BoardEstimator:
             stopped=bool(self._slot.id) and not self._slot.running,
             suspects=suspects,
             review=review,
+            stops=layout.stops,
+            leeway=margins,
         )

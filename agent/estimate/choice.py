@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from functools import cache, lru_cache
 
+from agent.core.peak import SustainedPeak
 from agent.core.power import BOARD_SHARE_OF_INPUT, Power
 from agent.core.readings import Sample, Slot
-from agent.estimate.peak import SustainedPeak
 from model.board import Board
 from model.files.board_file import load_board
 from model.files.board_points import MOST_SOURCES

@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterator
 from statistics import fmean
 
 from agent.core.learnt import Learnt
+from agent.core.peak import SustainedPeak
 from agent.core.readings import TURNING_RPM, Reading, Sample, mean_fan_speed
 from agent.core.snapshot import Fan
-from agent.estimate.peak import SustainedPeak
 
 _HELD = 10.0
 """Seconds for which a speed must hold to be believed. A garbled one may be served to several polls."""
@@ -73,9 +73,11 @@ class FanRoster:
                 others_report = self._miner and bool(self._reported) and wired_to is None
                 yield Fan(name, None, None, spun_up and others_report)
             elif self._miner or fan.board in (wired_to or ()):
-                yield Fan(name, None, fan.value, spun_up)
+                yield Fan(name, None, fan.value, spun_up, fan.duty)
             else:
-                yield Fan(name, fan.board, fan.value, spun_up and _too_hot_to_idle(sample, fan.board))
+                yield Fan(
+                    name, fan.board, fan.value, spun_up and _too_hot_to_idle(sample, fan.board), fan.duty
+                )
 
 
 def _too_hot_to_idle(sample: Sample, card: str | None) -> bool:

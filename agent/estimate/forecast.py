@@ -18,7 +18,9 @@ Outlook = tuple[Floats, float, float, Approach | None]
 """The forecasts, the seconds to the warning and to the critical limit, and the approach."""
 
 
-def outlook_of(temperatures: Floats, layout: Layout, result: StepResult, top_speed: float | None) -> Outlook:
+def outlook_of(
+    temperatures: Floats, layout: Layout, leeway: Floats, result: StepResult, top_speed: float | None
+) -> Outlook:
     """`top_speed` is the highest rpm seen of its fans, or None if they cannot be counted on."""
     places, points = layout.modelled, result.points_of(layout.modelled_as)
     forecasts, still_to_rise = np.full(len(temperatures), np.nan), np.zeros(len(temperatures))
@@ -38,10 +40,12 @@ def outlook_of(temperatures: Floats, layout: Layout, result: StepResult, top_spe
         np.fmin.at(rises[0], points, (limits - temperatures)[places])
         return float(result.estimator.seconds_to_rise(result.estimate, rises)[0])
 
-    to_warning, to_critical = seconds_to(layout.warning), seconds_to(layout.critical)
+    to_warning, to_critical = seconds_to(layout.warning + leeway[0]), seconds_to(layout.critical + leeway[1])
     seconds = min(to_warning, to_critical)
     approach = (
-        _approach(temperatures, layout, points, result, seconds, top_speed) if seconds < math.inf else None
+        _approach(temperatures, layout, leeway, points, result, seconds, top_speed)
+        if seconds < math.inf
+        else None
     )
     return forecasts, to_warning, to_critical, approach
 
@@ -49,6 +53,7 @@ def outlook_of(temperatures: Floats, layout: Layout, result: StepResult, top_spe
 def _approach(
     temperatures: Floats,
     layout: Layout,
+    leeway: Floats,
     points: Indices,
     result: StepResult,
     seconds: float,
@@ -65,8 +70,9 @@ def _approach(
     )
     places = layout.modelled
     settles = temperatures[places] + rise[0, points]
-    limits = layout.first[places]
+    limits = np.fmin(layout.warning + leeway[0], layout.critical + leeway[1])[places]
     if np.isnan(limits).all():
         return None
     worst = int(np.nanargmax(settles - limits))
-    return Approach(int(places[worst]), float(limits[worst]), seconds, float(settles[worst]))
+    limit = float(layout.first[places[worst]])
+    return Approach(int(places[worst]), limit, seconds, limit + float(settles[worst] - limits[worst]))

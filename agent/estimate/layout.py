@@ -3,16 +3,18 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import astuple, dataclass
 from functools import cache, cached_property, lru_cache
+from itertools import zip_longest
 from typing import NamedTuple
 from weakref import WeakValueDictionary
 
 import numpy as np
 
-from agent.core.readings import OWN, Origin, Reading, Slot, Supply
+from agent.core.readings import Origin, Reading, Sample, Slot, Stop, Supply
+from agent.estimate.limits import limits_of
 from model.arrays import Floats, Indices
 from model.board import Board
 from model.estimation.sensing import sensing_of
-from model.limits import DEFAULT_LIMITS, Limits, LimitTable, Part, settle
+from model.limits import Limits, LimitTable, Part
 
 
 class Sensor(NamedTuple):
@@ -58,6 +60,10 @@ class Layout:
     warning: Floats
     critical: Floats
     low: Floats
+    defaults: Floats
+    """[2, points]: 1 for each warning and critical limit that the user did not write, and else 0."""
+    stops: tuple[Stop | None, ...]
+    """Of the sensors. Firmware cannot act on a point that it does not read."""
     fused: Indices
     """The sensors that correct the model."""
     sensed: Indices
@@ -73,6 +79,10 @@ class Layout:
         """The limit that a rising temperature meets first."""
         first: Floats = np.fmin(self.warning, self.critical)
         return first
+
+    @cached_property
+    def stop_temperatures(self) -> Floats:
+        return np.array([stop.celsius if stop else np.inf for stop in self.stops], dtype=float)
 
     @cached_property
     def unmodelled(self) -> Indices:
@@ -96,17 +106,24 @@ _in_use: WeakValueDictionary[object, Layout] = WeakValueDictionary()
 
 
 def shared_layout(
-    sensors: Sequence[Sensor], board: Board | None, tables: Sequence[LimitTable], *, estimating: bool
+    sensors: Sequence[Sensor],
+    board: Board | None,
+    tables: Sequence[LimitTable],
+    sample: Sample,
+    *,
+    estimating: bool,
 ) -> Layout:
-    """One for all the boards of a farm that are alike."""
-    key = (tuple(sensors), id(board), repr(tables), estimating)
-    return _in_use.get(key) or _in_use.setdefault(
-        key, _lay_out(sensors, board, tables, estimating=estimating)
-    )
+    """One for all the boards of a farm that are alike. Only its stops are taken from the sample."""
+    key = (tuple(sensors), id(board), repr(tables), tuple(sample.stops.items()), estimating)
+    return _in_use.get(key) or _in_use.setdefault(key, _lay_out(sensors, board, tables, sample, estimating))
 
 
 def _lay_out(
-    sensors: Sequence[Sensor], board: Board | None, tables: Sequence[LimitTable], *, estimating: bool
+    sensors: Sequence[Sensor],
+    board: Board | None,
+    tables: Sequence[LimitTable],
+    sample: Sample,
+    estimating: bool,
 ) -> Layout:
     points = board.points if board else ()
     part_of = {point.name: point.part for point in points}
@@ -115,8 +132,8 @@ def _lay_out(
     read = {sensor.name for sensor in sensors}
     estimated = [index for index, point in enumerate(points) if estimating and point.name not in read]
     shown += [Sensor(points[index].name, points[index].part, "estimated", None) for index in estimated]
-    limits = [astuple(_limits(sensor, board, tables)) for sensor in shown]
-    warning, critical, low = np.array(limits, dtype=float).reshape(-1, 3).T.copy()
+    stops = tuple(sample.stop_of(sensor.name, sensor.part, sensor.limits) for sensor in sensors)
+    warning, critical, low, *written = _limit_table(shown, stops, board, tables)
     return Layout(
         board=board,
         names=tuple(sensor.name for sensor in shown),
@@ -125,6 +142,8 @@ def _lay_out(
         warning=warning,
         critical=critical,
         low=low,
+        defaults=np.isnan(written[:2]) * 1.0,
+        stops=stops,
         fused=np.array([*fused], dtype=np.intp),
         sensed=np.array([*fused.values()], dtype=np.intp),
         estimated=np.array(estimated, dtype=np.intp),
@@ -143,16 +162,10 @@ def _fused(sensors: Sequence[Sensor], board: Board | None) -> dict[int, int]:
     }
 
 
-def _limits(sensor: Sensor, board: Board | None, tables: Sequence[LimitTable]) -> Limits:
-    """The user's word first, then the hardware's, the board's and the defaults."""
-
-    def rules_in(table: LimitTable) -> list[Limits]:
-        name = sensor.name if sensor.name in table.by_point else sensor.name.removesuffix(OWN)
-        return table.rules(name, sensor.part)
-
-    rules = [rule for table in tables for rule in rules_in(table)]
-    if sensor.limits:
-        rules.append(sensor.limits)
-    if board:
-        rules += rules_in(board.limits)
-    return settle([*rules, *DEFAULT_LIMITS.rules(sensor.name, sensor.part)])
+def _limit_table(
+    shown: Sequence[Sensor], stops: Sequence[Stop | None], board: Board | None, tables: Sequence[LimitTable]
+) -> Floats:
+    """[6, points]: the three limits, then those of them that the user wrote. NaN is none."""
+    each = (limits_of(s.name, s.part, s.limits, stop, board, tables) for s, stop in zip_longest(shown, stops))
+    rows = [astuple(limits) + astuple(written) for limits, written in each]
+    return np.array(rows, dtype=float).reshape(-1, 6).T.copy()

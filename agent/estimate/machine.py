@@ -12,7 +12,7 @@ from agent.core.clock import Moment
 from agent.core.learnt import Learnt
 from agent.core.power import Power, board_powers, machine_power
 from agent.core.readings import Reading, Sample, Slot, about_inputs
-from agent.core.snapshot import BoardSnapshot, Review, Snapshot
+from agent.core.snapshot import Activity, BoardSnapshot, Review, Snapshot
 from agent.estimate.batch import Step
 from agent.estimate.board import BoardEstimator
 from agent.estimate.choice import BoardChoice
@@ -22,6 +22,7 @@ from agent.estimate.models import ModelError, Models
 from agent.estimate.review import REVIEW_EVERY, at_real_load, review_of
 from agent.estimate.safe_power import Allowance, safe_power
 from agent.estimate.screening import SensorScreen
+from agent.estimate.stop_memory import StopMemory
 
 log = logging.getLogger(__name__)
 
@@ -29,6 +30,8 @@ HORIZON = 60.0
 """Seconds ahead, of the published forecasts."""
 _MAY_HAVE_BEEN_OFF = 90.0
 """Seconds of silence after which a machine counts as warming up again."""
+_SWITCHED_OFF = 600.0
+"""Seconds of silence that are more than a restart after a stop for heat."""
 _MACHINE = Slot("", running=False)
 
 
@@ -52,7 +55,7 @@ class MachineEstimator:
     ) -> None:
         """`learnt` is added to in place."""
         self.removed_fans: Collection[str] = ()
-        self._device, self._models, self._learnt, self._horizon = device, models, learnt, horizon
+        self._device, self._models, self._horizon = device, models, horizon
         self._miner = scheme_of(device.source) == "miner"
         self._fans = FanRoster(learnt, miner=self._miner)
         self._boards: dict[str, BoardEstimator] = defaultdict(lambda: BoardEstimator(self._device.limits))
@@ -61,7 +64,7 @@ class MachineEstimator:
         self._reviewed_at = -math.inf
         self._unseen = 0.0
         """Seconds of all outages. Whatever waits for evidence goes by a clock that stood still in them."""
-        self._named_before = ""
+        self.stop_memory = StopMemory()
         self._problems: set[str] = set()
 
     def reconfigure(self, device: DeviceConfig, *, rewired: bool) -> None:
@@ -78,10 +81,10 @@ class MachineEstimator:
         self._unseen += seconds
         if seconds > _MAY_HAVE_BEEN_OFF:
             self._reviews = {}
+        if seconds > _SWITCHED_OFF:
+            self.stop_memory = StopMemory()
 
     def prepare(self, sample: Sample, now: Moment) -> Prepared:
-        if self._miner:
-            self._recognise(sample.model)
         on_board: dict[str, list[Reading]] = defaultdict(list)
         for reading in sample.readings:
             on_board[reading.board or ""].append(reading)
@@ -92,9 +95,9 @@ class MachineEstimator:
             board = self._device.board or self._choice.board(slot)
             if self._miner and board and power and estimator.doubts(board, power):
                 power, prepared.power_doubted = estimator.power, True
-            estimator.read(slot, on_board[slot.id], board, power)
+            estimator.read(sample, slot, on_board[slot.id], board, power)
         # A figure for the whole machine, such as its hottest die, takes the limits of its boards.
-        self._boards[""].read(_MACHINE, on_board[""], board, None)
+        self._boards[""].read(sample, _MACHINE, on_board[""], board, None)
         self._fans.see(sample, now.monotonic - self._unseen, self.removed_fans, self._on_a_fan_input(sample))
         for slot in sample.slots:
             try:
@@ -115,7 +118,10 @@ class MachineEstimator:
         if self._device.board and not sample.slots and self._device.source.startswith(("hwmon:", "host:")):
             errors.append("no power drives the board. Name a reading under `inputs: {power: ...}`")
         self._log_once({*errors, *about_inputs(sample.missing_inputs).values()})
-        power = machine_power(sample)
+        power, hashing = machine_power(sample), sample.hashrates()
+        activity = self._activity(sample, bool(hashing))
+        present = ((slot.id, self._boards[slot.id]) for slot in (_MACHINE, *sample.slots))
+        self.stop_memory.see(present, now.monotonic, hashing=activity in ("hashing", None))
         return Snapshot(
             name=self._device.name,
             up=True,
@@ -129,21 +135,23 @@ class MachineEstimator:
             safe_power=self._safe_power(prepared, power, allowances),
             sample=sample,
             known_fans=self._fans.fans,
+            time=now.monotonic - self._unseen,
+            activity=activity,
+            hashing=hashing,
+            near_stop=self.stop_memory.near_stop,
             reviewed=reviewed,
         )
 
-    def _recognise(self, model: str) -> None:
-        """Another model of miner at the same address has another past."""
-        learnt, before, self._named_before = self._learnt, self._named_before, model
-        # A miner that fails to say its model goes by its maker's name alone.
-        if model in ("", learnt.machine, learnt.machine.partition(" ")[0]):
-            return
-        if learnt.machine not in ("", model.partition(" ")[0]):
-            if model != before:
-                return  # Once may be a garbled reply.
-            learnt.fans.clear()
-            learnt.baselines.clear()
-        learnt.machine = model
+    def _activity(self, sample: Sample, hashing: bool) -> Activity | None:
+        if not self._miner:
+            return None
+        # Some replies give a hashrate for the machine, and list no boards.
+        if hashing or (
+            not (sample.slots or sample.halt)
+            and any(r.value for r in sample.readings if r.kind == "hashrate")
+        ):
+            return "hashing"
+        return "stopped" if sample.halt == "heat" else "idle"
 
     def _on_a_fan_input(self, sample: Sample) -> list[str] | None:
         """The boards at real load, other than cards, if `fan` is one of the device's inputs."""
@@ -198,6 +206,7 @@ class MachineEstimator:
         if (
             not power
             or prepared.power_doubted
+            or (self._miner and not prepared.sample.hashrates())
             or len(allowances) < sum(s.running for s in prepared.sample.slots)
         ):
             return None

@@ -22,6 +22,7 @@ def state_fields(device: Snapshot) -> dict[str, object]:
     watts = rounded(power.watts if power else None, 1)
     return {
         "up": device.up,
+        "activity": device.activity,
         "power": watts,
         "power_origin": power.origin if power and watts is not None else None,
         "safe_power": rounded(device.safe_power, 1),

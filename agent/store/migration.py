@@ -103,7 +103,7 @@ def add_learnt(memories: dict[str, DeviceMemory], folder: Path) -> bool:
     devices = _read_learnt(folder / _LEARNT)
     for name in {*memories, *(devices or ())}:
         memory = memories.get(name, DeviceMemory())
-        if not (memory.learnt.fans or memory.learnt.baselines):
+        if not memory.learnt:
             memories[name] = replace(memory, learnt=(devices or {}).get(name, memory.learnt))
             _catch_up(memories[name])
     return devices is not None

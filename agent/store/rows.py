@@ -9,7 +9,7 @@ from agent.core.learnt import DeviceMemory
 
 def encode(memory: DeviceMemory) -> str:
     """Empty where there is nothing to remember."""
-    if not (memory.alerts or memory.learnt.fans or memory.learnt.baselines):
+    if not (memory.alerts or memory.learnt):
         return ""
     # A number may be one of numpy's.
     return json.dumps(msgspec.to_builtins(memory, enc_hook=lambda number: number.item()))

@@ -1,12 +1,13 @@
 """From a board file to a Board."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from model.board import EDGES, Board, Pair
 from model.errors import suggest
 from model.files import units
 from model.files.board_blocks import read_blocks, read_keep_out
-from model.files.board_library import find_board, read_board_tree
+from model.files.board_library import builtin_boards, find_board, read_board_tree
 from model.files.board_points import read_points
 from model.files.board_stack import read_airflow, read_face, read_layers, read_materials
 from model.files.entry import Entry
@@ -22,7 +23,8 @@ _KEYS = (
 
 def load_board(board: str | Path) -> Board:
     """The built-in board of this name, or the board in this file. Raises InputError."""
-    return read_board(read_board_tree(find_board(board)))
+    path = find_board(board)
+    return replace(read_board(read_board_tree(path)), built_in=path in builtin_boards().values())
 
 
 def read_board(root: Entry) -> Board:

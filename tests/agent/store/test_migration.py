@@ -48,7 +48,7 @@ def test_everything_comes_over_once(folder):
         for key, baseline in now["baselines"].items() if name in ("dusty", "hot-board") else ():
             assert baseline["recent"] is None
             baseline["recent"] = then["baselines"][key]["recent"]
-        assert now == then
+        assert {key: now[key] for key in then} == then
     assert database.read(folder / "alerts.sqlite").format == 2
     assert (folder / "learnt.json.migrated").read_bytes() == (RELEASED / "learnt.json").read_bytes()
     assert not (folder / "learnt.json").exists()
