@@ -52,12 +52,12 @@ AVALON = Design("Avalon-like", "avalon-1246", True, 64, 1.12, 0.85, 0.5, 1.3, 0.
 
 class Models:
     def __init__(self) -> None:
-        self._by_name: dict[str, CompiledModel] = {}
+        self._by_name: dict[tuple[str, float], CompiledModel] = {}
 
     def get(self, board: Board) -> CompiledModel:
-        if board.name not in self._by_name:
-            self._by_name[board.name] = compile_board(board)
-        return self._by_name[board.name]
+        if (key := (board.name, board.power)) not in self._by_name:
+            self._by_name[key] = compile_board(board)
+        return self._by_name[key]
 
 
 MODELS = Models()

@@ -47,7 +47,7 @@ class StepResult:
 
 
 def _points_of(estimator: Estimator, sensed: Indices) -> Indices:
-    """The point that each stands for. A statistic moves as a die that is part of it."""
+    """The point that each stands for. A statistic moves as a point that is part of it."""
     points = sensed
     for column, what in enumerate(estimator.sensed):
         if what >= 0:
@@ -109,12 +109,16 @@ class Tracker:
     ) -> Step:
         if layout is not self._columns[0]:
             sensed = layout.sensed.tolist()
-            if not set(sensed) <= set(self._sensed):
-                self._sensed = tuple(sorted({*self._sensed, *sensed}))
+            pooled = [what for _, pool in layout.pools for what in pool]
+            if not {*sensed, *pooled} <= set(self._sensed):
+                self._sensed = tuple(sorted({*self._sensed, *sensed, *pooled}))
                 self.state.forget_sensors()
             self._columns = layout, np.searchsorted(self._sensed, sensed)
         readings = np.full(len(self._sensed), np.nan)
         readings[self._columns[1]] = values[layout.fused]
+        for places, pool in layout.pools:
+            for what, combine in pool.items():
+                readings[self._sensed.index(what)] = combine(values[places])
         estimator = _estimator(self.model, self._sensed)
         return Step(self, estimator, self._since(now), conditions, readings, horizon, layout, values)
 

@@ -10,6 +10,9 @@ from model.arrays import Floats
 from model.board import Board
 from model.estimation.conditions import POWER_SIGMA, Conditions
 
+_MOST_SHARE = 1.1
+"""Times its even share of the board's power, that a chip takes when others are dead."""
+
 
 def conditions_of(
     near: list[Reading],
@@ -40,7 +43,7 @@ def _named(readings: list[Reading], name: str) -> float | None:
 
 
 def _activity(slot: Slot, chips: int) -> Floats | None:
-    """A chip's power goes as its frequency and the square of its voltage. A dead one makes no heat."""
+    """A chip's power goes as its frequency and the square of its voltage. A few dead ones make no heat."""
     all_alive = slot.dead_chips is None or not slot.dead_chips.any()
     if slot.chip_frequencies is None and slot.chip_voltages is None and all_alive:
         return None
@@ -50,5 +53,7 @@ def _activity(slot: Slot, chips: int) -> Floats | None:
             # The bounds keep one garbled figure from drawing the whole board's power to its chip.
             activity[known] *= np.clip(figures[known] / figures[known].mean(), 0.5, 1.3) ** exponent
     if slot.dead_chips is not None and len(slot.dead_chips) == chips:
-        activity[slot.dead_chips] = 0
+        # Firmware calls a chip dead that gives no nonces, but in a chain it still draws its current.
+        dead = int(slot.dead_chips.sum())
+        activity[slot.dead_chips] = max((chips / _MOST_SHARE - (chips - dead)) / max(dead, 1), 0)
     return activity

@@ -9,12 +9,12 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
-from agent.core.readings import Origin, Reading, Sample, Slot, Stop, Supply
+from agent.core.readings import OWN, Origin, Reading, Sample, Slot, Stop, Supply
 from agent.estimate.limits import limits_of
 from model.arrays import Floats, Indices
 from model.board import Board
-from model.estimation.sensing import sensing_of
-from model.limits import Limits, LimitTable, Part
+from model.estimation.sensing import Pool, pool_of, sensing_of
+from model.limits import PARTS, Limits, LimitTable, Part
 
 
 class Sensor(NamedTuple):
@@ -68,6 +68,8 @@ class Layout:
     """The sensors that correct the model."""
     sensed: Indices
     """What each of them senses, as `sensing_of` numbers it."""
+    pools: list[tuple[Indices, Pool]]
+    """The places of the sensors of each kind that the board does not know, which are fused together."""
     estimated: Indices
     modelled: Indices
     """The places of all that the model knows: the fused sensors, then the estimated points."""
@@ -128,7 +130,7 @@ def _lay_out(
     points = board.points if board else ()
     part_of = {point.name: point.part for point in points}
     shown = [sensor._replace(part=part_of.get(sensor.name, sensor.part)) for sensor in sensors]
-    fused = _fused(sensors, board)
+    fused, pools = _fused(sensors, board) if board else ({}, [])
     read = {sensor.name for sensor in sensors}
     estimated = [index for index, point in enumerate(points) if estimating and point.name not in read]
     shown += [Sensor(points[index].name, points[index].part, "estimated", None) for index in estimated]
@@ -146,20 +148,24 @@ def _lay_out(
         stops=stops,
         fused=np.array([*fused], dtype=np.intp),
         sensed=np.array([*fused.values()], dtype=np.intp),
+        pools=pools,
         estimated=np.array(estimated, dtype=np.intp),
         modelled=np.array([*fused, *range(len(sensors), len(shown))], dtype=np.intp),
         modelled_as=np.array([*fused.values(), *estimated], dtype=np.intp),
     )
 
 
-def _fused(sensors: Sequence[Sensor], board: Board | None) -> dict[int, int]:
-    """The place of each sensor that corrects the model, and what it senses."""
-    sensing = sensing_of(board) if board else {}
-    return {
-        place: sensing[sensor.name]
-        for place, sensor in enumerate(sensors)
-        if sensor.origin == "measured" and sensor.name in sensing
-    }
+def _fused(sensors: Sequence[Sensor], board: Board) -> tuple[dict[int, int], list[tuple[Indices, Pool]]]:
+    """The place of each sensor that corrects the model with what it senses, and the pools among them."""
+    sensing, pools = sensing_of(board), []
+    measured = {p: s for p, s in enumerate(sensors) if s.origin == "measured" and not s.name.endswith(OWN)}
+    fused = {place: sensing[sensor.name] for place, sensor in measured.items() if sensor.name in sensing}
+    for part in PARTS:
+        places = [place for place, sensor in measured.items() if sensor.part == part and place not in fused]
+        if pool := pool_of(board, part, len(places)):
+            pools.append((np.array(places, dtype=np.intp), pool))
+            fused |= dict.fromkeys(places, next(iter(pool)))
+    return fused, pools
 
 
 def _limit_table(

@@ -8,7 +8,7 @@ import numpy as np
 from model.arrays import Floats
 from model.board import Board
 from model.estimation.memory import NEVER, Memory, decay, first_order_lag
-from model.estimation.sensing import dies_of
+from model.estimation.sensing import PLACE_SIGMA, dies_of
 
 _MOST_FUSED = 24
 """Readings of single points. Where every die is read, so many say all that they can about the rest."""
@@ -27,11 +27,13 @@ class Innovation(NamedTuple):
     """y, in K: each reading less the open loop, smoothed. A silent sensor keeps its last one."""
     age: Floats
     """The seconds since each was read. NEVER or more for one that must count for nothing."""
+    place_variance: Floats
+    """[fused readings]: K² more for a sensor whose place is unknown, so that it counts for less."""
 
     @property
     def noise_variance(self) -> Floats:
         """The diagonal of R."""
-        return _FRESH_NOISE + _NOISE_GROWTH * self.age
+        return _FRESH_NOISE + self.place_variance + _NOISE_GROWTH * self.age
 
 
 class FusedSensors:
@@ -47,6 +49,7 @@ class FusedSensors:
         self.matrix = rows[self.indices]
         """H, the observation matrix: [fused readings, points]."""
         self._smoothing = self.matrix @ [max(point.smoothing, 1e-9) for point in board.points]
+        self._place_variance = np.array([PLACE_SIGMA.get(what, 0.0) for what in targets[self.indices]]) ** 2
         is_die = np.isin(targets, dies)
         self._is_statistic, self._is_die = targets[self.indices] < 0, is_die[self.indices]
         self._statistics_redundant = len(statistics) > 0 and 2 * is_die.sum() > len(dies)
@@ -65,4 +68,4 @@ class FusedSensors:
         if self._statistics_redundant:
             # Beside the dies themselves they add nothing, and an extreme would be put on the wrong one.
             age += NEVER * np.outer(~missing[:, self._is_die].all(axis=1), self._is_statistic)
-        return Innovation(values, age)
+        return Innovation(values, age, self._place_variance)

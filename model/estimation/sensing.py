@@ -1,14 +1,21 @@
-"""What a reading tells of a board: one point, or a statistic over its dies."""
+"""What a reading tells of a board: one point, a statistic over its dies, or something of unknown place."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from model.arrays import Floats, Indices
 from model.board import Board
 from model.compiled import CompiledModel
+from model.limits import Part
 
 HOTTEST, MEAN, COOLEST = -1, -2, -3
+SOME_DIES, A_BOARD_SENSOR, HOT_END, COLD_END = -4, -5, -6, -7
+PLACE_SIGMA = {SOME_DIES: 4.0, A_BOARD_SENSOR: 4.0, HOT_END: 3.0, COLD_END: 6.0}
+"""K, assumed: how far a sensor of unknown place may be from the point that it is taken for."""
+
+Pool = dict[int, Callable[[Floats], float]]
+"""What a group of readings senses together, and how each such figure is made of them."""
 """The statistics over a board's dies. They are negative so that no point has the same number."""
 
 
@@ -24,18 +31,39 @@ def dies_of(board: Board) -> Indices:
     return np.flatnonzero([source.part == "die" for source in board.sources])
 
 
+def pool_of(board: Board, part: Part, count: int) -> Pool:
+    """For so many sensors on parts of one kind, of which the board does not know the places."""
+    dies = len(dies_of(board))
+    if board.is_gpu or not count:
+        return {}
+    if part == "die" and dies:
+        return (
+            {HOTTEST: np.max, **({COOLEST: np.min} if dies > 1 else {})}
+            if count >= dies
+            else {SOME_DIES: np.mean}
+        )
+    if part == "board" and len(_board_probes(board)):
+        return {HOT_END: np.max, COLD_END: np.min} if count > 1 else {A_BOARD_SENSOR: np.mean}
+    return {}
+
+
+def _board_probes(board: Board) -> Indices:
+    return len(board.sources) + np.flatnonzero([probe.part == "board" for probe in board.probes])
+
+
 def sensing_rows(model: CompiledModel, sensed: Sequence[int]) -> Floats:
     """[readings, points]: each reading as a mix of points. An extreme is that of the nominal board."""
-    dies = dies_of(model.board)
     nominal = model.temperatures([source.power for source in model.board.sources])
     rows = np.zeros((len(sensed), len(nominal)))
-    for row, target in zip(rows, sensed, strict=True):
-        if target == MEAN:
-            row[dies] = 1 / len(dies)
-        elif target < 0:
-            row[dies[(np.argmax if target == HOTTEST else np.argmin)(nominal[dies])]] = 1
+    for row, what in zip(rows, sensed, strict=True):
+        if what >= 0:
+            row[what] = 1
+            continue
+        among = dies_of(model.board) if what >= SOME_DIES else _board_probes(model.board)
+        if what in (MEAN, SOME_DIES, A_BOARD_SENSOR):
+            row[among] = 1 / len(among)
         else:
-            row[target] = 1
+            row[among[np.argsort(nominal[among])[-1 if what in (HOTTEST, HOT_END) else 0]]] = 1
     return rows
 
 

@@ -71,8 +71,8 @@ def test_without_power_nothing_is_estimated_and_the_input_is_named(assess):
 @pytest.mark.parametrize(
     ("table", "limits"),
     [
-        (LimitTable(), [np.nan, 92]),
-        (LimitTable(Limits(80)), [80, 92]),
+        (LimitTable(), [88, 90]),
+        (LimitTable(Limits(80)), [80, 90]),
         (LimitTable(Limits(80), by_part={"die": Limits(70, 75)}), [70, 75]),
         (LimitTable(by_part={"die": Limits(70, 75)}, by_point={"cpu/temp1": Limits(120)}), [120, np.nan]),
     ],
