@@ -120,9 +120,10 @@ class Sample:
 
     def stop_of(self, name: str, part: str, limits: Limits | None = None) -> Stop | None:
         """Of one temperature reading, whose own `limits` go first."""
-        if limits and limits.critical is not None:
+        stop = self.stops.get(name.removesuffix(OWN)) or self.stops.get(part)
+        if limits and limits.critical is not None and not (stop and stop.celsius == limits.critical):
             return Stop(limits.critical, "reported by the hardware", limits.warning)
-        return self.stops.get(name.removesuffix(OWN)) or self.stops.get(part)
+        return stop
 
     def hashrates(self) -> dict[str, float | None]:
         """Of each board that is hashing, with None where the board has no figure of its own."""

@@ -5,13 +5,14 @@ from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
-from agent.core.readings import Origin, Reading, Sample, Slot
+from agent.core.readings import Halt, Origin, Reading, Sample, Slot, Stop
 from agent.sources.miners.antminer_sensors import DOWNSTREAM, NEARBY, is_real_chip
 from agent.sources.miners.asking import SlowCache
-from agent.sources.miners.catalogue import board_for, estimate_any_power
+from agent.sources.miners.catalogue import board_for, estimate_any_power, letters
 from agent.sources.miners.family import Family
 from agent.sources.miners.fans import FanSockets
 from agent.sources.miners.poll import Poll
+from agent.sources.miners.stops import usual_stops
 from agent.sources.miners.units import reading_if
 from agent.sources.values import celsius, printable
 from model.arrays import Floats, Mask
@@ -54,6 +55,12 @@ class Machine:
     power: float | None = None
     metered: bool = False
     others: Iterable[Reading] = ()
+    duty: float | None = None
+    """Of every fan."""
+    serial: str = ""
+    stops: Mapping[str, Stop] = field(default_factory=dict)
+    """Those that the firmware gives."""
+    halt: Halt | None = None
 
 
 class Aftermarket(Family):
@@ -71,7 +78,8 @@ class Aftermarket(Family):
     async def _read(self, poll: Poll) -> Sample | None:
         if (machine := await self._machine(poll)) is None:
             return None
-        if machine.model and machine.model != self._model:
+        # The interfaces of one firmware differ in case and spacing, and the first spelling stays.
+        if machine.model and letters(machine.model) != letters(self._model):
             self._model, self._fans, self._slots = machine.model, FanSockets(), set()
         readings: list[Reading] = []
         slots = []
@@ -84,9 +92,12 @@ class Aftermarket(Family):
                 self._slots.add(slot)
                 readings += [*temperatures, *_figures(str(slot), board)]
                 slots.append(_slot(str(slot), board, self._model))
-        readings += self._fans.readings(machine.fans, machine.fitted_fans, self._model)
+        readings += self._fans.readings(machine.fans, machine.fitted_fans, self._model, machine.duty)
         readings += [*self._totals(machine), *machine.others]
-        return Sample(tuple(readings), tuple(slots), self._model, machine.firmware)
+        stops = usual_stops(self.name, self._model) | dict(machine.stops)
+        return Sample(
+            tuple(readings), tuple(slots), self._model, machine.firmware, machine.serial, stops, machine.halt
+        )
 
     def _totals(self, machine: Machine) -> Iterator[Reading]:
         rates = [board.hashrate for board in machine.boards.values() if board.hashrate is not None]

@@ -13,15 +13,19 @@ from agent.sources.miners.family import Family, signature
 from agent.sources.miners.fans import FanSockets
 from agent.sources.miners.poll import Poll
 from agent.sources.miners.replies import Reply, entries, entry, listed, section
+from agent.sources.miners.stops import usual_stops
 from agent.sources.miners.units import (
     megahertz,
+    percent,
     reading_if,
+    serial_number,
 )
 from agent.sources.values import number, printable, rpm, watts
 from agent.transport.login import DigestLogin
 from agent.transport.web import ANTMINER_STATS
 
 _POSITIONS = range(17)
+_SLEEP = 1
 # These imitate the reply, with other meanings and another order of sensors.
 _OTHER_FIRMWARE = re.compile(r"vnish|lux|braiins|bos(miner|er)", re.IGNORECASE)
 _TERAHASHES = {"MH": 1e-6, "GH": 1e-3, "TH": 1.0}
@@ -75,7 +79,7 @@ class Antminer(Family):
         readings, slots = self._boards(stats)
         speeds = {fan: rpm(stats.get(f"fan{fan}")) for fan in _POSITIONS}
         fitted = 0 if is_liquid_cooled(name) else int(number(stats.get("fan_num"), 0, 16) or 0)
-        readings += self._fans.readings(speeds, fitted, name)
+        readings += self._fans.readings(speeds, fitted, name, percent(stats.get("fan_pwm")))
         hashrate = _hashrate(stats, "GHS 5s")
         readings += reading_if("hashrate", "hashrate", hashrate)
         if reported := _reported_power(stats):
@@ -83,7 +87,15 @@ class Antminer(Family):
             readings.append(Reading("power", "power", reported, "estimated", part="input", note=note))
         elif boards := sum(slot.running for slot in slots):
             readings.append(estimate_any_power(name, hashrate, _hashrate(stats, "total_rateideal"), boards))
-        return Sample(tuple(readings), tuple(slots), name, printable(header.get("CompileTime")))
+        return Sample(
+            tuple(readings),
+            tuple(slots),
+            name,
+            printable(header.get("CompileTime")),
+            serial_number(stats.get("miner_id")),
+            usual_stops("Antminer", name),
+            "owner" if number(stats.get("miner-mode")) == _SLEEP else None,
+        )
 
     def _boards(self, stats: Reply) -> tuple[list[Reading], list[Slot]]:
         readings, slots = [], []
@@ -98,7 +110,7 @@ class Antminer(Family):
             self._chains.add(chain)
             readings += temperatures + reading_if("hashrate", "hashrate", rate, str(chain))
             # Without a hashrate it may be starting, or waiting for a pool, with the power on.
-            running = bool(rate or (chips and temperatures))
+            running = bool(rate or (chips and temperatures and not _no_chip_answers(stats, chain)))
             if running and (clock := megahertz(stats.get(f"freq{chain}", stats.get(f"freq_avg{chain}")))):
                 readings.append(Reading("frequency", "frequency", clock, board=str(chain)))
             slots.append(_slot(stats, chain, chips, running, self._model))
@@ -123,6 +135,11 @@ class AntminerWeb(Antminer):
         return self._from_arrays(section(reply), first_chain=int(Antminer.name in poll.earlier))
 
 
+def _no_chip_answers(stats: Reply, chain: int) -> bool:
+    """A sleeping board still lists its chips, and its sensors still work."""
+    return set(printable(stats.get(f"chain_acs{chain}"), 2000).lower()) - {" "} == {"x"}
+
+
 def _slot(stats: Reply, chain: int, chips: int, running: bool, model: str) -> Slot:
     letters = stats.get(f"chain_acs{chain}")
     letters = letters.replace(" ", "").lower() if isinstance(letters, str) else ""
@@ -134,7 +151,7 @@ def _slot(stats: Reply, chain: int, chips: int, running: bool, model: str) -> Sl
 
 def _reported_power(stats: Reply) -> float | None:
     """Few builds give it, and none says how it is come by."""
-    figures = (stats.get(key) for key in ("chain_power", "power", "watt"))
+    figures = (stats.get(key) for key in ("total_power", "chain_power", "power", "watt"))
     found = (watts(figure.removesuffix("W") if isinstance(figure, str) else figure) for figure in figures)
     return next(filter(None, found), None)
 

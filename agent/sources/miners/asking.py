@@ -27,6 +27,7 @@ class SlowCache:
 
     def __init__(self) -> None:
         self._kept: dict[Hashable, tuple[float, object]] = {}
+        self._settings: dict[Hashable, object] = {}
 
     async def get(
         self, key: Hashable, ask: Callable[[], Awaitable[object]], *, fresh: bool = False
@@ -41,6 +42,12 @@ class SlowCache:
                 answer, wait = None, 0.0 if passing else REFRESH_SECONDS
             self._kept[key] = (monotonic() + wait, answer)
         return answer
+
+    async def steady(self, key: Hashable, ask: Callable[[], Awaitable[object]]) -> object:
+        """The last answer stands through a refusal, so that a limit or a name does not come and go."""
+        if (answer := await self.get(key, ask)) is not None:
+            self._settings[key] = answer
+        return self._settings.get(key)
 
     async def if_offered(self, key: Hashable, ask: Callable[[], Awaitable[object]]) -> object:
         """Always a fresh answer, but a firmware that has none is seldom asked."""

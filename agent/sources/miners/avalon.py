@@ -5,14 +5,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from agent.core.readings import Reading, Sample, Slot
+from agent.core.readings import Halt, Reading, Sample, Slot
 from agent.sources.base import SourceError
 from agent.sources.miners.catalogue import board_for, estimate_any_power
 from agent.sources.miners.family import Family
 from agent.sources.miners.poll import Poll
 from agent.sources.miners.replies import Reply, entries
+from agent.sources.miners.stops import tells_of_heat, usual_stops
 from agent.sources.miners.units import (
+    percent,
     reading_if,
+    serial_number,
 )
 from agent.sources.values import COLDEST, HOTTEST, celsius, number, printable, rpm, watts
 from agent.transport.errors import most_telling
@@ -28,6 +31,7 @@ _MODULES = frozenset({"MM ID0", "MM ID0:Summary", "MM ID1"})  # A controller cou
 _NO_INLET_AIR = re.compile(r"nano3-|\d+H", re.IGNORECASE)
 _STATISTICS = (("chip_max", "MTmax", np.max), ("chip_avg", "MTavg", np.mean), ("chip_min", "", np.min))
 _MOST_BOARDS, _MOST_CHIPS = 8, 1000
+_SUPPLY_TOO_HOT = 2 | 4 | 8  # OT1 to OT3, in Canaan's A10 API manual.
 
 
 class Avalon(Family):
@@ -79,7 +83,7 @@ def _sample(items: Items) -> Sample:
     kind, _, firmware = printable(items["Ver"]).rpartition("-")
     name = f"AvalonMiner {kind}" if kind[:1].isdigit() else f"Avalon {kind.replace('Nano3s', 'Nano 3S')}"
     model = name.partition("-")[0]
-    idle = "idle" in items.get("SYSTEMSTATU", "").lower()
+    idle = "idle" in items.get("SYSTEMSTATU", "").lower() or tells_of_heat(items.get("SYSTEMSTATU"))
     # A stopped machine goes on showing its last die temperatures.
     fresh = not idle and celsius(items.get("TMax")) != 0
     readings, slots = [], []
@@ -95,7 +99,17 @@ def _sample(items: Items) -> Sample:
     power = list(_power(items, idle, nano=kind.lower().startswith("nano")))
     if not power and (boards := sum(slot.running for slot in slots)):
         power = [estimate_any_power(model, hashrate, _terahashes(items.get("GHSmm")), boards)]
-    return Sample((*readings, *power), tuple(slots), name.strip(), firmware)
+    serial, stops = serial_number(items.get("DNA")), usual_stops("Avalon", model)
+    return Sample(
+        (*readings, *power), tuple(slots), name.strip(), firmware, serial, stops, _halt(items, idle)
+    )
+
+
+def _halt(items: Items, idle: bool) -> Halt | None:
+    supply_error = int(number(_nth(items, "PS", 0), 0, 65535) or 0)
+    if supply_error & _SUPPLY_TOO_HOT or tells_of_heat(items.get("SYSTEMSTATU")):
+        return "heat"
+    return "owner" if idle and number(items.get("SoftOFF")) else None
 
 
 def _board_count(items: Items) -> int:
@@ -158,8 +172,10 @@ def _air_and_fans(items: Items, fresh: bool) -> Iterator[Reading]:
     inlet = _sensor(items.get("ITemp", items.get("Temp")), fresh)
     yield from reading_if("inlet", "temperature", inlet, part=part)
     yield from reading_if("outlet", "temperature", _sensor(items.get("OTemp"), fresh), part="outlet")
+    duty = percent(items.get("FanR", "").removesuffix("%"))
     for fan in range(1, 9):
-        yield from reading_if(f"fan{fan}", "fan", rpm(items.get(f"Fan{fan}")))
+        if (speed := rpm(items.get(f"Fan{fan}"))) is not None:
+            yield Reading(f"fan{fan}", "fan", speed, duty=duty)
 
 
 def _power(items: Items, idle: bool, nano: bool) -> Iterator[Reading]:

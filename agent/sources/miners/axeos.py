@@ -1,19 +1,22 @@
 """Bitaxes and NerdQAxes, from `/api/system/info`."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from agent.core.readings import Origin, Reading, Sample, Slot
+from agent.core.readings import Halt, Origin, Reading, Sample, Slot, Stop
 from agent.sources.base import SourceError
 from agent.sources.miners.catalogue import GENERIC_BOARD
 from agent.sources.miners.family import Family
 from agent.sources.miners.poll import Poll
-from agent.sources.miners.replies import Reply, listed, section
+from agent.sources.miners.replies import Reply, entry, listed, section
+from agent.sources.miners.stops import setting, usual_stops
 from agent.sources.miners.units import (
     chip_count,
     megahertz,
     per_chip,
+    percent,
     reading_if,
+    serial_number,
     shutdown_at,
     terahashes,
     volts,
@@ -21,6 +24,10 @@ from agent.sources.miners.units import (
 from agent.sources.values import celsius, number, printable, rpm, watts
 
 _SLOT = "0"
+_CORE_OFF = 0.3  # V
+_LEAST_JOULES_PER_TERAHASH = 12  # Under any of these machines' efficiency.
+_LINKED = 3  # A NerdQAxe's second fan follows the first.
+_NEAR_STOP = 2  # K that a sensor may climb between the last poll and the stop.
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,6 +69,7 @@ class AxeOS(Family):
 
     def __init__(self) -> None:
         self._second_fan = False
+        self._was_hot = False
 
     async def _read(self, poll: Poll) -> Sample | None:
         info = section(await poll.http_json("/api/system/info"))
@@ -72,8 +80,9 @@ class AxeOS(Family):
         name, design = _identify(info)
         hashrate = terahashes(info.get("hashRate"), 1e-3)
         core = volts(info.get("coreVoltageActual"), 1e-3)
-        # With its pool lost it has no hashrate, but the chip is still powered.
-        running = info.get("shutdown") is not True and bool(hashrate or core is None or core > 0.3)
+        running = _is_powered(info, hashrate, core)
+        if not running:
+            hashrate = 0.0  # A NerdQAxe goes on showing its last one.
         dies = per_chip(map(_sensor, listed(info.get("asicTemps"), 64))) if running else None
         readings = [*_temperatures(info, design, dies is not None), *self._fans(info), *_power(info, design)]
         readings += reading_if("hashrate", "hashrate", hashrate)
@@ -82,13 +91,62 @@ class AxeOS(Family):
             readings += reading_if("voltage", "voltage", core or None, _SLOT)
         chips = design.chips if dies is None else len(dies)
         slot = Slot(_SLOT, _BOARDS.get(design.name, GENERIC_BOARD), chips, running, dies)
-        return Sample(tuple(readings), (slot,), name, printable(info.get("version")))
+        firmware, serial = printable(info.get("version")), serial_number(info.get("macAddr"))
+        sample = Sample(tuple(readings), (slot,), name, firmware, serial, _stops(info, design))
+        self._was_hot = _is_near_stop(sample) or (self._was_hot and not running)
+        return replace(sample, halt=self._halt(info))
+
+    def _halt(self, info: Reply) -> Halt | None:
+        # A NerdQAxe's `shutdown` also follows a fault of its supply, or its owner's order.
+        if info.get("overheat_mode") == 1 or (info.get("shutdown") is True and self._was_hot):
+            return "heat"
+        return "owner" if info.get("miningPaused") is True else None
 
     def _fans(self, info: Reply) -> Iterator[Reading]:
         first, second = rpm(info.get("fanrpm")), rpm(info.get("fan2rpm", info.get("fanrpm2")))
         self._second_fan |= bool(second)  # Its header is often left empty.
-        yield from reading_if("fan1", "fan", first)
-        yield from reading_if("fan2", "fan", second if self._second_fan else None)
+        if first is not None:
+            yield Reading("fan1", "fan", first, duty=percent(info.get("fanspeed")))
+        if second is not None and self._second_fan:
+            yield Reading("fan2", "fan", second, duty=percent(info.get("fanspeed2", info.get("fanspeed"))))
+
+
+def _is_powered(info: Reply, hashrate: float | None, core: float | None) -> bool:
+    """With its pool lost it has no hashrate, but the chip is still powered."""
+    if info.get("shutdown") is True or info.get("miningPaused") is True:
+        return False
+    if core is None or core > _CORE_OFF:
+        return True
+    # A regulator that cannot be read shows 0 V too, but then nothing shows that the power has gone.
+    power = watts(info.get("power")) if volts(info.get("voltage"), 1e-3) else None
+    return bool(hashrate and (power is None or power >= _LEAST_JOULES_PER_TERAHASH * hashrate))
+
+
+def _stops(info: Reply, design: _Design) -> dict[str, Stop]:
+    limit = info.get("overheat_temp")
+    if design.offset != 0:
+        stops = usual_stops("AxeOS") | setting("die", limit)
+        if design.offset:
+            stops["board"] = replace(stops["die"], celsius=stops["die"].celsius - design.offset)
+        return stops
+    stops = usual_stops("NerdQAxe") | setting("die", limit) | setting("board", limit)
+    second = entry(info, "fans", 1)
+    regulator = list(setting("regulator", second.get("overheatTemp")).values())
+    if second.get("mode") == _LINKED:
+        regulator.append(stops["die"])
+    elif not second:
+        regulator.append(replace(stops["die"], source="assumed to be the chips'"))
+    if regulator:
+        stops["regulator"] = min(regulator, key=lambda stop: stop.celsius)
+    return stops
+
+
+def _is_near_stop(sample: Sample) -> bool:
+    return any(
+        (stop := sample.stop_of(reading.name, reading.part)) and reading.value >= stop.celsius - _NEAR_STOP
+        for reading in sample.readings
+        if reading.kind == "temperature"
+    )
 
 
 def _identify(info: Reply) -> tuple[str, _Design]:

@@ -86,10 +86,10 @@ _TYPICAL_BOARD_WATTS, _TYPICAL_LIQUID_BOARD_WATTS = 1150.0, 1800.0
 
 
 def find_model(name: str) -> Model | None:
-    return _BY_LETTERS.get(_letters(name))
+    return _BY_LETTERS.get(letters(name))
 
 
-def _letters(name: str) -> str:
+def letters(name: str) -> str:
     """Firmware differs in case and spacing, and may add its own name: "S19j Pro", "S19JPRO Hiveon"."""
     return re.sub(r"(hiveon|blissz).*|[\s_-]", "", name.lower())
 
@@ -147,7 +147,7 @@ def estimate_power(model: Model, hashrate: float | None, target: float | None, b
 
 def estimate_any_power(name: str, hashrate: float | None, target: float | None, boards: int) -> Reading:
     """As `estimate_power`, for a model that may not be listed."""
-    if rating := _OTHER_COINS.get(_letters(name)):
+    if rating := _OTHER_COINS.get(letters(name)):
         rated, chains = rating
         note = f"{boards} of {chains} boards x the rated {rated} W"
         return Reading("power", "power", rated * boards / chains, "estimated", part="input", note=note)

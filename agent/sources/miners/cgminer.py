@@ -10,7 +10,7 @@ from agent.transport.tcp import TcpClient
 READ_ONLY = frozenset(
     {"version", "summary", "config", "stats", "estats", "litestats", "devs", "edevs", "devdetails"}
     | {"temps", "tempctrl", "fans", "power", "tunerstatus", "healthchipget", "voltageget", "frequencyget"}
-    | {"get_version", "get_psu", "status"}
+    | {"get_version", "get_psu", "get_error_code", "status"}
 )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Awaitable
 
+from agent.core.readings import Halt
 from agent.sources.miners.aftermarket import (
     Aftermarket,
     Hashboard,
@@ -12,12 +13,15 @@ from agent.sources.miners.aftermarket import (
 )
 from agent.sources.miners.family import cgminer_signature
 from agent.sources.miners.poll import Poll
-from agent.sources.miners.replies import Reply, dig, listed, numbered
+from agent.sources.miners.replies import Reply, dig, listed, numbered, section
+from agent.sources.miners.stops import setting, tells_of_heat, usual_stops
 from agent.sources.miners.units import (
     chip_count,
     megahertz,
     per_chip,
+    percent,
     scaled,
+    serial_number,
     shutdown_at,
     terahashes,
     volts,
@@ -37,12 +41,14 @@ class Epic(Aftermarket):
         summary = await _get(poll, "/summary")
         if not isinstance(summary, dict) or not isinstance(summary.get("HBs"), list):
             return None
-        capabilities = await self._slow.get("capabilities", lambda: _get(poll, "/capabilities"))
+        capabilities = await self._slow.steady("capabilities", lambda: _get(poll, "/capabilities"))
         boards = await self._boards(poll, summary, capabilities)
         if any(board.running for board in boards.values()):
             await self._add_chips(poll, boards)
         fans = {fan: rpm(dig(summary, "Fans Rpm", f"Fans Speed {fan}")) for fan in range(1, 17)}
         supply = summary.get("Power Supply Stats")
+        part = "die" if _goes_by_chips(capabilities) else "board"
+        network = section(await self._slow.get("network", lambda: _get(poll, "/network")))
         return Machine(
             model_name(dig(capabilities, "Model")),
             f"ePIC {printable(summary.get('Software'))}".strip(),
@@ -52,11 +58,15 @@ class Epic(Aftermarket):
             fitted_fans=len(fans) if any(fans.values()) else 0,
             power=watts(dig(supply, "Input Power")),
             metered=all(number(dig(supply, key)) for key in ("Input Voltage", "Input Current")),
+            duty=percent(dig(summary, "Fans", "Fans Speed")),
+            serial=serial_number(dig(network.get("dhcp") or network.get("static"), "mac_address")),
+            stops=setting(part, dig(summary, "Misc", "Shutdown Temp")) or usual_stops(f"ePIC, by {part}"),
+            halt=_halt(section(summary, "Status")),
         )
 
     async def _boards(self, poll: Poll, summary: Reply, capabilities: object) -> dict[int, Hashboard]:
         # Where the firmware goes by the chips' sensors, its headline figures are not the board's.
-        by_chips = dig(capabilities, "Temp Sensor Info", "Type") == "Chip"
+        by_chips = _goes_by_chips(capabilities)
         path = "/temps/board" if by_chips else "/temps"
         sensors = _series(await self._slow.if_offered(path, lambda: _get(poll, path)))
         active, fitted = numbered(summary["HBs"], "Index"), numbered(summary.get("HBStatus"), "Index")
@@ -97,6 +107,19 @@ class Epic(Aftermarket):
             board.chip_temperatures = per_chip(map(celsius, temperatures.get(slot, [])))
             board.chip_frequencies = per_chip(map(megahertz, clocks.get(slot, [])))
             board.chip_voltages = per_chip(map(_core_volts, voltages.get(slot, [])))
+
+
+def _goes_by_chips(capabilities: object) -> bool:
+    return dig(capabilities, "Temp Sensor Info", "Type") == "Chip"
+
+
+def _halt(status: Reply) -> Halt | None:
+    """The last error outlives its cause, so an order to stop goes first."""
+    if status.get("Operating State") not in (*_OFF, "Error"):
+        return None
+    if "stop" in printable(status.get("Last Command")).lower():
+        return "owner"
+    return "heat" if tells_of_heat(str(status.get("Last Error"))) else None
 
 
 def _get(poll: Poll, path: str) -> Awaitable[object]:

@@ -10,7 +10,9 @@ class FanSockets:
     def __init__(self) -> None:
         self._turned: set[int] = set()
 
-    def readings(self, sockets: Mapping[int, float | None], fitted: int, model_name: str) -> list[Reading]:
+    def readings(
+        self, sockets: Mapping[int, float | None], fitted: int, model_name: str, duty: float | None
+    ) -> list[Reading]:
         """`fitted` is the firmware's count of fans, which may leave out a dead one."""
         speeds = {fan: speed for fan, speed in sorted(sockets.items()) if speed is not None}
         self._turned.update(fan for fan, speed in speeds.items() if speed)
@@ -19,4 +21,6 @@ class FanSockets:
             fitted = max(fitted, model.fans)
         dead = [fan for fan in speeds if fan not in self._turned][: max(fitted - len(self._turned), 0)]
         present = self._turned.union(dead)
-        return [Reading(f"fan{fan}", "fan", speed) for fan, speed in speeds.items() if fan in present]
+        return [
+            Reading(f"fan{fan}", "fan", speed, duty=duty) for fan, speed in speeds.items() if fan in present
+        ]

@@ -5,6 +5,7 @@ from itertools import islice
 
 import numpy as np
 
+from agent.core.readings import Halt, Stop
 from agent.sources.miners.aftermarket import (
     Aftermarket,
     Hashboard,
@@ -15,10 +16,13 @@ from agent.sources.miners.aftermarket import (
 from agent.sources.miners.family import cgminer_signature, signature
 from agent.sources.miners.poll import Poll
 from agent.sources.miners.replies import Reply, dig, entry, numbered
+from agent.sources.miners.stops import setting, tells_of_heat
 from agent.sources.miners.units import (
     chip_count,
     megahertz,
     per_chip,
+    percent,
+    serial_number,
     shutdown_at,
     terahashes,
     volts,
@@ -32,10 +36,6 @@ _MOST_BOARDS, _MOST_SENSORS = 8, 32
 class Luxos(Aftermarket):
     name = "LuxOS"
 
-    def __init__(self) -> None:
-        super().__init__()
-        self._control: Reply = {}
-
     async def _detect(self, poll: Poll) -> bool:
         return _is_luxos(await cgminer_signature(poll) or "")
 
@@ -48,21 +48,22 @@ class Luxos(Aftermarket):
         devices = numbered(await self._slow.records(poll, "devs"), "ID", _MOST_BOARDS)
         supply = next(iter(await self._slow.records(poll, "power")), Reply())
         fans = {fan: rpm(stats.get(f"fan{fan}")) for fan in range(1, 17)}
+        listing = numbered(await self._slow.records(poll, "fans"), "ID")
+        duties = {percent(record.get("Speed")) for record in listing.values()}
         if not stats:
-            listing = numbered(await self._slow.records(poll, "fans"), "ID")
             fans = {fan + 1: rpm(record.get("RPM")) for fan, record in listing.items()}
         sensors = numbered(temps.get("TEMPS"), "ID", _MOST_BOARDS)
-        # Kept through a refusal, so that the limits do not come and go.
-        control = await self._slow.get("tempctrl", lambda: poll.cgminer("tempctrl"))
-        self._control = entry(control, "TEMPCTRL") or self._control
+        control = entry(await self._slow.steady("tempctrl", lambda: poll.cgminer("tempctrl")), "TEMPCTRL")
         boards = {}
         for slot in sorted({*sensors, *devices}):
             board = boards[slot] = _board(slot, stats, devices.get(slot))
             _add_sensors(board, sensors.get(slot, {}), entry(temps, "METADATA"))
-            board.pcb_limits = shutdown_at(self._control.get("Dangerous"))
-            board.die_limits = shutdown_at(self._control.get("ChipDangerous"))
+            board.pcb_limits = shutdown_at(control.get("Dangerous"))
+            board.die_limits = shutdown_at(control.get("ChipDangerous"))
             if board.running:
                 await self._add_chips(poll, slot, board)
+        idle = not any(board.hashrate for board in boards.values())
+        config = entry(await self._slow.get("config", lambda: poll.cgminer("config"), fresh=idle), "CONFIG")
         return Machine(
             model_name(header.get("Type")),
             signature(temps).replace("LUXminer", "LuxOS"),
@@ -70,6 +71,10 @@ class Luxos(Aftermarket):
             fans,
             power=watts(supply.get("Watts")),
             metered=supply.get("PSU") is True,
+            duty=duties.pop() if len(duties) == 1 else None,
+            serial=serial_number(config.get("MACAddr")),
+            stops=_stops(control),
+            halt=_halt(config, devices) if idle else None,
         )
 
     async def _add_chips(self, poll: Poll, slot: int, board: Hashboard) -> None:
@@ -82,6 +87,21 @@ class Luxos(Aftermarket):
             board.dead_chips = np.array([chip.get("Healthy") in ("N", "No") for chip in chips])
         rail = await self._slow.get(("voltage", slot), lambda: poll.cgminer("voltageget", str(slot)))
         board.voltage = volts(dig(numbered(dig(rail, "VOLTAGE"), "Board").get(slot), "Voltage"))
+
+
+def _stops(control: Reply) -> dict[str, Stop]:
+    return (
+        setting("board", control.get("Dangerous"), control.get("Hot"))
+        | setting("die", control.get("ChipDangerous"), control.get("ChipHot"))
+        | setting("coolant_in", control.get("WaterInletDangerous"))
+    )
+
+
+def _halt(config: Reply, devices: dict[int, Reply]) -> Halt | None:
+    if tells_of_heat(config.get("SystemStatus"), *(device.get("Status") for device in devices.values())):
+        return "heat"
+    switched_off = devices and all(device.get("IsUserShutdown") is True for device in devices.values())
+    return "owner" if switched_off or config.get("CurtailMode") == "Sleep" else None
 
 
 def _is_luxos(name: str) -> bool:

@@ -10,7 +10,7 @@ from agent.sources.miners.antminer import Antminer, AntminerWeb
 from agent.sources.miners.avalon import Avalon
 from agent.sources.miners.axeos import AxeOS
 from agent.sources.miners.braiins import Braiins
-from agent.sources.miners.catalogue import find_model
+from agent.sources.miners.catalogue import find_model, letters
 from agent.sources.miners.epic import Epic
 from agent.sources.miners.family import Family
 from agent.sources.miners.luxos import Luxos
@@ -36,17 +36,25 @@ _FAMILIES: tuple[type[Family], ...] = (
 _POLLS_ON_A_LAST_RESORT = 30
 
 
+def _hashes(sample: Sample) -> bool:
+    powered = not sample.slots or any(slot.running for slot in sample.slots)
+    return powered and any(reading.value for reading in sample.readings if reading.kind == "hashrate")
+
+
 class MinerSource(Source):
     def __init__(self, address: MinerAddress, deadline: float = 4.0) -> None:
         self._ports = Ports(address, deadline)
         self._families = [family() for family in _FAMILIES]
         self._known: Family | None = None
         self._earlier: frozenset[str] = frozenset()
+        self._identity: dict[str, str] = {}
         self._polls = 0
         self._turn = asyncio.Lock()  # An Avalon serves one request at a time.
 
     async def read(self) -> Sample:
         sample = await self._read()
+        if sample.halt and _hashes(sample):
+            sample = replace(sample, halt=None)  # Flags and error codes outlast the stop.
         rating = find_model(sample.model)
         return replace(sample, rated_watts=rating.watts / rating.boards) if rating else sample
 
@@ -60,8 +68,20 @@ class MinerSource(Source):
                 known = None
             if known and (sample := await known.read(poll)):
                 self._known = known
-                return sample
-            return await self._detect(poll)
+            else:
+                sample = await self._detect(poll)
+            if self._is_another(sample):
+                # The readers remember fans, boards and settings. The poll keeps the answers already given.
+                self._families, self._known = [family() for family in _FAMILIES], None
+                sample = await self._detect(poll)
+            return sample
+
+    def _is_another(self, sample: Sample) -> bool:
+        model = letters(sample.model) if any(map(str.isdigit, sample.model)) else ""  # Not a maker alone.
+        said = {key: value for key, value in (("serial", sample.serial), ("model", model)) if value}
+        another = any(self._identity.get(key, value) != value for key, value in said.items())
+        self._identity = said if another else self._identity | said
+        return another
 
     async def _detect(self, poll: Poll) -> Sample:
         failures: list[SourceError] = []

@@ -1,11 +1,12 @@
 """Checked figures from a miner's reply, in which any field may be anything."""
 
+import re
 from collections.abc import Iterable
 
 import numpy as np
 
 from agent.core.readings import Kind, Reading
-from agent.sources.values import number
+from agent.sources.values import number, printable
 from model.arrays import Floats
 from model.limits import Limits, Part
 
@@ -32,6 +33,16 @@ def megahertz(value: object, unit: float = 1) -> float | None:
 
 def volts(value: object, unit: float = 1) -> float | None:
     return scaled(value, unit, 60)
+
+
+def percent(value: object, unit: float = 1) -> float | None:
+    return scaled(value, unit, 100)
+
+
+def serial_number(value: object) -> str:
+    """A MAC address or hexadecimal id in one spelling. A placeholder such as "N/A" or zeros is none."""
+    digits = re.sub("[:-]", "", printable(value).lower())
+    return digits if re.fullmatch("[0-9a-f]{12,}", digits) and digits.strip("0f") else ""
 
 
 def chip_count(value: object) -> int | None:

@@ -1,11 +1,11 @@
 """VNish, by its HTTP API, or from `stats` on port 4028 when that is all there is."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from agent.core.readings import Reading
+from agent.core.readings import Halt, Reading, Stop
 from agent.sources.base import SourceError
 from agent.sources.miners.aftermarket import (
     Aftermarket,
@@ -20,12 +20,15 @@ from agent.sources.miners.antminer_sensors import SEPARATOR
 from agent.sources.miners.asking import Interfaces
 from agent.sources.miners.family import cgminer_signature, signature
 from agent.sources.miners.poll import Poll
-from agent.sources.miners.replies import Reply, dig, entry, numbered
+from agent.sources.miners.replies import Reply, dig, entry, numbered, section
+from agent.sources.miners.stops import setting, tells_of_heat
 from agent.sources.miners.units import (
     chip_count,
     megahertz,
     per_chip,
+    percent,
     scaled,
+    serial_number,
     terahashes,
     volts,
 )
@@ -43,6 +46,7 @@ class Vnish(Aftermarket):
     def __init__(self) -> None:
         super().__init__()
         self._interfaces, self._login = Interfaces(), TokenLogin("Bearer ")
+        self._stops: Mapping[str, Stop] = {}
 
     async def _detect(self, poll: Poll) -> bool:
         name = await cgminer_signature(poll)
@@ -52,6 +56,8 @@ class Vnish(Aftermarket):
 
     async def _machine(self, poll: Poll) -> Machine | None:
         machine = await self._interfaces.read(poll, (self._by_http, _by_cgminer))
+        if machine:
+            self._stops = machine.stops = machine.stops or self._stops  # Port 4028 does not give them.
         if machine and is_s9(machine.model):
             for board in machine.boards.values():
                 board.pcb, board.die = {"": board.pcb.get("_out1")}, {"": board.die.get("_out1")}
@@ -71,6 +77,8 @@ class Vnish(Aftermarket):
                     _add_chips(boards[slot], chain)
         fans = numbered(dig(miner, "cooling", "fans"), "id")
         immersed = printable(dig(miner, "cooling", "settings", "mode", "name")).startswith("immers")
+        info = await self._slow.get("info", lambda: poll.http_json("/api/v1/info"))
+        settings = await self._slow.get("settings", lambda: self._get(poll, "/api/v1/settings"))
         return Machine(
             model_name(miner.get("miner_type")),
             _firmware(miner.get("miner_type")),
@@ -80,6 +88,10 @@ class Vnish(Aftermarket):
             hashrate=terahashes(miner.get("hr_realtime"), 1e-3),
             power=watts(miner.get("power_consumption")),
             others=list(_supply_temperatures(miner)),
+            duty=percent(dig(miner, "cooling", "fan_duty")),
+            serial=serial_number(dig(info, "system", "network_status", "mac")),
+            stops=setting("die", dig(settings, "miner", "misc", "restart_temp")),
+            halt=_halt(miner),
         )
 
     async def _chips(self, poll: Poll) -> object:
@@ -93,6 +105,14 @@ async def _log_in(poll: Poll) -> object:
     if not poll.login:
         raise Unauthorized("VNish is locked; give the device its password")
     return await poll.http_post("/api/v1/unlock", {"pw": poll.login.password.reveal()})
+
+
+def _halt(miner: Reply) -> Halt | None:
+    status = section(miner, "miner_status")
+    reasons = (dig(chain, "status", "description") for chain in miner["chains"])
+    if status.get("miner_state") != "mining" and tells_of_heat(status.get("description"), *reasons):
+        return "heat"
+    return "owner" if status.get("miner_state") == "stopped" else None
 
 
 def _board(chain: Reply) -> Hashboard:
@@ -152,6 +172,8 @@ async def _by_cgminer(poll: Poll) -> Machine | None:
         fitted_fans=_fan_count(stats.get("fan_num")),
         hashrate=terahashes(stats.get("GHS 5s"), 1e-3),
         power=sum(watts(stats.get(f"chain_consumption{chain}")) or 0 for chain in chains),
+        duty=percent(stats.get("fan_pwm")),
+        halt="owner" if stats.get("state") == "stopped" else None,
     )
 
 

@@ -91,10 +91,15 @@ class Whatsminer(_Api):
         its_boards = any(_ITS_FIELDS & board.keys() for board in figures.boards.values())
         if not (summary or its_boards or await _is_off(poll)):
             return None
-        version = section(await self._slow.get("version", lambda: poll.cgminer("get_version")), "Msg")
+        if not figures.hashes:
+            figures.switched_off = await _is_off(poll)
+            figures.errors = _codes(
+                section(await optional(poll.cgminer("get_error_code")), "Msg").get("error_code")
+            )
+        version = section(await self._slow.steady("version", lambda: poll.cgminer("get_version")), "Msg")
         figures.kind, figures.firmware = version.get("miner_type"), version.get("fw_ver")
         if not figures.kind:
-            details = await self._slow.get("details", lambda: poll.cgminer("devdetails"))
+            details = await self._slow.steady("details", lambda: poll.cgminer("devdetails"))
             figures.kind = entry(details, "DEVDETAILS").get("Model")
         # The first answer is kept, so that a slow spell does not change the board.
         self._is_m20s = any("chip_num" in it for it in figures.boards.values()) and (
@@ -124,6 +129,12 @@ async def _is_off(poll: Poll) -> bool:
     return "true" in (status.get("mineroff"), status.get("btmineroff"))
 
 
+def _codes(errors: object) -> list[object]:
+    """Each code is the key of its time, in one mapping or a list of them."""
+    records = errors if isinstance(errors, list) else [errors]
+    return [code for record in records for code in (record if isinstance(record, dict) else [record])]
+
+
 def _is_m20s(figures: Figures) -> bool:
     """Of the machines that ran the firmware of 2019, the M21S has 105 chips too, but makes under 60 TH/s."""
     has_its_chips = any(board.get("chip_num") == 105 for board in figures.boards.values())
@@ -145,9 +156,10 @@ class WhatsminerV3(_Api):
         try:
             summary = section(await poll.framed("get.miner.status", "summary"), "summary")
         except Refused:
-            if section(await optional(poll.framed("get.device.info")), "miner").get("working") != "false":
+            info = await optional(poll.framed("get.device.info"))
+            if section(info, "miner").get("working") != "false":
                 raise
-            return Figures()
+            return _with_device_info(Figures(), info)
         if not summary:
             raise SourceError("the Whatsminer's reply has no summary in it")
         devices = await self._slow.if_offered("edevs", lambda: poll.framed("get.miner.status", "edevs"))
@@ -159,9 +171,19 @@ class WhatsminerV3(_Api):
         for slot, sensor in zip(slots, sensors, strict=True):
             if sensor or slot in boards:
                 boards.setdefault(slot, {})["Temperature"] = sensor
-        info = await self._slow.get("info", lambda: poll.framed("get.device.info"))
-        kind, firmware = section(info, "miner").get("type"), section(info, "system").get("fwversion")
-        return Figures(_renamed(summary, _NAMES_OF_V3), boards, kind=kind, firmware=firmware)
+        figures = Figures(_renamed(summary, _NAMES_OF_V3), boards)
+        info = await self._slow.get("info", lambda: poll.framed("get.device.info"), fresh=not figures.hashes)
+        return _with_device_info(figures, info)
+
+
+def _with_device_info(figures: Figures, info: object) -> Figures:
+    figures.kind, figures.firmware = (
+        section(info, "miner").get("type"),
+        section(info, "system").get("fwversion"),
+    )
+    figures.mac, figures.errors = section(info, "network").get("mac"), _codes(section(info).get("error-code"))
+    figures.switched_off = section(info, "miner").get("working") == "false"
+    return figures
 
 
 class WhatsminerPage(Family):

@@ -6,13 +6,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from agent.core.readings import Reading, Sample, Slot
+from agent.core.readings import Halt, Reading, Sample, Slot
 from agent.sources.miners.catalogue import board_for, estimate_any_power
 from agent.sources.miners.replies import Reply
+from agent.sources.miners.stops import setting, usual_stops
 from agent.sources.miners.units import (
     chip_count,
     megahertz,
     reading_if,
+    serial_number,
     terahashes,
     volts,
 )
@@ -24,6 +26,8 @@ _STATISTICS = {"chip_max": "Chip Temp Max", "chip_avg": "Chip Temp Avg", "chip_m
 _RATES = ("HS RT", "MHS 1m", "MHS av")  # `MHS 5s` swings by a fifth.
 _STANDBY_WATTS = 150
 _FREEZING_AIR = 5
+# MicroBT's codes for a board's heat protection, and for a board that overheats, as pyasic lists them.
+_HEAT_CODES = frozenset({*range(350, 354), *range(360, 364)})
 # The last digit tells the cooling: 3 and 5 are water, 4 water in a rack, 6 immersion.
 _LIQUID = re.compile(r"Whatsminer M[3-9][3-6]")
 
@@ -50,6 +54,14 @@ class Figures:
     kind: object = None
     """Such as "M30S+_VE40"."""
     firmware: object = None
+    mac: object = None
+    errors: list[object] = field(default_factory=list)
+    """Error codes, besides those in the summary."""
+    switched_off: bool = False
+
+    @property
+    def hashes(self) -> bool:
+        return bool(_hashrate(self.summary)) and not _on_standby(self.summary)
 
 
 class Sampler:
@@ -61,9 +73,9 @@ class Sampler:
         summary = figures.summary
         kind = re.match(r"M\d\d[A-UW-Z]?\+*", printable(figures.kind).upper())
         name = f"Whatsminer {kind[0]}" if kind else "Whatsminer"
-        power, hashrate = watts(summary.get("Power")), _hashrate(summary)
         # Boards with no pool still draw power and are hot. Without either, die temperatures are old ones.
-        stopped = hashrate == 0 and power is not None and power < _STANDBY_WATTS
+        stopped = _on_standby(summary)
+        hashrate = 0.0 if stopped else _hashrate(summary)
         air = celsius(summary.get("Env Temp"))
         freezing = air is not None and air <= _FREEZING_AIR
         self._slots.update(figures.boards)
@@ -88,7 +100,11 @@ class Sampler:
         readings += reading_if("hashrate", "hashrate", hashrate)
         readings += _power(summary, name, hashrate, sum(slot.running for slot in slots))
         firmware = printable(figures.firmware or summary.get("Firmware Version")).strip("'")
-        return Sample(tuple(readings), tuple(slots), name, firmware)
+        stops = usual_stops("Whatsminer", name)
+        for record in figures.boards.values():
+            stops |= setting("board", record.get("temp_overheat_limit"), record.get("overheat_downfreq_temp"))
+        serial = serial_number(figures.mac or summary.get("MAC"))
+        return Sample(tuple(readings), tuple(slots), name, firmware, serial, stops, _halt(figures))
 
     def _fans(self, figures: Figures, name: str) -> Iterator[Reading]:
         record = figures.summary or next(iter(figures.boards.values()), {})
@@ -97,6 +113,19 @@ class Sampler:
         if self._fans_turned or not _is_liquid(figures.summary, name):
             for fan, speed in enumerate(speeds, 1):
                 yield from reading_if(f"fan{fan}", "fan", speed)
+
+
+def _on_standby(summary: Reply) -> bool:
+    """An average hashrate outlasts the stop. 0 W beside one is a supply that does not report."""
+    power = watts(summary.get("Power"))
+    return power is not None and power < _STANDBY_WATTS and (power > 0 or _hashrate(summary) == 0)
+
+
+def _halt(figures: Figures) -> Halt | None:
+    in_summary = (code for key, code in figures.summary.items() if re.fullmatch(r"Error Code \d+", key))
+    if any(number(code) in _HEAT_CODES for code in (*figures.errors, *in_summary)):
+        return "heat"
+    return "owner" if figures.switched_off else None
 
 
 def _inlet(air: float | None, others: list[Reading], liquid: bool) -> list[Reading]:
@@ -113,7 +142,7 @@ def _is_liquid(summary: Reply, name: str) -> bool:
 def _board(
     slot: str, record: Reply, chips: Chips, name: str, stopped: bool, freezing: bool
 ) -> tuple[Slot, list[Reading]]:
-    rate, dies = _hashrate(record), chips.temperatures
+    rate, dies = 0.0 if stopped else _hashrate(record), chips.temperatures
     readings = [] if stopped else _statistics(record, slot, dies)
     pcb = celsius(record.get("Temperature"))
     count = chip_count(record.get("Effective Chips"))
