@@ -9,8 +9,10 @@ import click
 import numpy as np
 
 from agent.cli.terminal import print_json, print_listing, tell
+from agent.config.inputs import scheme_of
 from agent.config.mqtt import MqttSettings
-from agent.core.readings import UNITS, Kind, Reading, Sample, Slot
+from agent.core.readings import UNITS, Kind, Reading, Sample, Slot, Stop
+from agent.core.snapshot import Activity
 from agent.setup.targets import read_broker
 from agent.sources import open_source, without_login
 from agent.sources.base import Source, SourceError
@@ -19,6 +21,11 @@ from model.errors import InputError
 
 _DECIMALS: dict[Kind, int] = {"voltage": 3, "current": 3, "hashrate": 2, "fan": 0, "frequency": 0}
 _LONGEST_TEXT = 500
+_ACTIVITIES: dict[Activity, str] = {
+    "hashing": "It is hashing.",
+    "idle": "It is idle.",
+    "stopped": "It has stopped for heat.",
+}
 
 
 @click.command("read")
@@ -42,9 +49,11 @@ def command(source: str, as_json: bool, broker: str) -> None:
     except SourceError as error:
         raise click.ClickException(printable(f"{without_login(source)}: {error}", _LONGEST_TEXT)) from error
     if as_json:
-        print_json({"readings": [_as_json(reading) for reading in sample.all_readings()]}, indent=None)
+        readings = [_as_json(reading, sample) for reading in sample.all_readings()]
+        activity = _activity(sample) if scheme_of(source) == "miner" else None
+        print_json({"readings": readings, "activity": activity}, indent=None)
     else:
-        _show(sample)
+        _show(sample, is_miner=scheme_of(source) == "miner")
 
 
 def _broker(text: str) -> MqttSettings:
@@ -60,7 +69,21 @@ async def _read(source: Source) -> Sample:
         await source.close()
 
 
-def _as_json(reading: Reading) -> dict[str, object]:
+def _activity(sample: Sample) -> Activity:
+    whole = any(reading.value for reading in sample.readings if reading.kind == "hashrate")
+    if sample.hashrates() or (whole and not sample.slots):
+        return "hashing"
+    return "stopped" if sample.halt == "heat" else "idle"
+
+
+def _stop(reading: Reading, sample: Sample) -> Stop | None:
+    return (
+        sample.stop_of(reading.name, reading.part, reading.limits) if reading.kind == "temperature" else None
+    )
+
+
+def _as_json(reading: Reading, sample: Sample) -> dict[str, object]:
+    stop = _stop(reading, sample)
     return {
         "name": reading.name,
         "kind": reading.kind,
@@ -69,19 +92,23 @@ def _as_json(reading: Reading) -> dict[str, object]:
         "board": reading.board,
         "part": reading.part,
         "unit": UNITS[reading.kind],
+        "stop": stop.celsius if stop else None,
+        "stop_source": stop.source if stop else None,
     }
 
 
-def _show(sample: Sample) -> None:
+def _show(sample: Sample, *, is_miner: bool) -> None:
     if sample.model:
         tell(sample.model + (f", firmware {sample.firmware}" if sample.firmware else ""))
         if not any(slot.running for slot in sample.slots):
             tell("No board is running.")
-    rows = [_row(reading) for reading in sample.readings if reading.board is None]
+    if is_miner:
+        tell(_ACTIVITIES[_activity(sample)])
+    rows = [_row(reading, sample) for reading in sample.readings if reading.board is None]
     for slot in sample.slots:
         tell(_describe(slot))
-        rows += [_row(reading) for reading in sample.readings if reading.board == slot.id]
-        rows += _chip_rows(slot)
+        rows += [_row(reading, sample) for reading in sample.readings if reading.board == slot.id]
+        rows += _chip_rows(slot, sample)
     if not rows:
         tell("There are no readings just now.")
         return
@@ -101,13 +128,15 @@ def _describe(slot: Slot) -> str:
     return f"Board {slot.id}: {', '.join(facts)}"
 
 
-def _row(reading: Reading) -> tuple[str, ...]:
+def _row(reading: Reading, sample: Sample) -> tuple[str, ...]:
     channel = reading.name.partition("/")[2]
     notes = [reading.note]
     notes += [f"also {alias}" for alias in reading.aliases if alias.partition("/")[2] != channel][:1]
-    if limits := reading.limits:
-        named = (("warning", limits.warning), ("critical", limits.critical))
-        notes += [f"{word} at {limit:g}" for word, limit in named if limit is not None]
+    if reading.limits and reading.limits.warning is not None:
+        notes.append(f"warning at {reading.limits.warning:g}")
+    notes.append(_stop_note(_stop(reading, sample)))
+    if reading.duty is not None:
+        notes.append(f"driven at {reading.duty:.0f} %")
     return (
         reading.board or "",
         reading.name,
@@ -119,7 +148,11 @@ def _row(reading: Reading) -> tuple[str, ...]:
     )
 
 
-def _chip_rows(slot: Slot) -> Iterator[tuple[str, ...]]:
+def _stop_note(stop: Stop | None) -> str:
+    return f"stop at {stop.celsius:g} ({stop.source})" if stop else ""
+
+
+def _chip_rows(slot: Slot, sample: Sample) -> Iterator[tuple[str, ...]]:
     by_kind: dict[Kind, list[Reading]] = {}
     for reading in slot.chip_readings():
         by_kind.setdefault(reading.kind, []).append(reading)
@@ -127,6 +160,7 @@ def _chip_rows(slot: Slot) -> Iterator[tuple[str, ...]]:
         values = np.array([reading.value for reading in readings])
         span = f"{_figure(values.min(), kind)} to {_figure(values.max(), kind)}"
         note = f"mean {_figure(values.mean(), kind)}, highest {readings[values.argmax()].name}"
+        note = ", ".join(filter(None, (note, _stop_note(_stop(readings[0], sample)))))
         yield slot.id, f"{len(readings)} chips", span, UNITS[kind], "die", "measured", note
 
 

@@ -14,8 +14,6 @@ from model.limits import Limits
 _WITH_A_BOARD = re.compile(r"RTX (3080|3090)$")
 # The members of nvmlValue_t, by NVML_VALUE_TYPE.
 _VALUE_MEMBERS = dict(enumerate(("dVal", "uiVal", "ulVal", "ullVal", "sllVal", "siVal", "usVal")))
-_WARNING_MARGIN, _SHUTDOWN_MARGIN = 5, 3
-_ABOVE_BOOST_TARGET = 85
 
 
 def text(value: object) -> str:
@@ -55,11 +53,13 @@ class NvidiaCard:
         load = getattr(self._ask("nvmlDeviceGetUtilizationRates"), "memory", None)
         yield from self._reading("memory_load", "load", number(load, 0, 100), point="memory_load")
         note = "intended, even if the fan is blocked"
+        duty = number(self._ask("nvmlDeviceGetFanSpeed"), 0, 200)  # It may pass 100.
         if (speed := rpm(self._ask("nvmlDeviceGetFanSpeedRPM"))) is not None:
             # A machine's fans are published by name alone, so each card's needs its own.
             address = self.card.address
-            yield Reading(f"{address}/fan1", "fan", speed, board=address, aliases=("fan1",), note=note)
-        duty = number(self._ask("nvmlDeviceGetFanSpeed"), 0, 200)  # It may pass 100.
+            yield Reading(
+                f"{address}/fan1", "fan", speed, board=address, aliases=("fan1",), note=note, duty=duty
+            )
         yield from self._reading("fan_duty", "load", duty, note=note)
 
     def _reading(self, name: str, kind: Kind, value: float | None, **details: Any) -> Iterator[Reading]:
@@ -89,11 +89,7 @@ class NvidiaCard:
         return number(self._ask("nvmlDeviceGetTemperatureThreshold", which), 60, 150)
 
     def _read_core_limits(self) -> Limits | None:
-        """Slowdown is critical, because an alert at shutdown would come too late to be sent."""
-        critical = self._threshold(self._nvml.NVML_TEMPERATURE_THRESHOLD_SLOWDOWN)
-        if not critical and (shutdown := self._threshold(self._nvml.NVML_TEMPERATURE_THRESHOLD_SHUTDOWN)):
-            critical = shutdown - _SHUTDOWN_MARGIN
-        if not critical:
-            return None
-        warning = max(critical - _WARNING_MARGIN, _ABOVE_BOOST_TARGET)
-        return Limits(warning if warning < critical else None, critical)
+        """The card's stop is where it slows down, or else where it shuts down."""
+        slowdown = self._threshold(self._nvml.NVML_TEMPERATURE_THRESHOLD_SLOWDOWN)
+        stop = slowdown or self._threshold(self._nvml.NVML_TEMPERATURE_THRESHOLD_SHUTDOWN)
+        return Limits(None, stop) if stop else None

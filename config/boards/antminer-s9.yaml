@@ -20,4 +20,4 @@ probes:
   - {name: pcb_out2, remove: true}
 sensors: {chip: chip39}
 limits:
-  die: {warning: 105, critical: 115}
+  die: {warning: 106, critical: 115}

@@ -23,4 +23,4 @@ sources:
       -1.3, 1.7, 0.7, 0.0, -0.3, -0.7, -4.2, -3.8, 2.7, 3.5, 1.7, 0.1]
 probes: []
 limits:
-  die: {warning: 103, critical: 110}
+  die: {warning: 109, critical: 111}

@@ -29,5 +29,5 @@ sources:
      constant: true}
 
 limits:
-  die: {warning: 72, critical: 75}
-  regulator: {warning: 95, critical: 105}
+  die: {warning: 71, critical: 73}
+  regulator: {warning: 101, critical: 103}

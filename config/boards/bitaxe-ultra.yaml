@@ -20,4 +20,4 @@ probes:
   - {name: pcb, at: [24.2 mm, 68.5 mm]}
 limits:
   die: {warning: 85, critical: 95}
-  board: {warning: 67, critical: 70}
+  board: {warning: 66, critical: 68}

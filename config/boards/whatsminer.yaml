@@ -20,5 +20,5 @@ probes:
   - {name: pcb_out1, remove: true}
   - {name: pcb_out2, remove: true}
 limits:
-  die: {warning: 105, critical: 115}
+  die: {warning: 106, critical: 115}
   board: {warning: 85, critical: 100}

@@ -39,7 +39,8 @@ def _convert(driver: str, channel: Channel, labels: dict[str, str]) -> Reading |
         case "power" if (value := watts(count / 1e6)) is not None:
             return Reading(name, "power", value)
         case "fan" if (value := rpm(count)) is not None:
-            return Reading(name, "fan", value)
+            pwm = number(channel.pwm, 0, 255)
+            return Reading(name, "fan", value, duty=None if pwm is None else 100 * pwm / 255)
         case "in" if number(count, -1e7, 1e7) is not None:
             return Reading(name, "voltage", round(count * drivers.volts_per_count(driver, channel.number), 6))
         case "curr" if number(count, -1e7, 1e7) is not None:

@@ -31,6 +31,8 @@ class Channel:
     time: float = 0.0
     maximum: int | None = None
     critical: int | None = None
+    pwm: int | None = None
+    """Of a fan, from 0 to 255."""
 
     @property
     def name(self) -> str:
@@ -61,6 +63,8 @@ def read_channels(folder: Path, driver: str, clock: Callable[[], float]) -> Cont
         for kind, number in sorted(found, key=lambda pair: (_ORDER.index(pair[0]), pair[1])):
             channel = Channel(kind, number)
             contents.problem = _fill(channel, place, files, clock) or contents.problem
+            if kind == "fan" and f"pwm{number}" in files:
+                channel.pwm = _pwm(place / f"pwm{number}", driver)
             contents.channels.append(channel)
         if found:
             break
@@ -110,6 +114,12 @@ def _fill(channel: Channel, place: Path, files: set[str], clock: Callable[[], fl
             return ""
         problem = f"{name} holds no number"
     return problem
+
+
+def _pwm(path: Path, driver: str) -> int | None:
+    """While a chip runs the fan itself, many drivers go on showing the last figure that was written."""
+    by_hand = optional_text(path.with_name(f"{path.name}_enable")) in ("", "1")
+    return integer(optional_text(path)) if by_hand or driver.startswith(("amdgpu", "nct6")) else None
 
 
 def _device(link: Path) -> str:

@@ -8,10 +8,11 @@ from dataclasses import dataclass, field
 from agent.core.readings import Halt, Origin, Reading, Sample, Slot, Stop
 from agent.sources.miners.antminer_sensors import DOWNSTREAM, NEARBY, is_real_chip
 from agent.sources.miners.asking import SlowCache
-from agent.sources.miners.catalogue import board_for, estimate_any_power, letters
+from agent.sources.miners.catalogue import board_for, letters
 from agent.sources.miners.family import Family
 from agent.sources.miners.fans import FanSockets
 from agent.sources.miners.poll import Poll
+from agent.sources.miners.power import estimated_power
 from agent.sources.miners.stops import usual_stops
 from agent.sources.miners.units import reading_if
 from agent.sources.values import celsius, printable
@@ -94,6 +95,8 @@ class Aftermarket(Family):
                 slots.append(_slot(str(slot), board, self._model))
         readings += self._fans.readings(machine.fans, machine.fitted_fans, self._model, machine.duty)
         readings += [*self._totals(machine), *machine.others]
+        if not machine.power:
+            readings += estimated_power(self._model, readings, slots)
         stops = usual_stops(self.name, self._model) | dict(machine.stops)
         return Sample(
             tuple(readings), tuple(slots), self._model, machine.firmware, machine.serial, stops, machine.halt
@@ -103,14 +106,11 @@ class Aftermarket(Family):
         rates = [board.hashrate for board in machine.boards.values() if board.hashrate is not None]
         hashrate = sum(rates) if machine.hashrate is None and rates else machine.hashrate
         yield from reading_if("hashrate", "hashrate", hashrate)
-        running = sum(board.running for board in machine.boards.values())
         if machine.power and machine.metered:
             yield Reading("power", "power", machine.power, part="input")
         elif machine.power:
             note = "the firmware's own approximation"
             yield Reading("power", "power", machine.power, "estimated", part="input", note=note)
-        elif running:
-            yield estimate_any_power(self._model, hashrate, None, running)
 
 
 def _temperatures(slot: str, board: Hashboard, cold_machine: bool) -> Iterator[Reading]:

@@ -8,10 +8,11 @@ from agent.core.readings import Reading, Sample, Slot
 from agent.sources.base import SourceError
 from agent.sources.miners.antminer_sensors import chain_temperatures
 from agent.sources.miners.asking import optional
-from agent.sources.miners.catalogue import board_for, estimate_any_power, is_liquid_cooled
+from agent.sources.miners.catalogue import board_for, is_liquid_cooled
 from agent.sources.miners.family import Family, signature
 from agent.sources.miners.fans import FanSockets
 from agent.sources.miners.poll import Poll
+from agent.sources.miners.power import estimated_power
 from agent.sources.miners.replies import Reply, entries, entry, listed, section
 from agent.sources.miners.stops import usual_stops
 from agent.sources.miners.units import (
@@ -85,8 +86,8 @@ class Antminer(Family):
         if reported := _reported_power(stats):
             note = "the firmware's own figure"
             readings.append(Reading("power", "power", reported, "estimated", part="input", note=note))
-        elif boards := sum(slot.running for slot in slots):
-            readings.append(estimate_any_power(name, hashrate, _hashrate(stats, "total_rateideal"), boards))
+        else:
+            readings += estimated_power(name, readings, slots, _hashrate(stats, "total_rateideal"))
         return Sample(
             tuple(readings),
             tuple(slots),
@@ -105,6 +106,8 @@ class Antminer(Family):
             chips = int(number(stats.get(f"chain_acn{chain}"), 0, 1000) or 0)
             temperatures = chain_temperatures(stats, chain, self._model)
             rate = _hashrate(stats, f"chain_rate{chain}")
+            if rate and number(stats.get("GHS 5s")) == 0:
+                rate = 0.0  # A board's figure outlasts its work.
             if not (chips or temperatures or chain in self._chains):
                 continue
             self._chains.add(chain)

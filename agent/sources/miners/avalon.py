@@ -7,9 +7,10 @@ import numpy as np
 
 from agent.core.readings import Halt, Reading, Sample, Slot
 from agent.sources.base import SourceError
-from agent.sources.miners.catalogue import board_for, estimate_any_power
+from agent.sources.miners.catalogue import board_for
 from agent.sources.miners.family import Family
 from agent.sources.miners.poll import Poll
+from agent.sources.miners.power import estimated_power
 from agent.sources.miners.replies import Reply, entries
 from agent.sources.miners.stops import tells_of_heat, usual_stops
 from agent.sources.miners.units import (
@@ -97,8 +98,7 @@ def _sample(items: Items) -> Sample:
     hashrate = 0.0 if idle else _terahashes(items.get("GHSspd", items.get("GHSavg")))
     readings += reading_if("hashrate", "hashrate", hashrate)
     power = list(_power(items, idle, nano=kind.lower().startswith("nano")))
-    if not power and (boards := sum(slot.running for slot in slots)):
-        power = [estimate_any_power(model, hashrate, _terahashes(items.get("GHSmm")), boards)]
+    power = power or estimated_power(model, readings, slots, _terahashes(items.get("GHSmm")))
     serial, stops = serial_number(items.get("DNA")), usual_stops("Avalon", model)
     return Sample(
         (*readings, *power), tuple(slots), name.strip(), firmware, serial, stops, _halt(items, idle)

@@ -1,15 +1,9 @@
-"""Rated figures of miner models, their built-in boards, and the power that follows from them."""
+"""Rated figures of miner models, and their built-in boards."""
 
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from agent.core.readings import Reading
-
-# Hashrate wanders by a few per cent. Below this share it has lagged behind the power.
-_LAGGING = 0.85
-# Assumed to be past any overclock. Believing a garbled hashrate would raise a false overheat.
-_IMPOSSIBLE = 2.5
 GENERIC_BOARD = "hashboard"
 
 
@@ -65,7 +59,7 @@ _MODELS = {
 }
 _BY_LETTERS = {name.replace(" ", ""): model for name, model in _MODELS.items()}
 # Miners of other coins that draw far less than a typical board: wall watts, and the chains that they list.
-_OTHER_COINS = {
+OTHER_COINS = {
     # Second-hand copies of asicminervalue.com's listings.
     "antminerz11": (1418, 3),
     "antminerz15": (1510, 3),
@@ -81,8 +75,6 @@ _OTHER_COINS = {
 _ANTMINERS_BY_CHIPS = {63: "S9", 76: "S19", 77: "S19k Pro", 110: "S19 XP", 126: "S19j Pro"}
 _GENERATIONS = {9: "S9", 17: "S17", 19: "S19", 21: "S21"}
 _LIQUID = re.compile(r"hyd|imm", re.IGNORECASE)
-# Bitmain's air-cooled machines draw about this much whatever they hash, so it serves where J/TH cannot.
-_TYPICAL_BOARD_WATTS, _TYPICAL_LIQUID_BOARD_WATTS = 1150.0, 1800.0
 
 
 def find_model(name: str) -> Model | None:
@@ -91,7 +83,7 @@ def find_model(name: str) -> Model | None:
 
 def letters(name: str) -> str:
     """Firmware differs in case and spacing, and may add its own name: "S19j Pro", "S19JPRO Hiveon"."""
-    return re.sub(r"(hiveon|blissz).*|[\s_-]", "", name.lower())
+    return re.sub(r"(hiveon|blissz|\().*|[\s_-]", "", name.lower())
 
 
 def board_for(name: str, chips: int | None = None) -> str:
@@ -122,40 +114,3 @@ def nearest_model(name: str) -> Model | None:
     # On a tie the older one wins, whose J/TH errs hot.
     nearest = _GENERATIONS[min(_GENERATIONS, key=lambda generation: abs(generation - int(match[1])))]
     return replace(_BY_LETTERS[f"antminer{nearest.lower()}"], fans=0, board=GENERIC_BOARD, borrowed=nearest)
-
-
-def estimate_power(model: Model, hashrate: float | None, target: float | None, boards: int) -> Reading:
-    """Wall power of a machine with so many boards running. `target` is the hashrate that it is set to.
-
-    A miner that has just started, or lost its pool, can be hot with little hashrate to show. That errs hot.
-    """
-    rated = model.terahashes * boards / model.boards
-    # A target may count boards that have dropped out, so it is never believed above a true rating.
-    expected = target if target and model.borrowed else min(target or rated, rated)
-    efficiency = model.watts / model.terahashes
-    if hashrate is not None and not model.borrowed and hashrate > _IMPOSSIBLE * model.terahashes:
-        basis, what = expected, "hashrate is impossibly high, so the expected"
-    elif hashrate is not None and hashrate >= _LAGGING * expected:
-        basis, what = hashrate, "hashrate"
-    else:
-        basis, what = expected, "hashrate is low, so the expected"
-    whose = f"the {model.borrowed}'s" if model.borrowed else "rated"
-    note = f"{what} {basis:.1f} TH/s x {whose} {efficiency:.1f} J/TH"
-    note += ", as this model is not listed" if model.borrowed else ""
-    return Reading("power", "power", basis * efficiency, "estimated", part="input", note=note)
-
-
-def estimate_any_power(name: str, hashrate: float | None, target: float | None, boards: int) -> Reading:
-    """As `estimate_power`, for a model that may not be listed."""
-    if rating := _OTHER_COINS.get(letters(name)):
-        rated, chains = rating
-        note = f"{boards} of {chains} boards x the rated {rated} W"
-        return Reading("power", "power", rated * boards / chains, "estimated", part="input", note=note)
-    each = _TYPICAL_LIQUID_BOARD_WATTS if is_liquid_cooled(name) else _TYPICAL_BOARD_WATTS
-    if model := nearest_model(name):
-        estimate = estimate_power(model, hashrate, target, boards)
-        # Late models of a generation are far more efficient than its first.
-        if not model.borrowed or estimate.value <= 1.15 * each * boards:
-            return estimate
-    note = f"{boards} boards x a typical {each:.0f} W, as this model is not listed"
-    return Reading("power", "power", each * boards, "estimated", part="input", note=note)

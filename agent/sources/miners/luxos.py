@@ -63,7 +63,8 @@ class Luxos(Aftermarket):
             if board.running:
                 await self._add_chips(poll, slot, board)
         idle = not any(board.hashrate for board in boards.values())
-        config = entry(await self._slow.get("config", lambda: poll.cgminer("config"), fresh=idle), "CONFIG")
+        ask = self._slow.if_offered if idle else self._slow.get
+        config = entry(await ask("config", lambda: poll.cgminer("config")), "CONFIG")
         return Machine(
             model_name(header.get("Type")),
             signature(temps).replace("LUXminer", "LuxOS"),

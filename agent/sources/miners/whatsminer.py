@@ -156,10 +156,10 @@ class WhatsminerV3(_Api):
         try:
             summary = section(await poll.framed("get.miner.status", "summary"), "summary")
         except Refused:
-            info = await optional(poll.framed("get.device.info"))
-            if section(info, "miner").get("working") != "false":
+            device = await optional(poll.framed("get.device.info"))
+            if section(device, "miner").get("working") != "false":
                 raise
-            return _with_device_info(Figures(), info)
+            return _with_device_info(Figures(), device)
         if not summary:
             raise SourceError("the Whatsminer's reply has no summary in it")
         devices = await self._slow.if_offered("edevs", lambda: poll.framed("get.miner.status", "edevs"))

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from agent.core.readings import Halt, Reading, Sample, Slot
-from agent.sources.miners.catalogue import board_for, estimate_any_power
+from agent.sources.miners.catalogue import board_for
+from agent.sources.miners.power import estimated_power
 from agent.sources.miners.replies import Reply
 from agent.sources.miners.stops import setting, usual_stops
 from agent.sources.miners.units import (
@@ -75,7 +76,7 @@ class Sampler:
         name = f"Whatsminer {kind[0]}" if kind else "Whatsminer"
         # Boards with no pool still draw power and are hot. Without either, die temperatures are old ones.
         stopped = _on_standby(summary)
-        hashrate = 0.0 if stopped else _hashrate(summary)
+        hashrate = _present_hashrate(summary, stopped)
         air = celsius(summary.get("Env Temp"))
         freezing = air is not None and air <= _FREEZING_AIR
         self._slots.update(figures.boards)
@@ -98,7 +99,7 @@ class Sampler:
         readings += _inlet(air, readings, _is_liquid(summary, name))
         readings += self._fans(figures, name)
         readings += reading_if("hashrate", "hashrate", hashrate)
-        readings += _power(summary, name, hashrate, sum(slot.running for slot in slots))
+        readings += list(_power(summary, slots)) or estimated_power(name, readings, slots)
         firmware = printable(figures.firmware or summary.get("Firmware Version")).strip("'")
         stops = usual_stops("Whatsminer", name)
         for record in figures.boards.values():
@@ -142,7 +143,7 @@ def _is_liquid(summary: Reply, name: str) -> bool:
 def _board(
     slot: str, record: Reply, chips: Chips, name: str, stopped: bool, freezing: bool
 ) -> tuple[Slot, list[Reading]]:
-    rate, dies = 0.0 if stopped else _hashrate(record), chips.temperatures
+    rate, dies = _present_hashrate(record, stopped), chips.temperatures
     readings = [] if stopped else _statistics(record, slot, dies)
     pcb = celsius(record.get("Temperature"))
     count = chip_count(record.get("Effective Chips"))
@@ -181,17 +182,19 @@ def _limits(record: Reply) -> Limits | None:
     return Limits(warning=slows if slows and slows < stops else None, critical=stops) if stops else None
 
 
-def _power(summary: Reply, name: str, hashrate: float | None, running: int) -> Iterator[Reading]:
+def _power(summary: Reply, slots: list[Slot]) -> Iterator[Reading]:
     supply = volts(summary.get("Voltage"), 0.01)
     if power := watts(summary.get("Power")):
         yield Reading("power", "power", power, part="input")
-    elif running:
+    elif any(slot.running for slot in slots):
         # `Power Current` is in A or mA, by build.
         amps = number(summary.get("Power Current"), 0, 1e6) or 0
         if direct := (supply or 0) * (amps / 1000 if amps > 1000 else amps):
             yield Reading("board_power", "power", direct, "derived", part="board", note="DC volts x amps")
-        else:
-            yield estimate_any_power(name, hashrate, None, running)
+
+
+def _present_hashrate(record: Reply, stopped: bool) -> float | None:
+    return 0.0 if stopped else _hashrate(record)
 
 
 def _hashrate(record: Reply) -> float | None:

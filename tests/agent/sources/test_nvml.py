@@ -77,10 +77,10 @@ def test_memory_at_zero_is_no_reading(driver, source):
 @pytest.mark.parametrize(
     ("shutdown", "slowdown", "limits"),
     [
-        (98, 95, Limits(90, 95)),
-        (90, 87, Limits(85, 87)),
+        (98, 95, Limits(None, 95)),
+        (90, 87, Limits(None, 87)),
         (85, 82, Limits(None, 82)),
-        (98, None, Limits(90, 95)),
+        (98, None, Limits(None, 98)),
         (0, 2**32 - 2, None),
     ],
 )

@@ -166,3 +166,10 @@ def test_a_hung_chip_does_not_block_exit(tmp_path):
     done = subprocess.run([RIGTHERM, "read", f"hwmon:{tmp_path}"], capture_output=True, text=True, timeout=60)
     assert (done.returncode, done.stderr) == (0, "")
     assert "90.0" in done.stdout
+
+
+def test_a_fans_duty_is_given_only_where_it_is_the_present_one(tmp_path):
+    add_chip(
+        tmp_path, 0, "it8728", fan1_input=900, pwm1=51, pwm1_enable=1, fan2_input=900, pwm2=51, pwm2_enable=2
+    )
+    assert [fan.duty for fan in read(HwmonSource(tmp_path)).values()] == [20, None]

@@ -132,7 +132,7 @@ def test_disabled_and_missing_boards_and_a_stopped_fan():
     assert values(sample, "fan") == {"fan1": 4000, "fan2": 0, "fan3": 4000, "fan4": 4000}
 
 
-def test_a_pause_is_seen_at_once_but_a_lost_pool_still_heats():
+def test_a_pause_is_seen_at_once_but_a_lost_pool_leaves_it_powered():
     miner = Scripted(Braiins, rest())
     miner.read()
     miner.replies = rest(rate=0, status=3, watts=0)
@@ -140,7 +140,7 @@ def test_a_pause_is_seen_at_once_but_a_lost_pool_still_heats():
     assert not any(running(sample).values())
     assert not values(sample, "power")
     miner.replies = rest(rate=0, watts=0)
-    assert reading(miner.read(), "power").value > 1000
+    assert reading(miner.read(), "power").value == pytest.approx(325 / 3)
 
 
 @pytest.mark.parametrize("password", ["", "hunter2"])

@@ -45,10 +45,10 @@ CAPTURES = {
 # Written apart from the allow-lists that it checks.
 READS = re.compile(
     r"(e|lite)?stats|e?devs|devdetails|summary|status|temps|tempctrl|fans|power|config|tunerstatus"
-    r"|(get_)?version|healthchipget|voltageget|get\.[a-z.]+"
-    r"|GET /(summary|temps(/chip)?|capabilities|clocks|voltages|api/system/info|cgi-bin/stats\.cgi"
+    r"|(get_)?version|healthchipget|voltageget|get_error_code|get\.[a-z.]+"
+    r"|GET /(summary|temps(/chip)?|capabilities|network|clocks|voltages|api/system/info|cgi-bin/stats\.cgi"
     r"|cgi-bin/luci/admin/status/btminerapi|api/v1/(info|summary|chains|boards|cooling/state"
-    r"|miner/(details|stats|hw/hashboards)))"
+    r"|settings|configuration/miner|miner/(errors|details|stats|hw/hashboards)))"
     r"|POST /(graphql|api/v1/unlock|api/v1/auth/login|cgi-bin/luci)"
 )
 # The first pattern that is found in a sensor's meaning gives the names that it may have.

@@ -56,13 +56,13 @@ def test_a_stopped_fan_reads_zero_and_an_empty_position_is_left_out():
     ("changes", "watts"),
     [
         ({"GHS 5s": 121000}, 3575),
-        ({"GHS 5s": 9000}, 3250),
+        ({"GHS 5s": 9000}, 1300),
         ({"GHS 5s": "", "total_rateideal": 0}, 3250),
         ({"GHS 5s": 55000, "total_rateideal": 55000}, 1625),
-        ({"GHS 5s": 0, "chain_acn3": 0, "chain_rate3": ""}, 3250 * 2 / 3),
+        ({"GHS 5s": 0, "chain_acn3": 0, "chain_rate3": ""}, 325 * 2 / 3),
     ],
 )
-def test_power_follows_hashrate_unless_that_lags(changes, watts):
+def test_power_follows_hashrate(changes, watts):
     assert values(last_sample(antminer_stats(**changes)), "power") == {"power": pytest.approx(watts)}
 
 
