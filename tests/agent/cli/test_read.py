@@ -15,14 +15,25 @@ def test_json_has_every_chip():
     with serve({"stats": avalon_stats()}) as miner:
         readings = json.loads(read(miner.address, "--json").stdout)["readings"]
     common = {"origin": "measured", "kind": "temperature", "unit": "°C"}
-    assert {"name": "chip4", "value": 69, "board": "1", "part": "die", **common} in readings
-    assert {"name": "inlet", "value": 21, "board": None, "part": "inlet", **common} in readings
+    stop = {"stop": 100, "stop_source": "assumed for this model"}
+    assert {"name": "chip4", "value": 69, "board": "1", "part": "die", **common, **stop} in readings
+    assert {
+        "name": "inlet",
+        "value": 21,
+        "board": None,
+        "part": "inlet",
+        **common,
+        **dict.fromkeys(stop),
+    } in readings
 
 
 def test_the_table_sums_up_the_chips():
     with serve({"stats": avalon_stats()}) as miner:
         lines = [" ".join(line.split()) for line in read(miner.address).stdout.splitlines()]
-    assert "0 4 chips 67.0 to 73.0 °C die measured mean 70.0, highest chip4, stop at 100 (assumed for this model)" in lines
+    assert (
+        "0 4 chips 67.0 to 73.0 °C die measured mean 70.0, highest chip4, stop at 100 (assumed for this model)"
+        in lines
+    )
     assert not any("chip2" in line for line in lines)
 
 

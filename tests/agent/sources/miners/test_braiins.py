@@ -208,3 +208,13 @@ def test_another_firmware_is_asked_nothing_more():
 @given(data=st.data())
 def test_damaged_replies(replies, data):
     check_damaged(Braiins, replies(), data)
+
+
+def test_the_configured_stop_and_why_it_halted():
+    mode = {"auto": {"dangerous_temperature": {"degree_c": 85}}}
+    more = {
+        "/api/v1/configuration/miner": {"temperature": {"mode": mode}},
+        "/api/v1/miner/errors": {"errors": [{"message": "Dangerous temperature reached"}]},
+    }
+    paused, suspended = (Scripted(Braiins, rest(rate=0, status=status) | more).read() for status in (3, 4))
+    assert (paused.stops["die"].celsius, paused.halt, suspended.halt) == (85, "owner", "heat")

@@ -88,3 +88,13 @@ def test_another_firmware_is_asked_nothing_more():
 @given(st.data())
 def test_damaged_replies(data):
     check_damaged(Epic, replies(chip=60), data)
+
+
+@pytest.mark.parametrize(
+    ("state", "command", "halt"),
+    [("Idling", None, "heat"), ("Idling", "Stop", "owner"), ("Mining", None, None)],
+)
+def test_why_it_halted(state, command, halt):
+    said = replies(state)
+    said["/summary"]["Status"] |= {"Last Command": command, "Last Error": "Overheated"}
+    assert Scripted(Epic, said).read().halt == halt

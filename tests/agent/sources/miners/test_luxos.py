@@ -137,3 +137,14 @@ def test_the_firmwares_shutdown_is_the_limit_and_outlasts_a_refusal(monkeypatch)
         assert reading(sample, "pcb_out1", "0").limits == Limits(critical=70)
         assert reading(sample, "chip", "0").limits == Limits(critical=98)
         miner.replies = answers
+
+
+def test_the_waters_stop_and_sleep():
+    more = {
+        "tempctrl": {"TEMPCTRL": [{"Hot": 66, "Dangerous": 72, "WaterInletDangerous": 48}]},
+        "config": {"CONFIG": [{"CurtailMode": "Sleep"}]},
+    }
+    sample = Scripted(Luxos, replies(device={"MHS 5s": 0}) | more).read()
+    found = {sensor: (stop.celsius, stop.slows_at) for sensor, stop in sample.stops.items()}
+    assert found == {"board": (72, 66), "die": (100, None), "coolant_in": (48, None)}
+    assert sample.halt == "owner"

@@ -138,3 +138,14 @@ def test_another_firmware_is_asked_nothing_more():
 @given(data=st.data())
 def test_damaged_replies(replies, data):
     check_damaged(Vnish, replies(), data)
+
+
+@pytest.mark.parametrize(
+    ("state", "why", "halt"),
+    [("failure", "Overheat", "heat"), ("failure", "Fan lost", None), ("stopped", "", "owner")],
+)
+def test_its_setting_and_why_it_halted(state, why, halt):
+    replies = http(chain(1, state)) | {"/api/v1/settings": {"miner": {"misc": {"restart_temp": 85}}}}
+    replies[SUMMARY]["miner"]["miner_status"] = {"miner_state": state, "description": why}
+    sample = Scripted(Vnish, replies).read()
+    assert (sample.stops["die"].celsius, sample.halt) == (85, halt)
