@@ -31,8 +31,8 @@ def test_the_table_sums_up_the_chips():
     with serve({"stats": avalon_stats()}) as miner:
         lines = [" ".join(line.split()) for line in read(miner.address).stdout.splitlines()]
     assert (
-        "0 4 chips 67.0 to 73.0 °C die measured mean 70.0, highest chip4, stop at 100 (assumed for this model)"
-        in lines
+        "0 4 chips 67.0 to 73.0 °C die measured mean 70.0, highest chip4, "
+        "stop at 100 (assumed for this model)" in lines
     )
     assert not any("chip2" in line for line in lines)
 
