@@ -8,20 +8,25 @@ from agent.core.readings import Reading, Sample, Slot
 from agent.sources.base import SourceError
 from agent.sources.miners.antminer_sensors import chain_temperatures
 from agent.sources.miners.asking import optional
-from agent.sources.miners.catalogue import board_for, estimate_any_power, is_liquid_cooled
+from agent.sources.miners.catalogue import board_for, is_liquid_cooled
 from agent.sources.miners.family import Family, signature
 from agent.sources.miners.fans import FanSockets
 from agent.sources.miners.poll import Poll
+from agent.sources.miners.power import estimated_power
 from agent.sources.miners.replies import Reply, entries, entry, listed, section
+from agent.sources.miners.stops import usual_stops
 from agent.sources.miners.units import (
     megahertz,
+    percent,
     reading_if,
+    serial_number,
 )
 from agent.sources.values import number, printable, rpm, watts
 from agent.transport.login import DigestLogin
 from agent.transport.web import ANTMINER_STATS
 
 _POSITIONS = range(17)
+_SLEEP = 1
 # These imitate the reply, with other meanings and another order of sensors.
 _OTHER_FIRMWARE = re.compile(r"vnish|lux|braiins|bos(miner|er)", re.IGNORECASE)
 _TERAHASHES = {"MH": 1e-6, "GH": 1e-3, "TH": 1.0}
@@ -75,15 +80,23 @@ class Antminer(Family):
         readings, slots = self._boards(stats)
         speeds = {fan: rpm(stats.get(f"fan{fan}")) for fan in _POSITIONS}
         fitted = 0 if is_liquid_cooled(name) else int(number(stats.get("fan_num"), 0, 16) or 0)
-        readings += self._fans.readings(speeds, fitted, name)
+        readings += self._fans.readings(speeds, fitted, name, percent(stats.get("fan_pwm")))
         hashrate = _hashrate(stats, "GHS 5s")
         readings += reading_if("hashrate", "hashrate", hashrate)
         if reported := _reported_power(stats):
             note = "the firmware's own figure"
             readings.append(Reading("power", "power", reported, "estimated", part="input", note=note))
-        elif boards := sum(slot.running for slot in slots):
-            readings.append(estimate_any_power(name, hashrate, _hashrate(stats, "total_rateideal"), boards))
-        return Sample(tuple(readings), tuple(slots), name, printable(header.get("CompileTime")))
+        else:
+            readings += estimated_power(name, readings, slots, _hashrate(stats, "total_rateideal"))
+        return Sample(
+            tuple(readings),
+            tuple(slots),
+            name,
+            printable(header.get("CompileTime")),
+            serial_number(stats.get("miner_id")),
+            usual_stops("Antminer", name),
+            "owner" if number(stats.get("miner-mode")) == _SLEEP else None,
+        )
 
     def _boards(self, stats: Reply) -> tuple[list[Reading], list[Slot]]:
         readings, slots = [], []
@@ -93,12 +106,14 @@ class Antminer(Family):
             chips = int(number(stats.get(f"chain_acn{chain}"), 0, 1000) or 0)
             temperatures = chain_temperatures(stats, chain, self._model)
             rate = _hashrate(stats, f"chain_rate{chain}")
+            if rate and number(stats.get("GHS 5s")) == 0:
+                rate = 0.0  # A board's figure outlasts its work.
             if not (chips or temperatures or chain in self._chains):
                 continue
             self._chains.add(chain)
             readings += temperatures + reading_if("hashrate", "hashrate", rate, str(chain))
             # Without a hashrate it may be starting, or waiting for a pool, with the power on.
-            running = bool(rate or (chips and temperatures))
+            running = bool(rate or (chips and temperatures and not _no_chip_answers(stats, chain)))
             if running and (clock := megahertz(stats.get(f"freq{chain}", stats.get(f"freq_avg{chain}")))):
                 readings.append(Reading("frequency", "frequency", clock, board=str(chain)))
             slots.append(_slot(stats, chain, chips, running, self._model))
@@ -123,6 +138,11 @@ class AntminerWeb(Antminer):
         return self._from_arrays(section(reply), first_chain=int(Antminer.name in poll.earlier))
 
 
+def _no_chip_answers(stats: Reply, chain: int) -> bool:
+    """A sleeping board still lists its chips, and its sensors still work."""
+    return set(printable(stats.get(f"chain_acs{chain}"), 2000).lower()) - {" "} == {"x"}
+
+
 def _slot(stats: Reply, chain: int, chips: int, running: bool, model: str) -> Slot:
     letters = stats.get(f"chain_acs{chain}")
     letters = letters.replace(" ", "").lower() if isinstance(letters, str) else ""
@@ -134,7 +154,7 @@ def _slot(stats: Reply, chain: int, chips: int, running: bool, model: str) -> Sl
 
 def _reported_power(stats: Reply) -> float | None:
     """Few builds give it, and none says how it is come by."""
-    figures = (stats.get(key) for key in ("chain_power", "power", "watt"))
+    figures = (stats.get(key) for key in ("total_power", "chain_power", "power", "watt"))
     found = (watts(figure.removesuffix("W") if isinstance(figure, str) else figure) for figure in figures)
     return next(filter(None, found), None)
 

@@ -132,7 +132,7 @@ def test_disabled_and_missing_boards_and_a_stopped_fan():
     assert values(sample, "fan") == {"fan1": 4000, "fan2": 0, "fan3": 4000, "fan4": 4000}
 
 
-def test_a_pause_is_seen_at_once_but_a_lost_pool_still_heats():
+def test_a_pause_is_seen_at_once_but_a_lost_pool_leaves_it_powered():
     miner = Scripted(Braiins, rest())
     miner.read()
     miner.replies = rest(rate=0, status=3, watts=0)
@@ -140,7 +140,7 @@ def test_a_pause_is_seen_at_once_but_a_lost_pool_still_heats():
     assert not any(running(sample).values())
     assert not values(sample, "power")
     miner.replies = rest(rate=0, watts=0)
-    assert reading(miner.read(), "power").value > 1000
+    assert reading(miner.read(), "power").value == pytest.approx(325 / 3)
 
 
 @pytest.mark.parametrize("password", ["", "hunter2"])
@@ -208,3 +208,13 @@ def test_another_firmware_is_asked_nothing_more():
 @given(data=st.data())
 def test_damaged_replies(replies, data):
     check_damaged(Braiins, replies(), data)
+
+
+def test_the_configured_stop_and_why_it_halted():
+    mode = {"auto": {"dangerous_temperature": {"degree_c": 85}}}
+    more = {
+        "/api/v1/configuration/miner": {"temperature": {"mode": mode}},
+        "/api/v1/miner/errors": {"errors": [{"message": "Dangerous temperature reached"}]},
+    }
+    paused, suspended = (Scripted(Braiins, rest(rate=0, status=status) | more).read() for status in (3, 4))
+    assert (paused.stops["die"].celsius, paused.halt, suspended.halt) == (85, "owner", "heat")
