@@ -3,10 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from agent.core.readings import Origin, Reading, Sample, Supply
+from agent.core.readings import Origin, Reading, Sample, Slot, Supply
 
 BOARD_SHARE_OF_INPUT = 0.91
 """The rest heats the supply and turns the fans. An Avalon 1246 that reports both gave 3189 W of 3504 W."""
+
+IDLE_SHARE = 0.1
+"""Assumed, of its power at work, for a board that is powered and has no work."""
 
 _TRUST = {"measured": 0, "derived": 1, "estimated": 2}
 
@@ -53,14 +56,21 @@ def machine_power(sample: Sample) -> Power | None:
 def board_powers(sample: Sample) -> dict[str, Power]:
     whole = _best((reading for reading in sample.readings if reading.board is None), "board")
     running = [slot for slot in sample.slots if slot.running]
-    powers = {}
+    powers, shares = {}, _shares(sample, running)
     for slot in running:
         own = _best((reading for reading in sample.readings if reading.board == slot.id), "board")
         if own and not (own.origin == "estimated" and whole and whole.origin != "estimated"):
             powers[slot.id] = _at_board(own, 1)
         elif whole:
-            powers[slot.id] = _at_board(whole, 1 / len(running))
+            powers[slot.id] = _at_board(whole, shares[slot.id])
     return powers
+
+
+def _shares(sample: Sample, running: list[Slot]) -> dict[str, float]:
+    hashing = sample.hashrates()
+    weights = {slot.id: 1.0 if slot.id in hashing else IDLE_SHARE for slot in running}
+    total = sum(weights.values())
+    return {board: weight / total for board, weight in weights.items()}
 
 
 def _at_board(power: Power, share: float) -> Power:

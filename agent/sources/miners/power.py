@@ -6,6 +6,7 @@ after it has risen.
 
 from collections.abc import Iterable
 
+from agent.core.power import IDLE_SHARE
 from agent.core.readings import Reading, Sample, Slot
 from agent.sources.miners.catalogue import OTHER_COINS, Model, is_liquid_cooled, letters, nearest_model
 
@@ -13,8 +14,6 @@ from agent.sources.miners.catalogue import OTHER_COINS, Model, is_liquid_cooled,
 _IMPOSSIBLE = 2.5
 # Chips that fail still draw power: an S19 on Hiveon reported 41 % of its rating at a tenth of its hashrate.
 _LEAST_SHARE = 0.4
-# Assumed, for a board that is powered and has no work.
-_IDLE_SHARE = 0.1
 # Bitmain's air-cooled machines draw about this much whatever they hash, so it serves where J/TH cannot.
 _TYPICAL_BOARD_WATTS, _TYPICAL_LIQUID_BOARD_WATTS = 1150.0, 1800.0
 
@@ -33,8 +32,8 @@ def estimated_power(
     watts, note, each = _while_hashing(name, hashrate, target, hashing)
     notes = [note] if hashing else []
     if idle := powered - hashing:
-        notes.append(f"{idle} idle x an assumed {_IDLE_SHARE * each:.0f} W")
-    watts += idle * _IDLE_SHARE * each
+        notes.append(f"{idle} idle x an assumed {IDLE_SHARE * each:.0f} W")
+    watts += idle * IDLE_SHARE * each
     return [Reading("power", "power", watts, "estimated", part="input", note=", and ".join(notes))]
 
 

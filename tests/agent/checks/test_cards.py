@@ -55,7 +55,9 @@ def test_a_load_that_starts_on_still_fans_is_no_alert():
 def test_fans_that_stay_still_under_load_are():
     card = Card()
     card.run(20, 10, lambda core: 0)
-    card.run(200, 200, lambda core: 0)
+    while "overheat" not in card.kinds:
+        assert card.time < 30 or card.core < 92
+        card.run(2, 200, lambda core: 0)
     assert card.kinds.index("fan_stopped") < card.kinds.index("overheat")
 
 

@@ -88,3 +88,14 @@ def test_wall_power_is_shared_among_the_running_boards():
     powers = board_powers(Sample((Reading("power", "power", 2000, part="input"),), slots))
     assert {slot: power.watts for slot, power in powers.items()} == pytest.approx({"1": 910, "2": 910})
     assert powers["1"].origin == "derived"
+
+
+def test_a_board_that_is_powered_but_makes_no_hashrate_takes_little_of_the_power():
+    rates = [
+        Reading("hashrate", "hashrate", rate, board=board)
+        for board, rate in zip("123", (30, 31, 0), strict=True)
+    ]
+    powers = board_powers(
+        Sample((Reading("power", "power", 2100, part="board"), *rates), tuple(map(Slot, "123")))
+    )
+    assert [power.watts for power in powers.values()] == pytest.approx([1000, 1000, 100])
