@@ -1,11 +1,11 @@
-"""A limit that a board is about to reach, whatever its fans do."""
+"""A limit that a board is about to reach, by its model with the fans at their best, or by how it climbs."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 from agent.checks.base import MODEL_READY_WITHIN, Check, firing
 from agent.core.observation import KeyState, KeyStates, Observation
-from agent.core.snapshot import Approach, BoardSnapshot, Snapshot
+from agent.core.snapshot import Approach, BoardSnapshot, Climb, Snapshot
 
 _LEAST_OVERSHOOT = 3.0
 _RISE_ERROR = 0.25
@@ -24,6 +24,8 @@ class OverheatAhead(Check):
             state = unjudged.pop(self.key(board.id), None) if unjudged else None
             if (board.id or None) in overheated or not settings.ahead:
                 yield from _ended(state, board, "handed_over" if settings.ahead else "", 0.0)
+            elif board.climb and self._is_climbing(state, board.climb):
+                yield self._ahead(board, board.climb)
             elif board.awaits_estimates:
                 yield from _ended(state, board, "no_forecast", MODEL_READY_WITHIN)
             elif board.approach is None:
@@ -48,16 +50,30 @@ class OverheatAhead(Check):
         if not bad:
             yield from _ended(state, board, "", settings.hold)
             return
-        yield Observation(
+        yield self._ahead(board, approach)
+
+    def _is_climbing(self, state: KeyState | None, climb: Climb) -> bool:
+        settings = self.context.settings
+        if state and state.firing:
+            return climb.seconds <= _CLEARS_AT * settings.ahead
+        if state:
+            return min(climb.excess, climb.over_noise) >= 0 and climb.seconds <= settings.ahead
+        # Seconds count here, so the hold begins if the climb will be beyond doubt by the time that it ends.
+        in_the_hold = climb.rate * settings.hold
+        return min(climb.excess, climb.over_noise) + in_the_hold >= 0 and 0 < climb.seconds <= settings.ahead
+
+    def _ahead(self, board: BoardSnapshot, course: Approach | Climb) -> Observation:
+        place = course.place
+        return Observation(
             self.key(board.id),
             "bad",
             "limit_ahead",
-            settings.hold,
+            self.context.settings.hold,
             board.names[place],
             board.origins[place],
-            value,
-            approach.limit,
-            figures={"sigma": sigma, "seconds": max(approach.seconds, 1)},
+            float(board.temperatures[place]),
+            course.limit,
+            figures={"sigma": float(board.sigmas[place]), "seconds": max(course.seconds, 1)},
             urgent=True,
         )
 

@@ -31,6 +31,20 @@ class Approach:
     """Where that point would end up with the fans at full speed, or as they are if one has failed."""
 
 
+class Climb(NamedTuple):
+    """A point that is rising towards its first limit, by the way the readings move."""
+
+    place: int
+    limit: float
+    seconds: float
+    rate: float
+    """K/s"""
+    excess: float
+    """The K by which it is heading further past the limit than a healthy warm-up would."""
+    over_noise: float
+    """The K by which it has risen more than it usually wavers. Either may be negative."""
+
+
 Activity = Literal["hashing", "idle", "stopped"]
 """Of a miner. `stopped` is for heat, and `idle` for any other reason."""
 
@@ -108,6 +122,7 @@ class BoardSnapshot:
     """Until the first point reaches that limit: 0 once past it, and inf where none is known to lie ahead."""
     seconds_to_critical: float = math.inf
     approach: Approach | None = None
+    climb: Climb | None = None
     stopped: bool = False
     """The machine says that this board is not running."""
     suspects: tuple[SuspectSensor, ...] | None = None

@@ -7,14 +7,17 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from agent.estimate.climb import READINGS, reading_trend
 from agent.estimate.layout import Layout
 from agent.estimate.models import ModelError
 from agent.estimate.safe_power import Allowance, allowances
 from model.arrays import Floats, Indices
 from model.compiled import CompiledModel
 from model.estimation.conditions import Conditions
+from model.estimation.cooling import drifted
 from model.estimation.estimator import Estimate, Estimator
 from model.estimation.memory import NEVER, State
+from model.estimation.trend import Trend
 
 _estimator = lru_cache(maxsize=128)(Estimator)
 _SETTLED = 3600.0
@@ -36,6 +39,10 @@ class StepResult:
     to_settled: Floats
     """How far each point has yet to move."""
     allowance: Allowance
+    trend: Trend
+    """Of the layout's sensors, for the whole batch."""
+    climbs: Floats
+    """K/s: the sustained rate of each of this board's."""
 
     @cached_property
     def estimate(self) -> Estimate:
@@ -103,6 +110,7 @@ class Tracker:
         plant = _estimator(self.model, self._sensed).plant
         plant.advance(self.state, np.array([self._since(now)]), Conditions.of(0.0))
         self.state.forget_sensors()
+        self.state.forget(READINGS)
 
     def step(
         self, now: float, conditions: Conditions, layout: Layout, values: Floats, horizon: float
@@ -112,6 +120,8 @@ class Tracker:
             if not set(sensed) <= set(self._sensed):
                 self._sensed = tuple(sorted({*self._sensed, *sensed}))
                 self.state.forget_sensors()
+            if (old := self._columns[0]) is None or (old.names, old.origins) != (layout.names, layout.origins):
+                self.state.forget(READINGS)
             self._columns = layout, np.searchsorted(self._sensed, sensed)
         readings = np.full(len(self._sensed), np.nan)
         readings[self._columns[1]] = values[layout.fused]
@@ -149,17 +159,17 @@ def _take_or_isolate(steps: list[Step]) -> None:
 def _take(steps: list[Step]) -> None:
     estimator, state = steps[0].estimator, State.joined([step.tracker.state for step in steps])
     layout, conditions = steps[0].layout, Conditions.joined([step.conditions for step in steps])
-    batch = estimator.step(
-        state,
-        np.array([step.seconds for step in steps]),
-        conditions,
-        np.array([step.readings for step in steps]),
-    )
+    seconds = np.array([step.seconds for step in steps])
+    batch = estimator.step(state, seconds, conditions, np.array([step.readings for step in steps]))
     if not np.isfinite(batch.mean.sum() + batch.sigma.sum()):
         raise ModelError("the model gave no finite result")
-    to_horizon, to_settled = (estimator.change(batch, seconds) for seconds in (steps[0].horizon, _SETTLED))
+    to_horizon, to_settled = (estimator.change(batch, ahead) for ahead in (steps[0].horizon, _SETTLED))
     points, values = _points_of(estimator, layout.modelled_as), np.array([step.values for step in steps])
-    allowed = allowances(estimator, batch, conditions, to_settled, layout, points, values)
+    trend = reading_trend(state, seconds, values)
+    climbs = trend.sustained_rate()
+    # Cooling that is being lost counts at once, and cooling that is coming back only once it is there.
+    at_worst = to_settled - drifted(np.minimum(batch.drift, 0), _SETTLED)
+    allowed = allowances(estimator, batch, conditions, at_worst, layout, points, values, drifted(climbs, _SETTLED))
     for row, step in enumerate(steps):
         step.tracker.state = state[row]
         step.outcome = StepResult(
@@ -171,4 +181,6 @@ def _take(steps: list[Step]) -> None:
             to_horizon[row],
             to_settled[row],
             allowed[row],
+            trend,
+            climbs[row],
         )

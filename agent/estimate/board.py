@@ -9,6 +9,7 @@ from agent.core.power import Power
 from agent.core.readings import Reading, Sample, Slot
 from agent.core.snapshot import BoardSnapshot, Review, SuspectSensor
 from agent.estimate.batch import Step, StepResult, Tracker
+from agent.estimate.climb import UnmodelledClimb
 from agent.estimate.forecast import Outlook, outlook_of
 from agent.estimate.layout import Layout, Sensor, shared_layout, temperatures_of
 from agent.estimate.limits import leeway
@@ -31,6 +32,7 @@ class BoardEstimator:
         self.conditions: Conditions | None = None
         self._layouts: dict[bool, tuple[object, Layout]] = {}
         self._tracker: Tracker | None = None
+        self._climb = UnmodelledClimb()
         self._excluded: set[str] = set()
         self._power_was_wild = False
 
@@ -88,14 +90,14 @@ class BoardEstimator:
         sigmas = np.zeros(len(temperatures))
         sigmas[len(step.values) :] = result.batch.sigma[result.row][layout.estimated]
         margins = leeway(sigmas, layout.defaults)
-        outlook = outlook_of(temperatures, layout, margins, result, top_speed)
+        outlook = outlook_of(temperatures, layout, margins, result, top_speed, step.horizon)
         suspects = self.screen.compare(result, now, metered=metered)
         return self._snapshot(layout, temperatures, sigmas, outlook, suspects, review, margins)
 
-    def as_read(self) -> BoardSnapshot:
+    def as_read(self, now: float) -> BoardSnapshot:
         """The board without the model."""
         count = len(self.values)
-        outlook = np.full(count, np.nan), math.inf, math.inf, None
+        outlook = np.full(count, np.nan), math.inf, math.inf, None, self._climb.see(now, self.layout, self.values)
         return self._snapshot(self.layout, self.values, np.zeros(count), outlook, None, None, None)
 
     def _layout(self, sensors: Sequence[Sensor], *, estimating: bool, reduced: bool = False) -> Layout:

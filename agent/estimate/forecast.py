@@ -1,35 +1,44 @@
-"""Where a board's points are heading, at its present power and cooling."""
+"""Where a board's points are heading, at its present power and fan speed."""
 
 import math
 
 import numpy as np
 
-from agent.core.snapshot import Approach
+from agent.core.snapshot import Approach, Climb
 from agent.estimate.batch import StepResult
+from agent.estimate.climb import LEAST_MOVED, climb_of
 from agent.estimate.layout import Layout
 from model.arrays import Floats, Indices
+from model.estimation.cooling import PERSISTENCE, drifted, seconds_to_drift
 from model.estimation.memory import NEVER, State
+from model.estimation.trend import Trend
 
 _CARD_RESERVE = 1.5
 """A card's nominal fan speed is a quiet one. A miner's is near its top."""
 
 
-Outlook = tuple[Floats, float, float, Approach | None]
-"""The forecasts, the seconds to the warning and to the critical limit, and the approach."""
+Outlook = tuple[Floats, float, float, Approach | None, Climb | None]
+"""The forecasts, the seconds to the warning and to the critical limit, the approach and the climb."""
 
 
 def outlook_of(
-    temperatures: Floats, layout: Layout, leeway: Floats, result: StepResult, top_speed: float | None
+    temperatures: Floats, layout: Layout, leeway: Floats, result: StepResult, top_speed: float | None, horizon: float
 ) -> Outlook:
     """`top_speed` is the highest rpm seen of its fans, or None if they cannot be counted on."""
     places, points = layout.modelled, result.points_of(layout.modelled_as)
     forecasts, still_to_rise = np.full(len(temperatures), np.nan), np.zeros(len(temperatures))
     forecasts[places] = result.to_horizon[points]
     still_to_rise[places] = result.to_settled[points]
+    climb = None
+    if len(others := layout.unmodelled):
+        forecasts[others] = drifted(result.climbs[others], horizon)
+        still_to_rise[others] = result.climbs[others] * PERSISTENCE
+    if result.trend.moved[result.row].max(initial=0) >= LEAST_MOVED:
+        climb = _climb(temperatures, layout, leeway, result)
     furthest = temperatures + np.maximum(np.fmax(still_to_rise, forecasts), 0)
     forecasts += temperatures
     if not (furthest >= layout.first).any():
-        return forecasts, math.inf, math.inf, None
+        return forecasts, math.inf, math.inf, None, climb
 
     def seconds_to(limits: Floats) -> float:
         if (temperatures >= limits).any():
@@ -38,7 +47,8 @@ def outlook_of(
             return math.inf
         rises = np.full((1, len(result.to_settled)), np.inf)
         np.fmin.at(rises[0], points, (limits - temperatures)[places])
-        return float(result.estimator.seconds_to_rise(result.estimate, rises)[0])
+        by_model = float(result.estimator.seconds_to_rise(result.estimate, rises)[0])
+        return min(by_model, seconds_to_drift(result.climbs[others], (limits - temperatures)[others]))
 
     to_warning, to_critical = seconds_to(layout.warning + leeway[0]), seconds_to(layout.critical + leeway[1])
     seconds = min(to_warning, to_critical)
@@ -47,7 +57,18 @@ def outlook_of(
         if seconds < math.inf
         else None
     )
-    return forecasts, to_warning, to_critical, approach
+    return forecasts, to_warning, to_critical, approach, climb
+
+
+def _climb(temperatures: Floats, layout: Layout, leeway: Floats, result: StepResult) -> Climb | None:
+    """An estimate climbs by its drift, but no faster than the sensor that has risen most, which vouches for it."""
+    own = [figure[result.row] for figure in result.trend]
+    witness, count = int(own[1].argmax()), len(layout.estimated)
+    trend = Trend(*(np.append(figure, np.full(count, figure[witness]))[None] for figure in own))
+    estimated = trend.rate[0, len(temperatures) - count :]
+    np.minimum(estimated, result.batch.drift[result.row, layout.estimated], out=estimated)
+    limits = np.fmin(layout.warning + leeway[0], layout.critical + leeway[1])
+    return climb_of(temperatures, limits, layout, trend)
 
 
 def _approach(
@@ -69,7 +90,8 @@ def _approach(
         (best.plate - estimate.open_loop.plate) * estimate.plate_scale + best.mount - estimate.open_loop.mount
     )
     places = layout.modelled
-    settles = temperatures[places] + rise[0, points]
+    # Sensors that lag the model speak against it. Where they outrun it, that is for the climb to judge.
+    settles = temperatures[places] + (rise + np.minimum(estimate.drift, 0) * PERSISTENCE)[0, points]
     limits = np.fmin(layout.warning + leeway[0], layout.critical + leeway[1])[places]
     if np.isnan(limits).all():
         return None

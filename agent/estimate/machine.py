@@ -110,7 +110,7 @@ class MachineEstimator:
         sample, now, errors = prepared.sample, prepared.now, prepared.errors
         reviewed = not 0 <= now.monotonic - self._reviewed_at < REVIEW_EVERY
         allowances: list[Allowance] = []
-        boards = [self._boards[""].as_read()] if self._boards[""].layout.names else []
+        boards = [self._boards[""].as_read(now.monotonic)] if self._boards[""].layout.names else []
         boards += [self._finish_board(prepared, slot, allowances, reviewed) for slot in sample.slots]
         if reviewed:
             self._reviews = {board.id: board.review for board in boards if board.review}
@@ -185,7 +185,7 @@ class MachineEstimator:
     ) -> BoardSnapshot:
         estimator, step, now = self._boards[slot.id], prepared.steps.get(slot.id), prepared.now.monotonic
         if not (step and estimator.board and estimator.power):
-            return estimator.as_read()
+            return estimator.as_read(now)
         try:
             result, review = step.result(), None
             if reviewed and at_real_load(estimator.board, estimator.power):
@@ -195,7 +195,7 @@ class MachineEstimator:
             snapshot = estimator.estimated(step, result, now - self._unseen, top_speed, review)
         except Exception as failure:
             self._note_failure(prepared, slot, failure)
-            return estimator.as_read()
+            return estimator.as_read(now)
         allowances.append(result.allowance)
         return snapshot
 

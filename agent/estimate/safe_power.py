@@ -43,8 +43,12 @@ def allowances(
     layout: Layout,
     points: Indices,
     values: Floats,
+    to_climb: Floats,
 ) -> list[Allowance]:
-    """For boards of one layout. `points` are those of its modelled places, and `values` its sensors'."""
+    """For boards of one layout. `points` are those of its modelled places, and `values` its sensors'.
+
+    `to_climb` is how far each sensor has yet to rise, by its own trend.
+    """
     board, open_loop, watts = (
         estimator.model.board,
         estimate.open_loop,
@@ -67,7 +71,8 @@ def allowances(
     inlet = np.where(np.isnan(conditions.inlet), board.ambient, conditions.inlet)
     still_to_rise = np.maximum(to_settled.max(axis=1), 0)
     if len(layout.unmodelled):
-        ratio = np.minimum(ratio, _unmodelled_ratio(layout, values, inlet[:, None], still_to_rise[:, None]))
+        rises = np.maximum(still_to_rise[:, None], to_climb[:, layout.unmodelled])
+        ratio = np.minimum(ratio, _unmodelled_ratio(layout, values, inlet[:, None], rises))
     ratio[np.isnan(values[:, layout.fused]).all(axis=1)] = np.nan
     rows = np.array([ratio, conditions.power, np.full(len(ratio), board.power), inlet, still_to_rise])
     return list(map(Allowance._make, rows.T.tolist()))

@@ -1,7 +1,7 @@
 """The open-loop model, corrected by the sensors.
 
 Each correction rests on the present readings alone. So a true rise shows at once however fast it is, and no
-fault is ever learnt away.
+fault is ever learnt away. How the residuals move is kept as the state of the cooling, which forecasts follow.
 """
 
 from collections.abc import Sequence
@@ -12,6 +12,7 @@ import numpy as np
 from model.arrays import Floats
 from model.compiled import CompiledModel
 from model.estimation.conditions import Conditions
+from model.estimation.cooling import drift_of, drifted
 from model.estimation.covariance import Projection
 from model.estimation.gaussian import Posterior, innovation_covariance
 from model.estimation.innovation import FusedSensors, Innovation
@@ -33,6 +34,8 @@ class Estimate:
     open_loop: OpenLoop
     plate_scale: Floats
     """How much more the plate rises than the model says, by the sensors."""
+    drift: Floats
+    """K/s, beyond what power and fans explain: cooling that is being lost, or regained."""
     residuals: Floats
     """[batch, readings]: each reading less the open loop; NaN where there was none."""
     loo_residuals: Floats
@@ -79,11 +82,14 @@ class Estimator:
 
         mean = prior_mean + self._lagged(memory, seconds, posterior.mean_shift(cross))
         variance = prior.diagonal() - posterior.variance_explained(cross)
+        scale = plate_scale(open_loop, conditions, posterior.mean_shift(loadings))
+        fused = self._sensors.indices
         return Estimate(
             self._bounded(mean, readings),
             self._prior.posterior_sigma(variance, prior.independent, posterior.chi_square(), innovation.age),
             open_loop,
-            plate_scale(open_loop, conditions, posterior.mean_shift(loadings)),
+            scale,
+            drift_of(memory, seconds, self.rows[fused], residuals[:, fused], open_loop, scale),
             residuals,
             *self._leave_one_out(posterior, residuals),
         )
@@ -116,8 +122,9 @@ class Estimator:
         return loo_residuals, loo_sigmas
 
     def change(self, estimate: Estimate, seconds: float) -> Floats:
-        """[batch, points]: how far each point moves in so many seconds, at the present power and cooling."""
-        return self.plant.change(estimate.open_loop, seconds, estimate.plate_scale)
+        """[batch, points]: how far each point moves in so many seconds, at the present power and fan speed."""
+        foreseen = self.plant.change(estimate.open_loop, seconds, estimate.plate_scale)
+        return foreseen + drifted(estimate.drift, seconds)
 
     def seconds_to_rise(self, estimate: Estimate, rises: Floats) -> Floats:
         """[batch]: until the first point has risen by its figure in [batch, points]; inf if not

@@ -56,7 +56,10 @@ class State:
 
     def forget_sensors(self) -> None:
         """Drops what is remembered of each sensor, for when the set of sensors changes."""
-        self.values = {name: value for name, value in self.values.items() if not name.startswith("sensor ")}
+        self.forget("sensor ")
+
+    def forget(self, prefix: str) -> None:
+        self.values = {name: value for name, value in self.values.items() if not name.startswith(prefix)}
 
     @classmethod
     def joined(cls, states: Sequence["State"]) -> "State":

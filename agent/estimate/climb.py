@@ -1,0 +1,61 @@
+"""Points that climb towards a limit, by the readings alone: whatever the cause, and with or without a model."""
+
+import numpy as np
+
+from agent.core.snapshot import Climb
+from agent.estimate.layout import Layout
+from model.arrays import Floats
+from model.estimation.memory import NEVER, State
+from model.estimation.trend import RECENT, Trend, changes_of, trend_of
+
+READINGS = "reading "
+"""Starts the names under which a state remembers the readings of one layout."""
+_LOOK_AHEAD = 30.0
+"""Seconds. A warm-up with a longer time constant never points past where it will settle."""
+_FANS_HAVE_UNTIL = 10.0
+"""K. Fans may yet stop a climb that has so far to go, unless it would get there in half the look-ahead."""
+_LEAST_OVERSHOOT = 3.0
+LEAST_MOVED = 1.0
+_IN_SIGHT = 90.0
+"""Seconds."""
+
+
+def reading_trend(state: State, seconds: Floats, values: Floats) -> Trend:
+    return trend_of(state, READINGS + "trend", seconds, changes_of(state, READINGS + "last", seconds, values))
+
+
+def climb_of(temperatures: Floats, limits: Floats, layout: Layout, trend: Trend) -> Climb | None:
+    """The climb that is nearest to an alert. `trend` is a batch of one, over the same points."""
+    (rate,), (moved,), (noise,) = trend
+    room, pace = limits - temperatures, np.maximum(rate, moved / RECENT)
+    in_sight = (moved >= LEAST_MOVED) & (room <= pace * _IN_SIGHT)
+    if not in_sight.any():
+        return None
+    rise = rate * _LOOK_AHEAD
+    excess = np.maximum(np.minimum(rise, _FANS_HAVE_UNTIL), rise / 2) - room - _LEAST_OVERSHOOT
+    place = int(np.where(in_sight, np.minimum(excess, moved - noise), -np.inf).argmax())
+    return Climb(
+        place,
+        float(layout.first[place]),
+        max(float(room[place] / pace[place]), 0.0),
+        float(rate[place]),
+        float(excess[place]),
+        float(moved[place] - noise[place]),
+    )
+
+
+class UnmodelledClimb:
+    """Follows the readings of a board that takes no step of the model, or those of a machine as a whole."""
+
+    def __init__(self) -> None:
+        self._names: tuple[str, ...] = ()
+        self._state, self._time = State(), -NEVER
+
+    def see(self, now: float, layout: Layout, values: Floats) -> Climb | None:
+        names, limits = layout.names[: len(values)], layout.first[: len(values)]
+        if np.isnan(limits).all():
+            return None
+        if names != self._names or now < self._time:
+            self._names, self._state, self._time = names, State(), -NEVER
+        seconds, self._time = now - self._time, now
+        return climb_of(values, limits, layout, reading_trend(self._state, np.array([seconds]), values[None]))
