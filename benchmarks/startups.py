@@ -13,7 +13,35 @@ from model.estimation.recording import Recording, steps_between
 from model.files.board_file import load_board
 from tests.support.needs import ROOT
 
-STARTS = (5, 21, 26, 27, 39, 41, 42, 43, 45, 46, 48, 49, 50, 53, 55, 57, 58, 60, 68, 71, 72, 77, 85, 88, 95, 98, 103)
+STARTS = (
+    5,
+    21,
+    26,
+    27,
+    39,
+    41,
+    42,
+    43,
+    45,
+    46,
+    48,
+    49,
+    50,
+    53,
+    55,
+    57,
+    58,
+    60,
+    68,
+    71,
+    72,
+    77,
+    85,
+    88,
+    95,
+    98,
+    103,
+)
 _HORIZON, _FIRST = 60.0, 400.0
 
 

@@ -8,7 +8,7 @@ from agent.core.observation import KeyState, KeyStates, Observation
 from agent.core.snapshot import Approach, BoardSnapshot, Climb, Snapshot
 
 _LEAST_OVERSHOOT = 3.0
-_RISE_ERROR = 0.25
+_RISE_ERROR = 0.4
 """How far the rise that is yet to come may be off, as a share of it."""
 _CLEARS_AT = 3.0
 """Times the lead time."""
@@ -24,18 +24,22 @@ class OverheatAhead(Check):
             state = unjudged.pop(self.key(board.id), None) if unjudged else None
             if (board.id or None) in overheated or not settings.ahead:
                 yield from _ended(state, board, "handed_over" if settings.ahead else "", 0.0)
-            elif board.climb and self._is_climbing(state, board.climb):
-                yield self._ahead(board, board.climb)
-            elif board.awaits_estimates:
-                yield from _ended(state, board, "no_forecast", MODEL_READY_WITHIN)
-            elif board.approach is None:
-                yield from _ended(state, board, "", settings.hold)
-            # Once the limit is reached, it is for `overheat` to speak when its own hold is up.
-            elif board.approach.seconds:
-                yield from self._judge(state, board, board.approach)
+            else:
+                yield from self._watch(state, board)
         for state in unjudged.values():
             # A board that reports nothing any more is heading nowhere.
             yield state.dismissed("unwatched") if state.rewired else state.recovered(settings.hold)
+
+    def _watch(self, state: KeyState | None, board: BoardSnapshot) -> Iterator[Observation]:
+        if board.climb and self._is_climbing(state, board.climb):
+            yield self._ahead(board, board.climb)
+        elif board.awaits_estimates:
+            yield from _ended(state, board, "no_forecast", MODEL_READY_WITHIN)
+        elif board.approach is None:
+            yield from _ended(state, board, "", self.context.settings.hold)
+        # Once the limit is reached, it is for `overheat` to speak when its own hold is up.
+        elif board.approach.seconds:
+            yield from self._judge(state, board, board.approach)
 
     def _judge(
         self, state: KeyState | None, board: BoardSnapshot, approach: Approach
@@ -45,8 +49,10 @@ class OverheatAhead(Check):
         if state and state.firing:
             bad = overshoot >= 0 and approach.seconds <= _CLEARS_AT * settings.ahead
         else:
-            margin = max(_LEAST_OVERSHOOT, sigma, _RISE_ERROR * (approach.settles - value))
-            bad = overshoot >= margin and approach.seconds <= settings.ahead
+            # A reading that is levelling off outweighs a model that has more to come.
+            rise = min(approach.settles - value, approach.rate * settings.ahead / 2)
+            margin = max(_LEAST_OVERSHOOT, sigma, _RISE_ERROR * rise)
+            bad = value + rise - approach.limit >= margin and approach.seconds <= settings.ahead
         if not bad:
             yield from _ended(state, board, "", settings.hold)
             return

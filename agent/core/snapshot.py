@@ -29,6 +29,8 @@ class Approach:
     """Until any point reaches its first limit, at the present power and cooling."""
     settles: float
     """Where that point would end up with the fans at full speed, or as they are if one has failed."""
+    rate: float = math.inf
+    """The K/s at which its reading rises. inf for an estimate, which has none to hold the model to."""
 
 
 class Climb(NamedTuple):

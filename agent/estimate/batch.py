@@ -120,7 +120,10 @@ class Tracker:
             if not set(sensed) <= set(self._sensed):
                 self._sensed = tuple(sorted({*self._sensed, *sensed}))
                 self.state.forget_sensors()
-            if (old := self._columns[0]) is None or (old.names, old.origins) != (layout.names, layout.origins):
+            if (old := self._columns[0]) is None or (old.names, old.origins) != (
+                layout.names,
+                layout.origins,
+            ):
                 self.state.forget(READINGS)
             self._columns = layout, np.searchsorted(self._sensed, sensed)
         readings = np.full(len(self._sensed), np.nan)
@@ -169,7 +172,9 @@ def _take(steps: list[Step]) -> None:
     climbs = trend.sustained_rate()
     # Cooling that is being lost counts at once, and cooling that is coming back only once it is there.
     at_worst = to_settled - drifted(np.minimum(batch.drift, 0), _SETTLED)
-    allowed = allowances(estimator, batch, conditions, at_worst, layout, points, values, drifted(climbs, _SETTLED))
+    allowed = allowances(
+        estimator, batch, conditions, at_worst, layout, points, values, drifted(climbs, _SETTLED)
+    )
     for row, step in enumerate(steps):
         step.tracker.state = state[row]
         step.outcome = StepResult(

@@ -97,7 +97,13 @@ class BoardEstimator:
     def as_read(self, now: float) -> BoardSnapshot:
         """The board without the model."""
         count = len(self.values)
-        outlook = np.full(count, np.nan), math.inf, math.inf, None, self._climb.see(now, self.layout, self.values)
+        outlook = (
+            np.full(count, np.nan),
+            math.inf,
+            math.inf,
+            None,
+            self._climb.see(now, self.layout, self.values),
+        )
         return self._snapshot(self.layout, self.values, np.zeros(count), outlook, None, None, None)
 
     def _layout(self, sensors: Sequence[Sensor], *, estimating: bool, reduced: bool = False) -> Layout:

@@ -1,4 +1,4 @@
-"""Points that climb towards a limit, by the readings alone: whatever the cause, and with or without a model."""
+"""Points that climb towards a limit, by the readings alone: whatever the cause, and without a model."""
 
 import numpy as np
 

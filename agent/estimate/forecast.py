@@ -22,7 +22,12 @@ Outlook = tuple[Floats, float, float, Approach | None, Climb | None]
 
 
 def outlook_of(
-    temperatures: Floats, layout: Layout, leeway: Floats, result: StepResult, top_speed: float | None, horizon: float
+    temperatures: Floats,
+    layout: Layout,
+    leeway: Floats,
+    result: StepResult,
+    top_speed: float | None,
+    horizon: float,
 ) -> Outlook:
     """`top_speed` is the highest rpm seen of its fans, or None if they cannot be counted on."""
     places, points = layout.modelled, result.points_of(layout.modelled_as)
@@ -61,7 +66,7 @@ def outlook_of(
 
 
 def _climb(temperatures: Floats, layout: Layout, leeway: Floats, result: StepResult) -> Climb | None:
-    """An estimate climbs by its drift, but no faster than the sensor that has risen most, which vouches for it."""
+    """An estimate climbs by its drift, but no faster than the sensor that has risen most."""
     own = [figure[result.row] for figure in result.trend]
     witness, count = int(own[1].argmax()), len(layout.estimated)
     trend = Trend(*(np.append(figure, np.full(count, figure[witness]))[None] for figure in own))
@@ -96,5 +101,8 @@ def _approach(
     if np.isnan(limits).all():
         return None
     worst = int(np.nanargmax(settles - limits))
-    limit = float(layout.first[places[worst]])
-    return Approach(int(places[worst]), limit, seconds, limit + float(settles[worst] - limits[worst]))
+    place = int(places[worst])
+    limit, rate = float(layout.first[place]), math.inf
+    if worst < len(layout.fused):
+        rate = float(result.trend.rate[result.row, place])
+    return Approach(place, limit, seconds, limit + float(settles[worst] - limits[worst]), rate)

@@ -122,7 +122,7 @@ class Estimator:
         return loo_residuals, loo_sigmas
 
     def change(self, estimate: Estimate, seconds: float) -> Floats:
-        """[batch, points]: how far each point moves in so many seconds, at the present power and fan speed."""
+        """[batch, points]: how far each point moves in so many seconds, at the present power and fans."""
         foreseen = self.plant.change(estimate.open_loop, seconds, estimate.plate_scale)
         return foreseen + drifted(estimate.drift, seconds)
 

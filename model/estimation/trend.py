@@ -38,8 +38,9 @@ class Trend(NamedTuple):
 
 def changes_of(memory: Memory, name: str, seconds: Floats, values: Floats) -> Floats:
     """Since the step before: 0 where either value is missing, or the time between them is unknown."""
-    changes = values - memory.previous(name, values)
-    return np.where(np.isfinite(changes) & (seconds[:, None] < NEVER), changes, 0.0)
+    changes: Floats = values - memory.previous(name, values)
+    changes[~np.isfinite(changes) | (seconds[:, None] >= NEVER)] = 0
+    return changes
 
 
 def trend_of(memory: Memory, name: str, seconds: Floats, changes: Floats) -> Trend:

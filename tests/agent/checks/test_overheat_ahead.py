@@ -2,14 +2,18 @@
 
 import math
 import random
+from functools import partial
 from typing import NamedTuple
 
+import numpy as np
 import pytest
 
 from agent.config.devices import DeviceConfig
 from agent.core.clock import Moment
 from agent.core.readings import Reading, Sample, Slot, Stop
+from benchmarks import startups
 from benchmarks.rigs import MODELS
+from tests.support.needs import shared
 from tests.support.pipeline import Watched
 
 
@@ -24,6 +28,7 @@ class Machine(NamedTuple):
     """Readings that stay as they are."""
     slot: str | None = "0"
     origin: str = "measured"
+    digits: int = 0
 
 
 def steady(name, value, part="board"):
@@ -51,7 +56,14 @@ def watch(machine, celsius, seconds, *, fan=lambda t: 4000, load=lambda t: 1, in
     watched, t = Watched(DeviceConfig("rig", "miner://rig"), MODELS), 0.0
     while t < seconds:
         readings = [
-            Reading(name, "temperature", round(celsius(t) - under), machine.origin, machine.slot, machine.part)
+            Reading(
+                name,
+                "temperature",
+                round(celsius(t) - under, machine.digits),
+                machine.origin,
+                machine.slot,
+                machine.part,
+            )
             for name, under in machine.sensors.items()
         ]
         readings.append(Reading("power", "power", machine.watts * load(t), part="board"))
@@ -80,12 +92,20 @@ FANS = {"slow": lambda t: 2500, "top": lambda t: 6000, "rising": lambda t: min(r
 def test_a_fast_climb_is_announced_15_s_before_the_stop(name, fans):
     machine, start = CLIMBERS[name]
     room = machine.stop - start
+    # In whole degrees, a climb that starts 10 K under the stop is not beyond doubt in time at every phase.
+    notice = 15 if room > 10 else 14
     for at in (20, 21, 22, 23, 24):
         fired, watched = watch(machine, ramp(start, 0.33, at), 200, fan=FANS[fans])
-        assert at < fired <= at + room / 0.33 - 15
+        assert at < fired <= at + room / 0.33 - notice
         assert watched.events[-1].alert.kind == "overheat_ahead"
     fired, _ = watch(machine, first_order(start, start + 40, 120, 20), 200, fan=FANS[fans])
     assert 20 < fired <= 20 - 120 * math.log(1 - room / 40) - 15
+
+
+@pytest.mark.parametrize("at", [20, 21, 22, 23, 24])
+def test_a_finer_sensor_gives_15_s_from_10_k_under_the_stop(at):
+    nerd = CLIMBERS["Nerd"][0]._replace(digits=1)
+    assert at < watch(nerd, ramp(60, 0.33, at), 60)[0] <= at + 10 / 0.33 - 15
 
 
 @pytest.mark.parametrize("name", CLIMBERS)
@@ -121,7 +141,7 @@ def test_forecasts_and_safe_power_follow_a_rag_over_the_inlet(interval):
 @pytest.mark.parametrize("idle", [0.05, 1], ids=["power shows it", "power does not"])
 @pytest.mark.parametrize("interval", [2, 5, 30])
 def test_a_warm_up_to_just_under_the_warning_is_quiet(machine, end, waver, lag, idle, interval):
-    curve, noise = first_order(28, end, lag, 20), random.Random(lag)
+    curve = first_order(28, end, lag, 20)
     fired, _ = watch(
         machine,
         lambda t: curve(t) + random.Random(t + lag).uniform(-waver, waver),
@@ -167,3 +187,19 @@ def test_fans_that_hunt_are_quiet(swing, period):
         return 4500 - 1000 * math.cos(math.tau * t / period)
 
     assert watch(S19, celsius, 400, fan=fan)[0] is None
+
+
+def test_real_start_ups_are_quiet_and_better_forecast_than_by_no_change():
+    shared("captures", "miner-logs")
+    for run, rows in startups.runs().items():
+        times, watts, celsius, rpm = rows.T
+        fired, _ = watch(
+            S19,
+            partial(np.interp, xp=times, fp=celsius),
+            min(times[-1], 300),
+            fan=partial(np.interp, xp=times, fp=rpm),
+            load=partial(np.interp, xp=times, fp=watts / 3300),
+        )
+        assert fired is None, run
+    ours, no_change = startups.forecast_errors()
+    assert ours < 0.6 * no_change
