@@ -32,7 +32,7 @@ class Trend(NamedTuple):
 
     def sustained_rate(self) -> Floats:
         """K/s: as much of the rate as stands out of the noise, and as the recent movement bears out."""
-        trust = (2 * np.abs(self.moved) / self.noise - 1).clip(0, 1)
+        trust: Floats = (2 * np.abs(self.moved) / self.noise - 1).clip(0, 1)
         return trust * _minmod(self.rate, self.moved * (2 / RECENT))
 
 
