@@ -15,6 +15,7 @@ Json = dict[str, Any]
 _POINTS_SHOWN, _EVENTS_SHOWN = 8, 5
 _STYLES = {"critical": "bold red", "down": "bold magenta", "warning": "yellow", "old": "yellow"}
 _MARKS = {"estimated": "~", "derived": "*"}
+_ACTIVITIES = {"hashing": "hashing", "idle": "idle", "stopped": "stopped for heat"}
 _KEY = "~ estimated, * derived from other readings. Times hold at the present power and cooling."
 
 
@@ -43,6 +44,7 @@ def device_view(answer: Json) -> list[Text]:
     if device["fans"]:
         fans = ", ".join(f"{name} {rpm:.0f}" for name, rpm in device["fans"].items())
         lines += [Text(), _line(f"Fans, rpm: {fans}")]
+    lines += [_line(_stop(stop)) for stop in device.get("stops", ())]
     for board in answer["boards"]:
         lines += [Text(), *_board(board, answer["horizon"])]
     if answer["events"]:
@@ -53,8 +55,15 @@ def device_view(answer: Json) -> list[Text]:
     return [*lines, Text(), _line(_KEY, "dim")]
 
 
+def _stop(stop: Json) -> str:
+    slows = "" if stop["slows_at"] is None else f", slows at {stop['slows_at']:g} °C"
+    return f"Stops at {stop['temperature']:g} °C{slows} ({', '.join(stop['parts'])}): {stop['source']}"
+
+
 def _summary(devices: Sequence[Json], answer: Json) -> list[Text]:
-    rows = [("device", "status", "hottest", "°C", "headroom K", "to limit", "W", "alerts")]
+    rows: list[tuple[str, ...]] = [
+        ("device", "status", "hottest", "°C", "headroom K", "to limit", "W", "alerts")
+    ]
     for device in devices:
         hottest = device["hottest"]
         rows.append(
@@ -69,7 +78,10 @@ def _summary(devices: Sequence[Json], answer: Json) -> list[Text]:
                 str(len(device["alerts"])),
             )
         )
-    return _table(rows, "<<<>><>>", [_STYLES.get(row[1], "") for row in rows[1:]])
+    activities = [_ACTIVITIES.get(device.get("activity") or "", "-") for device in devices]
+    if set(activities) - {"-"}:
+        rows = [(*row, activity) for row, activity in zip(rows, ["activity", *activities], strict=True)]
+    return _table(rows, "<<<>><>><"[: len(rows[0])], [_STYLES.get(row[1], "") for row in rows[1:]])
 
 
 def _headroom_origin(device: Json, answer: Json) -> str:
@@ -162,4 +174,4 @@ def _line(text: str, style: str = "") -> Text:
 
 def _table(rows: Sequence[Sequence[str]], sides: str, styles: Sequence[str]) -> list[Text]:
     lines = aligned([[printable(cell) for cell in row] for row in rows], sides)
-    return list(map(Text, lines, ["underline", *styles]))
+    return list(map(Text, map(str.rstrip, lines), ["underline", *styles]))

@@ -3,9 +3,11 @@
 import math
 import time
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 from typing import Protocol
 
 from agent.core.alert import Alert
+from agent.core.readings import Stop
 from agent.core.snapshot import BoardSnapshot, Report, Snapshot
 from agent.outputs.payloads import alert_fields, event_fields, rounded, state_fields
 from agent.outputs.web.history import History
@@ -43,7 +45,8 @@ def device(daemon: Watched, report: Report) -> Json:
     return {
         **daemon.about(),
         "now": time.time(),
-        "device": _summary(*report) | {"firmware": state.firmware, "fans": dict(state.fans)},
+        "device": _summary(*report)
+        | {"firmware": state.firmware, "fans": dict(state.fans), "stops": _stops(state)},
         "boards": [_board(board) for board in state.boards],
         "history": {
             name: [rounded(value, 1) for value in values] for name, values in history.series().items()
@@ -79,6 +82,25 @@ def _worst_first(summary: Json) -> tuple[int, float, str]:
     )
 
 
+def _stops(state: Snapshot) -> list[Json]:
+    """Each stop once, the lowest first, with the parts whose sensors it applies to."""
+    parts: dict[Stop, set[str]] = {}
+    for board in state.boards:
+        for stop, part in zip(board.stops, board.parts, strict=False):
+            if stop:
+                parts.setdefault(stop, set()).add(part)
+    lowest_first = sorted(parts, key=lambda stop: stop.celsius)
+    return [_stop(stop) | {"parts": sorted(parts[stop])} for stop in lowest_first]
+
+
+def _stop(stop: Stop) -> Json:
+    return {
+        "temperature": rounded(stop.celsius, 1),
+        "slows_at": rounded(stop.slows_at, 1),
+        "source": stop.source,
+    }
+
+
 def _board(state: BoardSnapshot) -> Json:
     figures = {
         "temperature": state.temperatures,
@@ -91,6 +113,7 @@ def _board(state: BoardSnapshot) -> Json:
         state.names,
         state.parts,
         state.origins,
+        [stop for _, stop in zip_longest(state.names, state.stops[: len(state.names)])],
         *(values.tolist() for values in figures.values()),
         strict=True,
     )
@@ -101,9 +124,9 @@ def _board(state: BoardSnapshot) -> Json:
         "power_origin": state.power.origin if state.power else None,
         "hottest": state.names[int(state.temperatures.argmax())],
         "points": [
-            {"name": name, "part": part, "origin": origin}
+            {"name": name, "part": part, "origin": origin, "stop": stop and _stop(stop)}
             | {figure: rounded(value, 1) for figure, value in zip(figures, values, strict=True)}
-            for name, part, origin, *values in columns
+            for name, part, origin, stop, *values in columns
         ],
         "layout": _layout(state.board) if state.board and state.id else None,
     }

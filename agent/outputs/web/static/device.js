@@ -1,7 +1,7 @@
 import { chart } from "./chart.js";
 import { scaleOf } from "./colours.js";
 import { html, quiet } from "./dom.js";
-import { badge, byUrgency, clock, figure, marked, place, staleness, timeToLimit } from "./format.js";
+import { activity, badge, byUrgency, clock, figure, marked, place, staleness, timeToLimit } from "./format.js";
 import { boardCard, legend } from "./heatmap.js";
 
 const tile = (title, value, note) => html("div", { class: "card" }, quiet(title), html("b", {}, value), quiet(note));
@@ -16,6 +16,14 @@ function tiles(device) {
     tile("Time to limit", ...timeToLimit(device)),
     tile("Power", marked(device.power, "W", device.power_origin), device.power_origin ?? ""),
     fans.length > 0 && tile("Slowest fan", figure(Math.min(...fans), "rpm"), fans.map((rpm) => rpm.toFixed(0)).join(" · ")));
+}
+
+function stopCard(stops) {
+  const rows = stops.map((stop) => html("div", { class: "line" },
+    html("b", {}, figure(stop.temperature, "°C")),
+    html("span", {}, `${stop.parts.join(", ")} sensors${stop.slows_at === null ? "" : `; slows at ${figure(stop.slows_at, "°C")}`}`),
+    quiet(stop.source)));
+  return html("section", { class: "card stack stops" }, html("h2", {}, "Stops for heat at"), rows);
 }
 
 function alertLog(events) {
@@ -42,10 +50,10 @@ export function deviceView(name) {
       const [worst, ...further] = byUrgency(device.alerts);
       const parts = [
         html("div", { class: "line" }, html("h1", {}, device.name), badge(device.status),
-          quiet([device.model, device.firmware, age].filter(Boolean).join(" · "))),
+          quiet([activity(device), device.model, device.firmware, age].filter(Boolean).join(" · "))),
         device.error && !worst && html("p", { class: "card alert down" }, device.error),
         worst && notice(worst),
-        html("div", { class: `stack ${age ? "old" : ""}` }, tiles(device), cards(plates), drawn.length > 0 && legend(scale), cards(others)),
+        html("div", { class: `stack ${age ? "old" : ""}` }, tiles(device), device.stops.length > 0 && stopCard(device.stops), cards(plates), drawn.length > 0 && legend(scale), cards(others)),
         ...further.map(notice),
         html("section", { class: "card stack" },
           html("div", { class: "line" }, html("h2", {}, "Recent history, °C"),

@@ -1,5 +1,5 @@
 import { html, quiet } from "./dom.js";
-import { badge, byUrgency, figure, marked, place, staleness, timeToLimit } from "./format.js";
+import { activity, badge, byUrgency, figure, marked, place, staleness, timeToLimit } from "./format.js";
 
 const AT_ONCE = 100;
 const FULL_BAR_KELVIN = 40;
@@ -14,7 +14,7 @@ function row(device, reply) {
   const note = worst ? worst.message + (device.alerts.length > 1 ? ` (+${device.alerts.length - 1} more)` : "") : device.error;
   return html("a", { class: `row ${device.status}`, href: `#/device/${encodeURIComponent(device.name)}` },
     badge(device.status),
-    html("span", {}, html("b", {}, device.name), quiet([device.model, age].filter(Boolean).join(" · "))),
+    html("span", {}, html("b", {}, device.name), quiet([device.model, activity(device), age].filter(Boolean).join(" · "))),
     cell(2, marked(device.hottest.temperature, "°C", device.hottest.origin, 1), quiet(place(device.hottest))),
     cell(3, figure(device.headroom, "K", 1), quiet(place(device.tightest)), html("span", { class: "bar" }, html("i", { style: { width: `${100 * share}%` } }))),
     cell(4, time, quiet(timeNote)),
@@ -52,6 +52,10 @@ export function fleetView() {
         ...Object.entries({ critical: "critical", down: "down", warning: "warning", ok: "OK" }).flatMap(([status, word]) => {
           const count = devices.filter((device) => device.status === status).length;
           return count ? [badge(status, `${count} ${word}`)] : [];
+        }),
+        ...["idle", "stopped"].flatMap((doing) => {
+          const some = devices.filter((device) => device.activity === doing);
+          return some.length ? [quiet(`${some.length} ${activity(some[0])}`)] : [];
         }),
         quiet(watts ? marked(watts / 1000, "kW", origin, 2) : ""));
       if (!main.contains(rows)) main.replaceChildren(html("div", { class: "line" }, counts, filter), rows, more);

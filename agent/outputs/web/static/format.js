@@ -5,6 +5,11 @@ const STATUS = { ok: "● OK", warning: "▲ Warning", critical: "■ Critical",
 
 export const badge = (status, text = STATUS[status]) => html("span", { class: `badge ${status}` }, text);
 
+const ACTIVITY = { hashing: "hashing", idle: "idle", stopped: "stopped for heat" };
+
+/** Words for what a miner is doing, else "". */
+export const activity = (device) => ACTIVITY[device.activity] ?? "";
+
 export const figure = (value, unit, digits = 0) =>
   value === null ? "–" : `${value.toFixed(digits).replace("-", "−")} ${unit}`;
 

@@ -5,7 +5,7 @@ import subprocess
 import pytest
 
 from tests.support.browser import DESKTOP, PHONE, chromium, fits_its_width, open_page
-from tests.support.daemon import Daemon, get
+from tests.support.daemon import Daemon, get, rigtherm
 from tests.support.miners import antminer_stats, serve
 from tests.support.needs import RIGTHERM, eventually, free_port
 
@@ -98,3 +98,21 @@ def test_a_thousand_devices_are_paged_and_can_be_filtered(tmp_path, browser):
         page.fill("input", "rig-99")
         assert page.locator("a.row").count() == 11
         page.unroute_all(behavior="ignoreErrors")
+
+
+def test_it_says_what_a_miner_is_doing_and_where_it_stops(tmp_path, browser):
+    info = {"ASICModel": "BM1370", "temp": 60, "power": 17, "hashRate": 1100, "overheat_temp": 75}
+    with (
+        serve(pages={"/api/system/info": info}) as miner,
+        Daemon(tmp_path, [{"name": "gamma", "source": miner.address}]) as daemon,
+    ):
+        page = open_page(browser, daemon.url, **PHONE)
+        page.tap("a.row:has-text('hashing')")
+        page.wait_for_selector(".stops:has-text('75 °C')")
+        assert fits_its_width(page)
+        miner.pages["/api/system/info"] = info | {"hashRate": 0, "power": 2, "coreVoltageActual": 0}
+        page.get_by_text("idle").wait_for()
+        said = rigtherm("status", "gamma", "--url", daemon.url).stdout
+        assert "idle" in said
+        assert "Stops at 75 °C" in said
+        assert page.complaints == []
