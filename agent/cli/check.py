@@ -8,6 +8,7 @@ import click
 
 from agent.cli.options import config_option, shard_options
 from agent.config.file import load_config
+from agent.config.limit_questions import LimitQuestions
 from agent.config.shard import Shard
 from agent.sources.values import printable
 
@@ -27,6 +28,8 @@ def command(config_path: Path, shard: Shard | None, listen: str | None, live: bo
         f"{config_path} is valid: {share}{len(config.all_device_names)} device(s) "
         f"every {config.interval:g} s, metrics on {config.http.address}, MQTT {broker}."
     )
+    questions = LimitQuestions(config.devices, reads=1)
+    _ask(questions.without_devices())
     if not live:
         return
     from agent.cli.trials import try_everything
@@ -34,6 +37,13 @@ def command(config_path: Path, shard: Shard | None, listen: str | None, live: bo
     findings = asyncio.run(try_everything(config))
     for finding in findings:
         click.echo(printable(f"{'ok  ' if finding.ok else 'FAIL'}  {finding.subject}: {finding.text}", 1000))
+    snapshots = (finding.snapshot for finding in findings if finding.snapshot)
+    _ask([*(question for each in snapshots for question in questions.see(each, 0)), *questions.remaining()])
     if failed := sum(not finding.ok for finding in findings):
         click.echo(f"{failed} of {len(findings)} checks failed.", err=True)
         sys.exit(1)
+
+
+def _ask(questions: list[str]) -> None:
+    for question in questions:
+        click.echo(printable(f"?     {question}", 1000))

@@ -9,6 +9,7 @@ import tempfile
 import time
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,8 +18,12 @@ from agent.config.devices import DeviceConfig
 from agent.config.file import Config
 from agent.config.http import HttpSettings
 from agent.config.mqtt import MqttSettings
+from agent.core.clock import Moment
+from agent.core.learnt import Learnt
 from agent.core.power import board_powers, machine_power
 from agent.core.readings import UNITS, Sample
+from agent.core.snapshot import Snapshot
+from agent.estimate.machine import MachineEstimator
 from agent.sources import without_login
 from agent.sources.auxiliary.feeds import Feeds
 from agent.sources.auxiliary.merge import AuxiliaryInputs
@@ -28,6 +33,7 @@ from agent.sources.mqtt.source import MqttSource
 from agent.transport.mqtt.causes import LinkError
 from agent.transport.mqtt.identity import passing_client_id
 from agent.transport.mqtt.link import open_link
+from model.board import Board
 
 _DEVICES_AT_ONCE = 64
 
@@ -36,6 +42,15 @@ class Finding(NamedTuple):
     ok: bool
     subject: str
     text: str
+    snapshot: Snapshot | None = None
+    """Of a device that was read, without estimates."""
+
+
+class _NoModels:
+    """A board's points and limits are known without compiling it."""
+
+    def get(self, board: Board) -> None:
+        return None
 
 
 async def try_everything(config: Config) -> list[Finding]:
@@ -88,7 +103,10 @@ def _describe(device: DeviceConfig, sample: Sample) -> Finding:
     unpowered = set(modelled) - powers.keys() or (device.board and not sample.slots and not sample.model)
     if unpowered:
         facts.append("estimates need a power. Give one under `inputs: {power: ...}`")
-    return Finding(not unpowered, device.name, "; ".join(facts))
+    estimator = MachineEstimator(device, _NoModels(), Learnt())
+    # What the estimator would log is among the findings already.
+    snapshot = estimator.finish(estimator.prepare(replace(sample, missing_inputs={}), Moment.now()))
+    return Finding(not unpowered, device.name, "; ".join(facts), snapshot)
 
 
 def _facts(device: DeviceConfig, sample: Sample) -> Iterator[str]:

@@ -13,6 +13,7 @@ from agent.alerts.active import ActiveAlerts
 from agent.checks import CHECKS
 from agent.config.devices import DeviceConfig
 from agent.config.file import Config
+from agent.config.limit_questions import LimitQuestions
 from agent.core.alert import Alert, Event
 from agent.core.clock import Moment
 from agent.core.faults import ClockCheck, fault_gauge
@@ -57,6 +58,7 @@ class Daemon:
         """Of the devices that have no poller just now."""
         self._clock = ClockCheck(Moment.now())
         self._reload_ok = True
+        self._questions = LimitQuestions(())
 
     async def serve(self) -> None:
         """Run until SIGTERM or SIGINT, reloading on SIGHUP."""
@@ -131,6 +133,9 @@ class Daemon:
             if sooner:
                 await asyncio.gather(*(poller.pause() for poller in self.pollers.values()))
             await self._apply_devices()
+            self._questions = LimitQuestions(config.devices)
+            for question in self._questions.without_devices():
+                log.warning("%s", question)
         finally:
             self._start_pollers()
         await self._feeds.keep_only(config.devices)
@@ -196,6 +201,8 @@ class Daemon:
     def _publish(self, poller: Poller, events: Sequence[Event]) -> None:
         self._clock.look(Moment.now())
         state, alerts = poller.pipeline.snapshot, tuple(poller.pipeline.alerts)
+        for question in self._questions.see(state, time.monotonic()):
+            log.warning("%s", question)
         if events or poller.has_news:
             self._journal.remember(state.name, poller.memory())
         self._outputs.publish(state, alerts, events)
