@@ -8,6 +8,7 @@ from agent.core.observation import Observation
 
 _MOST_FACTS = 3
 _CABLE = "Check the sensor and the board's data cable."
+_METER = "That figure is passed over. Check the meter or the power supply, and its data cable."
 _FAN = "Check its plug and blades, or replace it. If it is gone for good, list it in `alerts.removed_fans`."
 _BOARD = "Check its power and data cables, and the miner's log."
 _COOLING = "Check the fans, the inlet air and the heat sinks."
@@ -68,6 +69,17 @@ FIRING = {
         "it gives no readings",
         "Nothing on it is being measured. Check its power, its riser or cable, and the driver's log.",
     ),
+    "board_blind": Phrase(
+        "it is hashing, but no sensor of its chips or board answers",
+        f"Its estimates may be far too cold, and the firmware may not stop it. {_CABLE}",
+    ),
+    "sensors_frozen": Phrase(
+        "none of its sensors has changed for {minutes:.0f} min under load",
+        "An overheat would go unseen. Restart it, and check the board's data cable.",
+    ),
+    "meter_dead": Phrase("its power reads 0 W, or is no longer given, while it hashes", _METER),
+    "meter_dead_while_hot": Phrase("its power reads {watts:.0f} W, but the board does not cool", _METER),
+    "meter_frozen": Phrase("its power reading is frozen at {watts:.1f} W", _METER),
     "input_absent": Phrase("input {point}: {cause}", "Check it with `check --live`."),
     "board_hot": Phrase(
         "it runs {value:.0f} K hotter than another board at like power",

@@ -3,7 +3,7 @@
 from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from statistics import fmean
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -98,6 +98,17 @@ class Slot:
                     )
 
 
+DEAD_METER_WATTS = 1.0
+"""No machine that hashes draws less."""
+
+
+class MeterFault(NamedTuple):
+    """Why a device's own power figure is not believed, and what it reads."""
+
+    reason: Literal["meter_dead", "meter_dead_while_hot", "meter_frozen"]
+    watts: float
+
+
 @dataclass(frozen=True, slots=True)
 class Sample:
     """One read of one source."""
@@ -117,6 +128,9 @@ class Sample:
     """When an auxiliary meter reported the power, if that is in use."""
     missing_inputs: Mapping[str, str] = field(default_factory=dict)
     """For each of the device's `inputs:` that gave nothing, why."""
+    faulty_inputs: frozenset[str] = frozenset()
+    """Those of them that are known to be broken, and not merely late."""
+    meter_fault: MeterFault | None = None
 
     def stop_of(self, name: str, part: str, limits: Limits | None = None) -> Stop | None:
         """Of one temperature reading, whose own `limits` go first."""
@@ -129,6 +143,11 @@ class Sample:
         rates = {reading.board: reading.value for reading in self.readings if reading.kind == "hashrate"}
         running = (slot.id for slot in self.slots if slot.running and not self.halt)
         return {board: rates.get(board) for board in running if rates.get(board, rates.get(None)) != 0}
+
+    def total_hashrate(self) -> float:
+        """The machine's own figure, or else the sum over its boards. 0 if there is neither."""
+        rates = {reading.board: reading.value for reading in self.readings if reading.kind == "hashrate"}
+        return rates.get(None) or sum(rates.values())
 
     def all_readings(self) -> list[Reading]:
         return [*self.readings, *(reading for slot in self.slots for reading in slot.chip_readings())]

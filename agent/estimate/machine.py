@@ -18,6 +18,7 @@ from agent.estimate.board import BoardEstimator
 from agent.estimate.choice import BoardChoice
 from agent.estimate.conditions import conditions_of
 from agent.estimate.fans import FanRoster
+from agent.estimate.meter import MinerMeter, WiredMeter
 from agent.estimate.models import ModelError, Models
 from agent.estimate.review import REVIEW_EVERY, at_real_load, review_of
 from agent.estimate.safe_power import Allowance, safe_power
@@ -60,6 +61,7 @@ class MachineEstimator:
         self._fans = FanRoster(learnt, miner=self._miner)
         self._boards: dict[str, BoardEstimator] = defaultdict(lambda: BoardEstimator(self._device.limits))
         self._choice = BoardChoice()
+        self._meter = MinerMeter() if self._miner else WiredMeter()
         self._reviews: dict[str, Review] = {}
         self._reviewed_at = -math.inf
         self._unseen = 0.0
@@ -70,6 +72,7 @@ class MachineEstimator:
     def reconfigure(self, device: DeviceConfig, *, rewired: bool) -> None:
         if _power_input(device) != _power_input(self._device):
             self._choice.forget_power()
+            self._meter = type(self._meter)()
         self._device = device
         for board in self._boards.values():
             board.limits = device.limits
@@ -85,6 +88,7 @@ class MachineEstimator:
             self.stop_memory = StopMemory()
 
     def prepare(self, sample: Sample, now: Moment) -> Prepared:
+        sample = self._meter.screen(sample, self._device, now.monotonic - self._unseen)
         on_board: dict[str, list[Reading]] = defaultdict(list)
         for reading in sample.readings:
             on_board[reading.board or ""].append(reading)

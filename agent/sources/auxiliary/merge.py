@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from agent.config.devices import DeviceConfig
 from agent.config.inputs import scheme_of
+from agent.core.frozen_meter import FrozenMeter, Load
 from agent.core.power import Power, machine_power
-from agent.core.readings import Reading, Sample
+from agent.core.readings import DEAD_METER_WATTS, Reading, Sample
 from agent.sources.auxiliary.feeds import Feed, Taken
 from agent.sources.auxiliary.wiring import wire
 from agent.sources.base import SourceError
@@ -25,6 +26,8 @@ _RISE = 1.15
 """More than a hashrate wavers."""
 _LEAST_JOULES_PER_TERAHASH = 5.0
 _COOLER_AT_MOST = 10.0
+_OUTAGE = 30.0
+"""Seconds by which a read must be late, for the machine to have been off meanwhile."""
 _IN_USE = "so the machine's own is used"
 
 
@@ -35,10 +38,16 @@ class AuxiliaryInputs:
         self._power_at: float | None = None
         self._machine_then = 0.0, 0
         """The machine's own watts, and its running boards, when the meter last reported."""
+        self._watch = FrozenMeter()
+        self._rested_at = -math.inf
+        """When the machine may last have been at rest. A report from before then may well be 0 W."""
+        self._read_at, self._period = math.inf, math.inf
 
     def apply(self, sample: Sample, now: float, *, patient: bool = True) -> Sample:
         """The sample as the device's `inputs:` wire it. Raises SourceError if that leaves nothing."""
         given: dict[str, Reading | str] = {}
+        if "power" in self._feeds:
+            self._note_rest(sample, now)
         for role, feed in self._feeds.items():
             try:
                 taken = feed.take(role, self._device.auxiliary_inputs[role], now)
@@ -46,11 +55,35 @@ class AuxiliaryInputs:
                 if not (patient and feed.starting):
                     given[role] = str(error)
             else:
+                fault = self._meter_fault(taken, sample) if role == "power" else ""
                 objection = self._objection(role, taken, sample)
+                if fault:
+                    objection, sample = fault, replace(sample, faulty_inputs=frozenset([role]))
                 given[role] = objection or taken.reading
                 if role == "power" and not objection:
                     sample = replace(sample, metered_at=taken.at)
         return wire(sample, self._device, given)
+
+    def _note_rest(self, sample: Sample, now: float) -> None:
+        period = now - self._read_at
+        if not _hashing(sample) or period > self._period + _OUTAGE:
+            self._rested_at = now
+        self._read_at, self._period = now, abs(period)
+
+    def _meter_fault(self, taken: Taken, sample: Sample) -> str:
+        watts = taken.reading.value
+        if taken.at != self._power_at:
+            self._watch.see(watts, Load.of(sample), taken.at)
+        if not _hashing(sample):
+            return ""
+        if watts < DEAD_METER_WATTS and taken.at > self._rested_at:
+            return (
+                "it reads 0 W, far less than a machine that hashes must draw, and is passed over. "
+                "Check the meter, and that it feeds this machine"
+            )
+        if watts >= DEAD_METER_WATTS and self._watch.frozen:
+            return f"it is frozen at {watts:g} W, and is passed over. Restart the meter"
+        return ""
 
     def _objection(self, role: str, taken: Taken, sample: Sample) -> str:
         if self._device.is_wired(sample):
@@ -87,6 +120,10 @@ class AuxiliaryInputs:
         if own and (running != running_then or own_watts > max(_RISE * watts_then, watts)):
             return f"the machine's load has changed since the meter's last report, {_IN_USE} until the next"
         return ""
+
+
+def _hashing(sample: Sample) -> bool:
+    return bool(sample.total_hashrate() and sample.hashrates())
 
 
 def _hashrate(sample: Sample) -> float:
