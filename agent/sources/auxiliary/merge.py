@@ -78,7 +78,7 @@ class AuxiliaryInputs:
             return ""
         if watts < DEAD_METER_WATTS and taken.at > self._rested_at:
             return (
-                "it reads 0 W, far less than a machine that hashes must draw, and is passed over. "
+                "it reads 0 W, far less than the running machine must draw, and is passed over. "
                 "Check the meter, and that it feeds this machine"
             )
         if watts >= DEAD_METER_WATTS and self._watch.frozen:
