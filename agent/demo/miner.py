@@ -8,6 +8,8 @@ from contextlib import suppress
 from agent.demo.plant import Plant
 
 _IDENTITY = {"BMMiner": "1.0.0", "CompileTime": "simulated", "Type": "Antminer S19 Pro"}
+_LONGEST_STEP = 1.0
+"""Seconds. On a busy computer the miner waits for the daemon, so that the story stays the same."""
 
 
 class SimulatedMiner:
@@ -33,7 +35,7 @@ class SimulatedMiner:
 
     def _stats(self) -> dict[str, object]:
         plant, now = self._plant, time.monotonic()
-        plant.advance(now - self._clock)
+        plant.advance(min(now - self._clock, _LONGEST_STEP))
         self._clock = now
         total = sum(plant.hashrates) * 1e3
         stats: dict[str, object] = {
@@ -44,7 +46,7 @@ class SimulatedMiner:
         }
         stats |= {f"fan{number}": round(speed) for number, speed in enumerate(plant.fans, 1)}
         for chain, rate in enumerate(plant.hashrates, 1):
-            sensors = [round(value) for value in plant.sensors(chain - 1)]
+            sensors = plant.sensors(chain - 1)
             stats |= {
                 f"chain_acn{chain}": 114,
                 f"chain_rate{chain}": f"{rate * 1e3:.2f}",

@@ -1,52 +1,43 @@
-"""The temperatures of a simulated S19 Pro. Its boards differ from the built-in one, as real boards would."""
+"""A simulated S19 Pro: one heat capacity, and firmware that stops it. None of it is the daemon's model."""
 
-from dataclasses import replace
+import math
 
-import numpy as np
-
-from model.compile import compile_board
-from model.estimation import plant
-from model.estimation.conditions import Conditions
-from model.estimation.memory import NEVER, State
-from model.files.board_file import load_board
-
+STOP = 80
+"""°C on a board sensor, above which stock firmware switches the boards off."""
 _FAN_SPEED = 5400.0
-_INLET = 26.0
-_LOADS = (1.0, 0.93, 0.96)
+_AT_REST = 36.0
+"""°C: the air, plus the 10 K that the firmware adds to each board sensor."""
+_RISE, _RISE_WITH_A_DEAD_FAN = 32.0, 46.0
+"""K, at the hottest sensor. Air leaks back through a dead fan, so more than that fan's share is lost."""
+_TIME_CONSTANT = 5.0
+"""Seconds. With a fraction of the real mass, the story fits into half a minute."""
+_LOADS = (1.0, 0.8, 0.83)
+_SENSORS = (0.42, 0.45, 0.97, 1.0)
+"""Each one's share of the rise, from the inlet to the outlet."""
 
 
 class Plant:
     def __init__(self) -> None:
-        board = load_board("antminer-s19-pro")
-        # With a fraction of the mass, the story fits into half a minute.
-        layers = tuple(
-            replace(layer, heat_capacity=0.3 * (layer.heat_capacity or 0)) for layer in board.layers
-        )
-        bottom = replace(board.bottom, h=board.bottom.h * 0.9, capacity=0)
-        self._model = compile_board(replace(board, layers=layers, bottom=bottom))
-        self._physics, self._state = plant.Plant(self._model), State()
-        self._powers = np.multiply(_LOADS, board.power)
         self.fans = [_FAN_SPEED] * 4
-        self.advance(NEVER)
+        self.stopped = False
+        self._rise = _RISE
 
     @property
     def hashrates(self) -> list[float]:
         """TH/s of each board."""
-        return [110 / 3 * load for load in _LOADS]
+        return [0.0 if self.stopped else 110 / 3 * load for load in _LOADS]
 
-    def sensors(self, board: int) -> list[float]:
-        names = ("pcb_in1", "pcb_in2", "pcb_out1", "pcb_out2")
-        return [float(self._temperatures[board, self._model.names.index(name)]) for name in names]
+    def sensors(self, board: int) -> list[int]:
+        return [round(_AT_REST + self._rise * _LOADS[board] * share) for share in _SENSORS]
 
     def fail_fan(self) -> None:
         self.fans[0] = 0.0
 
-    def repair_fan(self) -> None:
-        self.fans[0] = _FAN_SPEED
+    def repair(self) -> None:
+        """Replace the fan, and start the miner again."""
+        self.fans[0], self.stopped = _FAN_SPEED, False
 
     def advance(self, seconds: float) -> None:
-        # Air leaks back through a dead fan, so the flow falls by more than that fan's share.
-        leak = 0.6 if min(self.fans) == 0 else 1.0
-        conditions = Conditions.of(self._powers, inlet=_INLET, fan=leak * sum(self.fans) / len(self.fans))
-        open_loop = self._physics.advance(self._state, np.full(len(_LOADS), seconds), conditions)
-        self._temperatures = open_loop.base + open_loop.plate + open_loop.mount
+        settles = 0.0 if self.stopped else _RISE if all(self.fans) else _RISE_WITH_A_DEAD_FAN
+        self._rise = settles + (self._rise - settles) * math.exp(-seconds / _TIME_CONSTANT)
+        self.stopped |= max(self.sensors(0)) > STOP

@@ -1,4 +1,4 @@
-"""What the demo does and tells: a fan fails, an alert arrives, the fan is replaced, the alert clears."""
+"""What the demo does and tells: a fan fails, alerts arrive, the firmware stops, and the miner is repaired."""
 
 import asyncio
 import socket
@@ -17,7 +17,7 @@ from agent.core.snapshot import Snapshot
 from agent.daemon.service import Daemon
 from agent.demo.broker import embedded_broker, subscription
 from agent.demo.miner import SimulatedMiner
-from agent.demo.plant import Plant
+from agent.demo.plant import STOP, Plant
 
 _TOPIC = "rigtherm/demo/events"
 _DEVICE = "simulated-s19"
@@ -28,12 +28,10 @@ name: demo
 interval: 0.5 s
 http: {{listen: "{listen}"}}
 mqtt: {{host: 127.0.0.1, port: {broker}}}
-alerts: {{hold: 1 s}}
 state_dir: state
 devices:
   - name: {device}
     source: "miner://127.0.0.1:{miner}"
-    limits: {{die: {{warning: 82, critical: 88}}}}
 """
 
 
@@ -56,9 +54,8 @@ async def play(listen: str | None, *, keep_running: bool) -> None:
         click.echo(f"  metrics  {daemon.http.url}/metrics")
         click.echo(f"  alerts   mosquitto_sub -h 127.0.0.1 -p {broker} -t 'rigtherm/#' -v")
         click.echo("Its boards are lighter than real ones, so that this takes seconds and not minutes.")
-        click.echo(
-            "An Antminer S19 Pro has 342 chips and no sensor on any. Chip limits here: 82 and 88 °C.\n"
-        )
+        click.echo("An Antminer S19 Pro has 342 chips and no sensor on any.")
+        click.echo(f"Its firmware stops it when a board passes {STOP} °C. No limit is configured here.\n")
         narrator = _Narrator(daemon, events)
         await narrator.tell_once(plant)
         while keep_running:
@@ -81,19 +78,29 @@ class _Narrator:
         self._events = events
         self._began = self._last_line = time.monotonic()
         self._severities: dict[tuple[str, str], str] = {}
+        self._warned_at: float | None = None
+        """When the first alert about heat arrived."""
 
-    async def tell_once(self, plant: Plant, healthy_seconds: float = 4) -> None:
+    async def tell_once(self, plant: Plant, healthy_seconds: float = 2) -> None:
         await self._until(lambda: bool(_hottest(self._pipeline.snapshot, "estimated")))
         fails_at = time.monotonic() + healthy_seconds
         await self._until(lambda: time.monotonic() > fails_at)
         plant.fail_fan()
+        self._warned_at = None
         self._say("A fan fails.", "cyan")
-        await self._until(lambda: "critical" in self._severities.values())
-        repaired_at = time.monotonic() + 3
+        await self._until(lambda: plant.stopped)
+        self._say(f"The firmware stops the miner for heat. {self._notice()}", "cyan")
+        await self._until(lambda: any(kind == "thermal_stop" for _, kind in self._severities))
+        repaired_at = time.monotonic() + 1
         await self._until(lambda: time.monotonic() > repaired_at)
-        plant.repair_fan()
-        self._say("The fan is replaced.", "cyan")
+        plant.repair()
+        self._say("The fan is replaced, and the miner started again.", "cyan")
         await self._until(lambda: not self._severities)
+
+    def _notice(self) -> str:
+        if self._warned_at is None:
+            return "No warning of heat came before."
+        return f"The first warning of heat came {time.monotonic() - self._warned_at:.0f} s before."
 
     async def _until(self, done: Callable[[], bool]) -> None:
         deadline = time.monotonic() + _PATIENCE
@@ -110,6 +117,8 @@ class _Narrator:
         key = event["board"], event["kind"]
         if event["state"] == "firing":
             self._severities[key] = event["severity"]
+            if event["kind"] in ("overheat", "overheat_ahead") and self._warned_at is None:
+                self._warned_at = time.monotonic()
             label, colour = (
                 f"firing {event['severity']}",
                 "red" if event["severity"] == "critical" else "yellow",

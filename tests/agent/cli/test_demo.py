@@ -1,3 +1,5 @@
+import re
+
 from tests.support.daemon import rigtherm
 
 
@@ -8,14 +10,17 @@ def test_the_demo_tells_its_whole_story():
         "SIMULATED",
         "A fan fails",
         "fan1 has stopped",
-        "over its warning limit",
         "MQTT firing critical",
+        "The firmware stops the miner",
+        "stopped for heat",
         "replaced",
-        "is back within its limits",
+        "hashing again",
     ]
     places = [result.stdout.index(words) for words in story]
     assert places == sorted(places)
-    assert "is an estimated" in result.stdout
+    assert int(re.search(r"first warning of heat came (\d+) s before", result.stdout)[1]) >= 2
+    assert "back within its limits" not in result.stdout[: places[-2]]
+    assert " estimated " in result.stdout
 
 
 def test_a_bad_address_is_blamed_on_the_option():
