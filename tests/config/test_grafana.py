@@ -143,7 +143,9 @@ def test_every_query_has_data_over_the_demos_fan_failure(tmp_path):
     assert [query for board in (fleet, device) for query, numbers in board.items() if not numbers] == []
     assert fleet["Critical", "stat", "A"] == fleet["Daemons down", "stat", "A"] == {0, 1}
     assert 3 in device["State", "stat", "A"]
-    assert device["Hottest point: $part", "timeseries", "D"] == {88}
+    assert device["Hottest point: $part", "timeseries", "D"] == {
+        93
+    }  # 2 K under the firmware's stop for chips.
     assert 0 in device["Fans", "timeseries", "A"]
 
 

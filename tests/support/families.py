@@ -74,7 +74,13 @@ def _miner(first):
 def _card(first):
     with tempfile.TemporaryDirectory() as root:
         chip = add_radeon(root, 0, "0000:03:00.0", **first)
-        yield f"hwmon:{root}", lambda files: chip.write(**files)
+        written = dict(first)
+
+        def write_changes(files):
+            chip.write(**dict(files.items() - written.items()))
+            written.update(files)
+
+        yield f"hwmon:{root}", write_changes
 
 
 @contextmanager

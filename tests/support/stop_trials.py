@@ -21,6 +21,10 @@ def quiet(watch):
     return Outcome(not watch.raised, ", ".join(watch.raised) or "quiet")
 
 
+def _lead(seconds):
+    return f"{math.floor(seconds)} s" if seconds > 0 else "none"
+
+
 def _settle(plant, watch):
     watch.run(_HEALTHY)
     plant.advance(_HEALTHY)
@@ -42,7 +46,7 @@ def _notice(family, fault, least, phases, *, critical):
         notices.append(plant.stopped_at - watch.first(*_HEAT))
         criticals.append(plant.stopped_at - watch.first("overheat", severity="critical"))
     leads = [min(notices), min(criticals)] if critical else [min(notices)]
-    text = ", ".join(f"{math.floor(lead)} s" if lead > 0 else "none" for lead in leads)
+    text = ", ".join(map(_lead, leads))
     return Outcome(leads[0] >= least and min(leads) > 0, text)
 
 
@@ -72,10 +76,10 @@ def rag(family):
     with running(family) as (plant, watch):
         _rag(plant, partial(_settle, plant, watch))
         _to_the_stop(plant, watch)
-    ahead = watch.first("overheat_ahead")
-    if ahead > min(watch.first("overheat"), plant.stopped_at):
-        return Outcome(False, "not ahead")
-    return Outcome(ahead > _HEALTHY and plant.stopped_at - ahead >= 15, f"{plant.stopped_at - ahead:.0f} s")
+    notice = plant.stopped_at - watch.first(*_HEAT)
+    if watch.first("overheat_ahead") > watch.first("overheat"):
+        return Outcome(False, f"{_lead(notice)}, by `overheat`")
+    return Outcome(15 <= notice < plant.stopped_at - _HEALTHY, _lead(notice))
 
 
 def stop(family, *, zeros=False, stands=180):
