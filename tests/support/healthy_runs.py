@@ -14,7 +14,7 @@ from tests.support.miners import antminer_stats, replay, serve
 from tests.support.needs import shared
 from tests.support.watch import watching
 
-_DAY = 86400
+_DAY, _GUSTS = 86400, 77 * 60
 # The runs that cover a start, as the log's SOURCES.md lists them.
 STARTS = (5, 21, 26, 27, 39, 41, 42, 43, 45, 46, 48, 49, 50, 53, 55, 57, 58, 60, 68, 71, 72, 77, 85, 88, 95)
 STARTS += (98, 103)
@@ -81,15 +81,16 @@ def stock_start():
     return {"stock start": watch.raised}
 
 
-def summer(days=90, interval=7200.0):
-    """Boards that read 73 °C, give or take 1 K over the day, at full fan: ten minutes closely, then for days."""
+def summer(days=90, interval=1800.0):
+    """Boards at 73 °C and full fan. The air moves by 1 K over the day, and by half that with the wind."""
     raised = {}
     for name, seconds, step in (("ten minutes", 600, 5.0), (f"{days} days", days * _DAY, interval)):
         with running(FAMILIES["S19 Pro"], interval=step) as (plant, watch):
             plant.hold_fans(1.0)
 
             def swing(until, plant=plant):
-                plant.temperature = 73 + math.sin(2 * math.pi * until / _DAY)
+                angle = 2 * math.pi * until
+                plant.temperature = 73 + math.sin(angle / _DAY) + 0.5 * math.sin(angle / _GUSTS)
 
             plant.advance = swing
             watch.run(seconds)

@@ -1,4 +1,4 @@
-"""A machine as one heat capacity, with a fan controller and a firmware's stop. It uses none of the product."""
+"""A machine as one heat capacity, with a fan controller and a firmware's stop. It imports no product code."""
 
 import math
 

@@ -12,7 +12,7 @@ def test_the_demo_tells_its_whole_story():
         "fan1 has stopped",
         "MQTT firing critical",
         "The firmware stops the miner",
-        "stopped for heat",
+        "has stopped hashing while hot",
         "replaced",
         "hashing again",
     ]
