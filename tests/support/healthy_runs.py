@@ -4,6 +4,7 @@ import csv
 import json
 import math
 from collections import defaultdict
+from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
@@ -91,6 +92,8 @@ def summer(days=90, interval=1800.0):
             def swing(until, plant=plant):
                 angle = 2 * math.pi * until
                 plant.temperature = 73 + math.sin(angle / _DAY) + 0.5 * math.sin(angle / _GUSTS)
+                # A real hashrate is never the same twice, and a reply that is counts as frozen.
+                plant.family = replace(plant.family, terahashes=110 + 0.5 * math.sin(until))
 
             plant.advance = swing
             watch.run(seconds)
