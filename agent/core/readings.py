@@ -32,6 +32,8 @@ Supply = Literal["input", "board"]
 """Where a power was taken: at the machine's inlet, or where it enters the boards."""
 
 
+Cooling = Literal["air", "water", "immersion"]
+
 Halt = Literal["heat", "owner"]
 """Why firmware says that it is not hashing: it stopped for heat, or was put to sleep."""
 
@@ -122,6 +124,8 @@ class Sample:
     stops: Mapping[str, Stop] = field(default_factory=dict)
     """By the name of a reading, or else by its part. `die` covers each slot's `chip_temperatures` too."""
     halt: Halt | None = None
+    cooling: Cooling = "air"
+    """In liquid, the readings `coolant_in` and `coolant_out` take the place of the inlet and the fans."""
     rated_watts: float | None = None
     """At the wall, for each board of this model of miner."""
     metered_at: float | None = None
