@@ -228,6 +228,18 @@ class Snapshot:
     _spots: dict[str, Spot | None] = field(default_factory=dict, init=False, repr=False, compare=False)
     """Every output asks for the same few."""
 
+    @property
+    def hashrate(self) -> float | None:
+        """TH/s. None where the machine gives no figure, as for a coin that is not counted in hashes."""
+        if self.activity in ("idle", "stopped"):
+            return 0.0  # Firmware may go on reporting an old one.
+        return (self.activity and self.sample.total_hashrate()) or None
+
+    @property
+    def efficiency(self) -> float | None:
+        """J/TH, on the terms of `power`."""
+        return self.power.watts / rate if self.power and (rate := self.hashrate) else None
+
     def fan_failed(self, board: str) -> bool:
         return any(fan.failed and fan.card in (None, board) for fan in self.known_fans)
 

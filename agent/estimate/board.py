@@ -9,7 +9,7 @@ from agent.core.power import Power
 from agent.core.readings import Reading, Sample, Slot
 from agent.core.snapshot import BoardSnapshot, Review, SuspectSensor
 from agent.estimate.batch import Step, StepResult, Tracker
-from agent.estimate.climb import UnmodelledClimb
+from agent.estimate.climb import UnmodelledClimb, WarmUp
 from agent.estimate.forecast import Outlook, outlook_of
 from agent.estimate.layout import Layout, Sensor, shared_layout, temperatures_of
 from agent.estimate.limits import leeway
@@ -28,6 +28,7 @@ class BoardEstimator:
     def __init__(self, limits: Sequence[LimitTable]) -> None:
         self.limits = limits
         self.screen = SensorScreen()
+        self._warm_up = WarmUp()
         self.power: Power | None = None
         self.conditions: Conditions | None = None
         self._layouts: dict[bool, tuple[object, Layout]] = {}
@@ -57,6 +58,7 @@ class BoardEstimator:
     def rest(self, now: float) -> None:
         """It is not running, so it cools, and will start from there."""
         self.screen.pause()
+        self._warm_up = WarmUp()
         if self._tracker:
             self._tracker.rest(now)
 
@@ -90,7 +92,10 @@ class BoardEstimator:
         sigmas = np.zeros(len(temperatures))
         sigmas[len(step.values) :] = result.batch.sigma[result.row][layout.estimated]
         margins = leeway(sigmas, layout.defaults)
-        outlook = outlook_of(temperatures, layout, margins, result, top_speed, step.horizon)
+        self._warm_up.see(now, step.conditions.power.item(), layout, step.values)
+        outlook = outlook_of(
+            temperatures, layout, margins, result, top_speed, step.horizon, self._warm_up.over
+        )
         suspects = self.screen.compare(result, now, metered=metered)
         return self._snapshot(layout, temperatures, sigmas, outlook, suspects, review, margins)
 

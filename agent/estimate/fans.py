@@ -13,6 +13,8 @@ _HELD = 10.0
 _SPIN_UP = 20.0
 _TOO_HOT_TO_IDLE = 70.0
 """°C. Assumed to be above where any card's zero-rpm mode ends."""
+_SURELY_DRIVEN = 50.0
+"""%. Some cards report a duty of a third while their fans rest."""
 
 
 class FanRoster:
@@ -75,11 +77,11 @@ class FanRoster:
             elif self._miner or fan.board in (wired_to or ()):
                 yield Fan(name, None, fan.value, spun_up, fan.duty)
             else:
-                yield Fan(
-                    name, fan.board, fan.value, spun_up and _too_hot_to_idle(sample, fan.board), fan.duty
-                )
+                yield Fan(name, fan.board, fan.value, spun_up and _driven(sample, fan), fan.duty)
 
 
-def _too_hot_to_idle(sample: Sample, card: str | None) -> bool:
-    cores = (r for r in sample.readings if card and r.board == card and (r.point or r.name) == "core")
-    return any(core.value >= _TOO_HOT_TO_IDLE for core in cores)
+def _driven(sample: Sample, fan: Reading) -> bool:
+    """Whether a fan is a card's, and out of its zero-rpm mode."""
+    cores = (r for r in sample.readings if r.board == fan.board and (r.point or r.name) == "core")
+    hot = any(core.value >= _TOO_HOT_TO_IDLE for core in cores)
+    return bool(fan.board) and (hot or (fan.duty or 0) >= _SURELY_DRIVEN)

@@ -28,6 +28,7 @@ def outlook_of(
     result: StepResult,
     top_speed: float | None,
     horizon: float,
+    warmed_up: bool,
 ) -> Outlook:
     """`top_speed` is the highest rpm seen of its fans, or None if they cannot be counted on."""
     places, points = layout.modelled, result.points_of(layout.modelled_as)
@@ -39,7 +40,7 @@ def outlook_of(
         forecasts[others] = drifted(result.climbs[others], horizon)
         still_to_rise[others] = result.climbs[others] * PERSISTENCE
     if result.trend.moved[result.row].max(initial=0) >= LEAST_MOVED:
-        climb = _climb(temperatures, layout, leeway, result)
+        climb = _climb(temperatures, layout, leeway, result, warmed_up)
     furthest = temperatures + np.maximum(np.fmax(still_to_rise, forecasts), 0)
     forecasts += temperatures
     if not (furthest >= layout.first).any():
@@ -65,7 +66,9 @@ def outlook_of(
     return forecasts, to_warning, to_critical, approach, climb
 
 
-def _climb(temperatures: Floats, layout: Layout, leeway: Floats, result: StepResult) -> Climb | None:
+def _climb(
+    temperatures: Floats, layout: Layout, leeway: Floats, result: StepResult, warmed_up: bool
+) -> Climb | None:
     """An estimate climbs by its drift, but no faster than the sensor that has risen most."""
     own = [figure[result.row] for figure in result.trend]
     witness, count = int(own[1].argmax()), len(layout.estimated)
@@ -73,7 +76,7 @@ def _climb(temperatures: Floats, layout: Layout, leeway: Floats, result: StepRes
     estimated = trend.rate[0, len(temperatures) - count :]
     np.minimum(estimated, result.batch.drift[result.row, layout.estimated], out=estimated)
     limits = np.fmin(layout.warning + leeway[0], layout.critical + leeway[1])
-    return climb_of(temperatures, limits, layout, trend)
+    return climb_of(temperatures, limits, layout, trend, warmed_up=warmed_up)
 
 
 def _approach(

@@ -1,7 +1,9 @@
 """Home Assistant's MQTT discovery: one retained message a device, which points at the usual topics."""
 
 from dataclasses import dataclass
+from typing import get_args
 
+from agent.core.snapshot import Activity
 from agent.outputs.payloads import encode
 
 _SENSORS: dict[str, dict[str, object]] = {
@@ -22,7 +24,13 @@ _SENSORS: dict[str, dict[str, object]] = {
     "safe_power": {"name": "Safe power", "device_class": "power", "unit_of_measurement": "W"},
     "time_to_limit": {"name": "Time to limit", "device_class": "duration", "unit_of_measurement": "s"},
 }
+_OF_A_MINER: dict[str, dict[str, object]] = {
+    "hashrate": {"name": "Hashrate", "unit_of_measurement": "TH/s", "icon": "mdi:pickaxe"},
+    "efficiency": {"name": "Efficiency", "unit_of_measurement": "J/TH", "icon": "mdi:leaf"},
+    "activity": {"name": "Activity", "device_class": "enum", "options": list(get_args(Activity))},
+}
 _VALUES = {
+    **{key: f"value_json.{key}" for key in _OF_A_MINER},
     "hottest": "value_json.hottest.temperature",
     "headroom": "value_json.headroom",
     "power": "value_json.power",
@@ -64,7 +72,9 @@ class Discovery:
         return f"{self.prefix}/device/rigtherm_{len(self.daemon)}_{self.daemon}_"
 
 
-def discovery_payload(own_prefix: str, status_topic: str, device: str, model: str, firmware: str) -> bytes:
+def discovery_payload(
+    own_prefix: str, status_topic: str, device: str, model: str, firmware: str, is_miner: bool = False
+) -> bytes:
     """`own_prefix` is what the daemon's topics begin with. It holds a `/`, which no name does."""
     base = f"{own_prefix}{device}"
     daemon_up = {"topic": status_topic}
@@ -77,11 +87,11 @@ def discovery_payload(own_prefix: str, status_topic: str, device: str, model: st
             "platform": "sensor",
             **sensor,
             **_reading(base, key, "state"),
-            "state_class": "measurement",
+            **({} if "options" in sensor else {"state_class": "measurement"}),
             "availability": [daemon_up, source_up],
             "availability_mode": "all",
         }
-        for key, sensor in _SENSORS.items()
+        for key, sensor in (_SENSORS | _OF_A_MINER if is_miner else _SENSORS).items()
     }
     components["problem"] = {
         "platform": "binary_sensor",

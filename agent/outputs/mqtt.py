@@ -60,8 +60,8 @@ class MqttOutput:
         self._connection = Connection(self._target, self._events, self._look_for_orphans)
         self._fleet = fleet
         self._discovery = _discovery(name, fleet)
-        self._announced: dict[str, tuple[str, str]] = {}
-        """The model and firmware of each device that has been published."""
+        self._announced: dict[str, tuple[str, str, bool]] = {}
+        """The model and firmware of each device that has been published, and whether it is a miner."""
         self._census: Census | None = None
         self._census_failed = self._stopping = False
         self._listed: dict[str, _Listed] = {}
@@ -92,8 +92,11 @@ class MqttOutput:
         with self._naming, self._surviving("the state", device):
             self._connection.retain(self._topic(device.name, "state"), state_payload(device, time.time()))
         with self._naming, self._surviving("the discovery message", device):
-            if self._announced.get(device.name) != (device.model, device.firmware):
-                self._announced[device.name] = device.model, device.firmware
+            # A miner that is down has no activity, and keeps its entities.
+            before = self._announced.get(device.name)
+            about = device.model, device.firmware, bool(device.activity or (before and before[2]))
+            if about != before:
+                self._announced[device.name] = about
                 self._announce(device.name)
 
     def forget(self, device_name: str) -> None:

@@ -23,6 +23,8 @@ def state_fields(device: Snapshot) -> dict[str, object]:
     return {
         "up": device.up,
         "activity": device.activity,
+        "hashrate": significant(device.hashrate),
+        "efficiency": significant(device.efficiency),
         "power": watts,
         "power_origin": power.origin if power and watts is not None else None,
         "safe_power": rounded(device.safe_power, 1),
@@ -66,6 +68,11 @@ def rounded(value: float | None, digits: int) -> float | None:
     if value is None or not math.isfinite(value):
         return None
     return round(float(value), digits) + 0.0  # Adding zero turns -0.0 into 0.0.
+
+
+def significant(value: float | None) -> float | None:
+    """To four digits, since a hashrate may be of gigahashes or of petahashes."""
+    return float(f"{value:.4g}") if value is not None and math.isfinite(value) else None
 
 
 def encode(content: object) -> bytes:

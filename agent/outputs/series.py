@@ -6,14 +6,15 @@ kind of board are laid out once, and only the numbers are filled in.
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
+from typing import get_args
 
 import numpy as np
 
 from agent.core.alert import Alert
 from agent.core.readings import Origin
-from agent.core.snapshot import BoardSnapshot, Snapshot
+from agent.core.snapshot import Activity, BoardSnapshot, Snapshot
 from model.limits import Part
 
 GAUGES = {
@@ -27,6 +28,9 @@ GAUGES = {
     "power_watts": "Power of the device.",
     "safe_power_watts": "Power at which the first point would settle just under its first limit.",
     "board_power_watts": "Power that heats a board.",
+    "hashrate_hashes_per_second": "Hashrate of a miner.",
+    "efficiency_joules_per_terahash": "Power of a miner over its hashrate.",
+    "activity": "1 for what a miner is doing: hashing, idle, or stopped for heat.",
     "fan_speed_rpm": "Speed of a fan.",
     "source_up": "1 if the last read succeeded.",
     "source_last_read_timestamp_seconds": "Time of the last good read.",
@@ -113,6 +117,8 @@ def device_series(
         add("power_watts", _label("origin", power.origin) + _label("supply", power.supply), power.watts)
     if device.safe_power is not None:
         add("safe_power_watts", "", device.safe_power)
+    for gauge, labelled, value in _mining(device):
+        add(gauge, labelled, value)
     for fan, speed in device.fans.items():
         add("fan_speed_rpm", _label("fan", fan), speed)
     add("source_up", "", float(device.up))
@@ -123,6 +129,15 @@ def device_series(
         kinds, frozenset((alert.kind, alert.severity) for alert in alerts)
     ).replace(_OWNER, owner)
     return [text.encode(errors="replace") for text in lines.values()]
+
+
+def _mining(device: Snapshot) -> Iterator[tuple[str, str, float]]:
+    for activity in get_args(Activity) if device.activity else ():
+        yield "activity", _label("state", activity), float(activity == device.activity)
+    if (hashrate := device.hashrate) is not None:
+        yield "hashrate_hashes_per_second", "", hashrate * 1e12
+    if device.power and (efficiency := device.efficiency):
+        yield "efficiency_joules_per_terahash", _label("origin", device.power.origin), efficiency
 
 
 def _add_board(lines: dict[str, str], owner: str, board: BoardSnapshot, chips: bool) -> None:

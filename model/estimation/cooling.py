@@ -25,10 +25,14 @@ def drift_of(
     others share the sensors' drift as they would a loss of cooling: in step with their rise over the air.
     """
     # A plate that is known to rise more than the model's moves the residuals too, and that is foreseen.
-    foreseen = ((plate_scale - 1) * changes_of(memory, "last plate", seconds, open_loop.plate)) @ rows.T
-    changes = changes_of(memory, "sensor drift", seconds, residuals)
+    modelled = changes_of(memory, "last plate", seconds, open_loop.plate)
+    changes = changes_of(memory, "sensor drift", seconds, residuals) - ((plate_scale - 1) * modelled) @ rows.T
+    # Sensors that merely fail to follow the model drift no longer than the model goes on moving.
+    moved = (plate_scale * modelled) @ rows.T
+    lasting = np.minimum(open_loop.time_constants[:, -1:] / PERSISTENCE, 1)
+    changes -= (1 - lasting) * changes.clip(np.minimum(-moved, 0), np.maximum(-moved, 0))
     read = ~np.isnan(residuals)
-    rates = read * trend_of(memory, "sensor drift", seconds, (changes - foreseen) * read).sustained_rate()
+    rates = read * trend_of(memory, "sensor drift", seconds, changes * read).sustained_rate()
     shape = open_loop.plate_per_watt
     at_sensors = read * (shape @ rows.T)
     loss = rates.sum(axis=1, keepdims=True) / np.maximum(at_sensors.sum(axis=1, keepdims=True), 1e-12)

@@ -17,6 +17,9 @@ def test_state_is_rounded():
     assert parse(state_payload(device(temperature=82.3456), 86_400.5)) == {
         "time": "1970-01-02T00:00:00.500Z",
         "up": True,
+        "activity": None,
+        "hashrate": None,
+        "efficiency": None,
         "power": 3250.0,
         "power_origin": "measured",
         "safe_power": None,
@@ -32,6 +35,9 @@ def test_a_device_that_is_down_keeps_every_key():
     assert parse(state_payload(Snapshot("s19", up=False), 0)) == {
         "time": "1970-01-01T00:00:00.000Z",
         "up": False,
+        "activity": None,
+        "hashrate": None,
+        "efficiency": None,
         "power": None,
         "power_origin": None,
         "safe_power": None,
