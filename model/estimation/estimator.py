@@ -19,7 +19,7 @@ from model.estimation.innovation import FusedSensors, Innovation
 from model.estimation.memory import Memory, decay, first_order_lag
 from model.estimation.plant import OpenLoop, Plant
 from model.estimation.prior_covariance import PriorCovariance, plate_scale
-from model.estimation.sensing import bounds_of, sensing_rows
+from model.estimation.sensing import UNDER_THE_DIES, bounds_of, sensing_rows
 
 _HORIZONS = np.geomspace(1, 3600, 26)
 """The seconds ahead at which a forecast is tried against a limit."""
@@ -57,6 +57,7 @@ class Estimator:
         self.rows = sensing_rows(model, sensed)
         self._sensors = FusedSensors(model.board, sensed, self.rows)
         self._projection = Projection(self._sensors.matrix, self._prior.correlations)
+        self._on_the_plate = [column for column, what in enumerate(sensed) if what == UNDER_THE_DIES]
         self._bounds = bounds_of(model.board, self.sensed)
         sensor_lag = min(self._sensors.matrix @ self.plant.point_lags, default=0.0)
         self._correction_lags = np.maximum(self.plant.point_lags - sensor_lag, 1e-9)
@@ -72,6 +73,8 @@ class Estimator:
         open_loop = self.plant.advance(memory, seconds, conditions)
         prior_mean = open_loop.temperatures  # m
         residuals = readings - prior_mean @ self.rows.T
+        for column in self._on_the_plate:
+            residuals[:, column] += open_loop.mount @ self.rows[column]
         innovation = self._sensors.innovation(memory, seconds, residuals[:, self._sensors.indices])  # y, R
 
         prior = self._prior.at(open_loop, conditions, self._rise_scale(open_loop, innovation))  # P

@@ -10,8 +10,8 @@ from model.compiled import CompiledModel
 from model.limits import Part
 
 HOTTEST, MEAN, COOLEST = -1, -2, -3
-SOME_DIES, A_BOARD_SENSOR, HOT_END, COLD_END = -4, -5, -6, -7
-PLACE_SIGMA = {SOME_DIES: 4.0, A_BOARD_SENSOR: 4.0, HOT_END: 3.0, COLD_END: 6.0}
+SOME_DIES, UNDER_THE_DIES, A_BOARD_SENSOR, HOT_END, COLD_END = -4, -5, -6, -7, -8
+PLACE_SIGMA = {SOME_DIES: 4.0, UNDER_THE_DIES: 4.0, A_BOARD_SENSOR: 4.0, HOT_END: 3.0, COLD_END: 6.0}
 """K, assumed: how far a sensor of unknown place may be from the point that it is taken for."""
 
 Pool = dict[int, Callable[[Floats], float]]
@@ -44,7 +44,7 @@ def pool_of(board: Board, part: Part, count: int) -> Pool:
         )
     if part == "board" and len(_board_probes(board)):
         return {HOT_END: np.max, COLD_END: np.min} if count > 1 else {A_BOARD_SENSOR: np.mean}
-    return {}
+    return {UNDER_THE_DIES: np.mean} if part == "board" and dies else {}
 
 
 def _board_probes(board: Board) -> Indices:
@@ -59,8 +59,8 @@ def sensing_rows(model: CompiledModel, sensed: Sequence[int]) -> Floats:
         if what >= 0:
             row[what] = 1
             continue
-        among = dies_of(model.board) if what >= SOME_DIES else _board_probes(model.board)
-        if what in (MEAN, SOME_DIES, A_BOARD_SENSOR):
+        among = dies_of(model.board) if what >= UNDER_THE_DIES else _board_probes(model.board)
+        if what in (MEAN, SOME_DIES, UNDER_THE_DIES, A_BOARD_SENSOR):
             row[among] = 1 / len(among)
         else:
             row[among[np.argsort(nominal[among])[-1 if what in (HOTTEST, HOT_END) else 0]]] = 1

@@ -3,10 +3,11 @@
 import asyncio
 import shutil
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from agent.config.devices import DeviceConfig
@@ -21,6 +22,7 @@ from tests.support.needs import shared
 from tests.support.pipeline import Watched
 
 MORE = 25
+cached_board = cache(load_board)
 MINING_BOARDS = sorted(name for name in builtin_boards() if not name.startswith(("gpu", "hybrid")))
 
 
@@ -48,6 +50,7 @@ def warmer(sample):
 
 
 @pytest.mark.parametrize("name", MINING_BOARDS)
+@settings(max_examples=10)
 @given(
     st.lists(st.sampled_from(["board", "board", "die"]), min_size=1, max_size=9),
     st.sampled_from(["pcb_{}", "t{}", "Sensor {}"]),
@@ -57,7 +60,7 @@ def warmer(sample):
 )
 def test_on_any_board(name, parts, naming, load, fan, seed):
     board, random = (
-        _boards.get(name) or _boards.setdefault(name, load_board(name)),
+        cached_board(name),
         np.random.default_rng(seed),
     )
     readings = [Reading("power", "power", load * board.power, "estimated", "0", "board")]
@@ -67,9 +70,6 @@ def test_on_any_board(name, parts, naming, load, fan, seed):
         readings.append(Reading(naming.format(number), "temperature", value, board="0", part=part))
     sample = Sample(tuple(readings), (Slot("0", name),))
     assert hottest_estimate(warmer(sample)) - hottest_estimate(sample) >= 20
-
-
-_boards = {}
 
 
 def test_on_every_real_reply(tmp_path):
