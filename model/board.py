@@ -198,6 +198,10 @@ class Board:
         return self.memory_rail is not None
 
     @property
+    def liquid_cooled(self) -> bool:
+        return self.airflow is not None and self.airflow.fluid != "air"
+
+    @property
     def busiest_plane(self) -> int:
         """Where most heat is made."""
         planes = range(len(self.layers) + 1)

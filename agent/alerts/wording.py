@@ -89,6 +89,15 @@ FIRING = {
         "{point} reads {value:.1f} °C, {excess:.0f} K over what its neighbours imply",
         "Check its heat sink and thermal paste.",
     ),
+    "flow_lost": Phrase(
+        "its coolant flow is about {value:.0f} % under its own baseline: "
+        "the coolant warms by {rise:.0f} K, where {expected:.0f} K is usual",
+        "Check the pump, the filters, the valves and the coolant's level, and look for air in the loop.",
+    ),
+    "liquid_cooling_worse": Phrase(
+        "its cooling is about {value:.0f} % worse than its own baseline",
+        "Check the pump, the filters and the coolant's level, and look for deposits in the loop.",
+    ),
     "cooling_worse": Phrase(
         "its cooling is about {value:.0f} % worse than its own baseline",
         "Check for dust in the heat sinks, a blocked inlet or filter, and a restricted exhaust.",

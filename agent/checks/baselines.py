@@ -9,6 +9,11 @@ import numpy as np
 from agent.core.snapshot import Review, Snapshot
 from model.compiled import CompiledModel
 
+IMPROVING = 12 * 3600.0
+"""Seconds over which a baseline of the cooling follows an improvement."""
+BY_POWER = {"measured": 0.1, "derived": 0.15, "estimated": 0.4}
+"""How far a rise's dependence on a power of each origin may be off, as an exponent."""
+
 
 def steady_boards(snapshot: Snapshot) -> Iterator[tuple[str, Review]]:
     """A stopped fan explains poor cooling, and what is seen meanwhile is no baseline."""

@@ -11,18 +11,17 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from agent.checks.base import Check, Context
-from agent.checks.baselines import model_key, sensor_key, steady_boards
+from agent.checks.baselines import BY_POWER, IMPROVING, model_key, sensor_key, steady_boards
+from agent.checks.flow_lost import FlowLost
 from agent.core.observation import Key, KeyState, KeyStates, Observation
 from agent.core.snapshot import Review, Snapshot
 
 _FILTER = 3600.0
-_IMPROVING = 12 * 3600.0
 _FIRES, _CLEARS = 0.15, 0.09
 _LEAST_PATTERN = 2.5
 """K rms. Whole-degree sensors say nothing of a smaller one."""
 _BY_FAN = 0.2
 """How far the model's dependence on fan speed may be off, as an exponent."""
-_BY_POWER = {"measured": 0.1, "derived": 0.15, "estimated": 0.4}
 
 
 @dataclass(slots=True)
@@ -48,8 +47,10 @@ class CoolingDegraded(Check):
 
     def observe(self, snapshot: Snapshot, states: KeyStates) -> Iterator[Observation]:
         removed_fans = "-".join(sorted(self.context.settings.removed_fans.get(snapshot.name, ())))
+        # A loss of flow explains poor cooling, and what is seen meanwhile is no baseline.
+        starved = {key.board for key in states if key.check == FlowLost.__name__}
         for board, review in steady_boards(snapshot):
-            if (index := cooling_index(review)) is None:
+            if starved & {None, board} or (index := cooling_index(review)) is None:
                 continue
             model, state = (
                 f"cooling {board}: {model_key(review.model)} {removed_fans} ",
@@ -78,13 +79,14 @@ class CoolingDegraded(Check):
             return
         trend.loaded_since, trend.sound = review.loaded_since, {}
         allowance = _BY_FAN * abs(log_fan - baseline.log_fan)
-        allowance += _BY_POWER[review.power.origin] * abs(log_power - baseline.log_power)
+        allowance += BY_POWER[review.power.origin] * abs(log_power - baseline.log_power)
         # It fades no faster than the filter forgets that operating point.
         allowance = trend.allowance = max(allowance, trend.allowance * math.exp(-seconds / _FILTER))
-        baseline.value += min(recent + allowance - baseline.value, 0) * seconds / _IMPROVING
+        baseline.value += min(recent + allowance - baseline.value, 0) * seconds / IMPROVING
         trend.excess = recent - baseline.value
         if trend.excess >= (_CLEARS + allowance / 2 if state else _FIRES + allowance):
-            yield Observation(key, "bad", "cooling_worse", value=-100 * math.expm1(-trend.excess))
+            reason = "liquid_cooling_worse" if review.model.board.liquid_cooled else "cooling_worse"
+            yield Observation(key, "bad", reason, value=-100 * math.expm1(-trend.excess))
         elif state:
             yield state.recovered()
 

@@ -9,7 +9,7 @@ from agent.config.labels import MOST_LABELS, read_labels
 from agent.config.login import Login, read_login
 from agent.config.mqtt import MqttSettings
 from agent.config.names import read_name
-from agent.core.readings import Sample
+from agent.core.readings import Cooling, Sample
 from model.board import Board
 from model.errors import suggest
 from model.files.board_file import load_board
@@ -19,7 +19,8 @@ from model.files.limit_table import read_limit_table
 from model.files.workload import read_workload
 from model.limits import LimitTable
 
-SHARED_KEYS = ("board", "inputs", "limits", "login", "workload", "labels")
+SHARED_KEYS = ("board", "inputs", "limits", "login", "workload", "labels", "cooling")
+_COOLINGS: tuple[Cooling, ...] = ("air", "immersion")
 _ACCESSORIES = frozenset(DRIVERS) - {"power"}
 
 
@@ -43,6 +44,8 @@ class DeviceConfig:
     broker: MqttSettings | None = None
     """Set only where one of its sources needs it, so that a new broker leaves other devices alone."""
     max_age: float | None = None
+    cooling: Cooling = "air"
+    """`air` leaves it to the firmware, which may say that it is cooled by a liquid."""
 
     @property
     def hand_wired(self) -> bool:
@@ -73,6 +76,7 @@ class Settings:
     inputs: Entry | None = None
     """Unread, since their meaning depends on the source."""
     point_limits: tuple[Entry, ...] = ()
+    cooling: Cooling = "air"
 
 
 class DeviceReader:
@@ -102,6 +106,8 @@ class DeviceReader:
             found = replace(found, login=read_login(own["login"]))
         if "workload" in own:
             found = replace(found, workload=read_workload(own["workload"]))
+        if "cooling" in own:
+            found = replace(found, cooling=own["cooling"].choice(_COOLINGS, "air"))
         return replace(found, inputs=own["inputs"]) if "inputs" in own else found
 
     def device(self, entry: Entry, inherited: Settings) -> DeviceConfig:
@@ -128,6 +134,7 @@ class DeviceReader:
             auxiliary_inputs=auxiliary_inputs,
             broker=self._broker if "mqtt" in schemes else None,
             max_age=read_max_age(entry["max_age"]),
+            cooling=settings.cooling,
         )
         if (board := device.board) and settings.inputs:
             points = [point.name for point in board.points]

@@ -192,6 +192,28 @@ class Fan(NamedTuple):
         return self.needed and not self.turning
 
 
+LEAST_COOLANT_RISE = 2.0
+"""K. Whole-degree sensors say nothing of the flow from a smaller one."""
+
+
+class CoolantLoop(NamedTuple):
+    """The liquid that passes one board at work, or the whole machine if `board` is empty."""
+
+    board: str
+    power: Power
+    rise: float
+    """K from the inlet to the outlet."""
+    doubt: float
+    """The K of that which may come of a recent change of inlet or power, which the outlet trails."""
+    loaded_for: float
+    """Seconds."""
+
+    @property
+    def settled(self) -> bool:
+        """A whole-degree inlet that ticks over leaves it so."""
+        return self.doubt <= 1.5
+
+
 @dataclass(frozen=True, slots=True)
 class Snapshot:
     """A device that is not `up` has no power, fans or boards: old values are not shown as current."""
@@ -225,6 +247,9 @@ class Snapshot:
     """This is one of the polls, half a minute or more apart, at which loaded boards have a `review`."""
     silent_for: float = 0.0
     """Seconds since the last good read."""
+    coolant_flow: float | None = None
+    """L/min through the boards at work, estimated from their power and the coolant's rise."""
+    coolant_loops: tuple[CoolantLoop, ...] = ()
     _spots: dict[str, Spot | None] = field(default_factory=dict, init=False, repr=False, compare=False)
     """Every output asks for the same few."""
 

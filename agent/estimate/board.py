@@ -107,7 +107,7 @@ class BoardEstimator:
         return self._snapshot(self.layout, self.values, np.zeros(count), outlook, None, None, None)
 
     def _layout(self, sensors: Sequence[Sensor], *, estimating: bool, reduced: bool = False) -> Layout:
-        key = (sensors, id(self.board), estimating, self.limits, self._sample.stops)
+        key = (sensors, id(self.board), estimating, self.limits, self._sample.stops, self._sample.cooling)
         cached = self._layouts.get(reduced)
         if cached is None or cached[0] != key:
             layout = shared_layout(sensors, self.board, self.limits, self._sample, estimating=estimating)

@@ -5,7 +5,7 @@ from statistics import fmean
 import numpy as np
 
 from agent.core.power import Power
-from agent.core.readings import OWN, Reading, Slot
+from agent.core.readings import OWN, Cooling, Reading, Slot
 from model.arrays import Floats
 from model.board import Board
 from model.estimation.conditions import POWER_SIGMA, Conditions
@@ -21,21 +21,36 @@ def conditions_of(
     power: Power,
     workload: float | None,
     fan: float | None,
+    cooling: Cooling,
 ) -> Conditions:
-    """`near` is the readings of the slot, and those of the machine as a whole."""
-    inlets = [
-        r.value for r in near if r.part == "inlet" and r.kind == "temperature" and not r.name.endswith(OWN)
-    ]
+    """`near` is the readings of the machine as a whole, and then those of the slot."""
     load = _named(near, "memory_load") if board.is_gpu else None
     return Conditions.of(
         power.watts,
         power_sigma=POWER_SIGMA[power.origin],
-        inlet=fmean(inlets) if inlets else None,
-        fan=fan,
+        inlet=_inlet(near, board, power, cooling),
+        fan=fan if cooling == "air" else None,
         memory_load=load / 100 if workload is None and load is not None else workload,
         memory_power=_named(near, "memory_power") if board.is_gpu else None,
         activity=_activity(slot, len(board.sources)),
     )
+
+
+def _inlet(near: list[Reading], board: Board, power: Power, cooling: Cooling) -> float | None:
+    """Of whatever cools the board. The air around a hydro machine does not."""
+    inlets = [
+        r.value for r in near if r.part == "inlet" and r.kind == "temperature" and not r.name.endswith(OWN)
+    ]
+    if cooling == "air":
+        return fmean(inlets) if inlets else None
+    own_first = near[::-1]
+    if (coolant := _named(own_first, "coolant_in")) is not None:
+        return coolant
+    if inlets and cooling == "immersion":
+        return fmean(inlets)
+    if board.airflow and (outlet := _named(own_first, "coolant_out")) is not None:
+        return outlet - power.watts / board.airflow.capacity_rate
+    return None
 
 
 def _named(readings: list[Reading], name: str) -> float | None:

@@ -28,6 +28,8 @@ class FanRoster:
         self, sample: Sample, now: float, removed: Collection[str], wired_to: Collection[str] | None
     ) -> None:
         """`wired_to` has the boards at real load where `fan` is one of the inputs, and else is None."""
+        if sample.cooling == "immersion":  # Fans are removed there, or spoofed.
+            removed = {*self._learnt.fans, *(r.name for r in sample.readings if r.kind == "fan")}
         self._reported = {r.name: r for r in sample.readings if r.kind == "fan" and r.name not in removed}
         for name in removed:
             self._learnt.fans.pop(name, None)

@@ -115,8 +115,8 @@ def shared_layout(
     *,
     estimating: bool,
 ) -> Layout:
-    """One for all the boards of a farm that are alike. Only its stops are taken from the sample."""
-    key = (tuple(sensors), id(board), repr(tables), tuple(sample.stops.items()), estimating)
+    """One for all the boards of a farm that are alike. The sample gives only stops and cooling."""
+    key = (tuple(sensors), id(board), repr(tables), tuple(sample.stops.items()), sample.cooling, estimating)
     return _in_use.get(key) or _in_use.setdefault(key, _lay_out(sensors, board, tables, sample, estimating))
 
 
@@ -135,7 +135,9 @@ def _lay_out(
     estimated = [index for index, point in enumerate(points) if estimating and point.name not in read]
     shown += [Sensor(points[index].name, points[index].part, "estimated", None) for index in estimated]
     stops = tuple(sample.stop_of(sensor.name, sensor.part, sensor.limits) for sensor in sensors)
-    warning, critical, low, *written = _limit_table(shown, stops, board, tables)
+    warning, critical, low, *written = _limit_table(
+        shown, stops, board, tables, sample.cooling == "immersion"
+    )
     return Layout(
         board=board,
         names=tuple(sensor.name for sensor in shown),
@@ -169,9 +171,16 @@ def _fused(sensors: Sequence[Sensor], board: Board) -> tuple[dict[int, int], lis
 
 
 def _limit_table(
-    shown: Sequence[Sensor], stops: Sequence[Stop | None], board: Board | None, tables: Sequence[LimitTable]
+    shown: Sequence[Sensor],
+    stops: Sequence[Stop | None],
+    board: Board | None,
+    tables: Sequence[LimitTable],
+    immersed: bool,
 ) -> Floats:
     """[6, points]: the three limits, then those of them that the user wrote. NaN is none."""
-    each = (limits_of(s.name, s.part, s.limits, stop, board, tables) for s, stop in zip_longest(shown, stops))
+    each = (
+        limits_of(s.name, s.part, s.limits, stop, board, tables, immersed=immersed)
+        for s, stop in zip_longest(shown, stops)
+    )
     rows = [astuple(limits) + astuple(written) for limits, written in each]
     return np.array(rows, dtype=float).reshape(-1, 6).T.copy()

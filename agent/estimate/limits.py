@@ -29,6 +29,8 @@ def limits_of(
     stop: Stop | None,
     board: Board | None,
     tables: Sequence[LimitTable],
+    *,
+    immersed: bool = False,
 ) -> PointLimits:
     def rules_in(table: LimitTable) -> list[Limits]:
         return table.rules(name if name in table.by_point else name.removesuffix(OWN), part)
@@ -40,9 +42,8 @@ def limits_of(
     if board and not board.built_in:
         # A limit that the hardware itself reports has always gone before a board file's.
         users += [*([under_stop(stop, None)] if stop and hardware else []), *boards]
-    usual = settle(
-        [*([hardware] if hardware and not stop else []), *boards, *DEFAULT_LIMITS.rules(name, part)]
-    )
+    defaults = DEFAULT_LIMITS.rules(name, "coolant" if immersed and part == "inlet" else part)
+    usual = settle([*([hardware] if hardware and not stop else []), *boards, *defaults])
     return PointLimits(
         settle([*users, *([under_stop(stop, usual.warning)] if stop else []), usual]), settle(users)
     )

@@ -17,6 +17,7 @@ from agent.estimate.batch import Step
 from agent.estimate.board import BoardEstimator
 from agent.estimate.choice import BoardChoice
 from agent.estimate.conditions import conditions_of
+from agent.estimate.coolant import CoolantMeter, as_cooled
 from agent.estimate.fans import FanRoster
 from agent.estimate.meter import MinerMeter, WiredMeter
 from agent.estimate.models import ModelError, Models
@@ -61,6 +62,7 @@ class MachineEstimator:
         self._fans = FanRoster(learnt, miner=self._miner)
         self._boards: dict[str, BoardEstimator] = defaultdict(lambda: BoardEstimator(self._device.limits))
         self._choice = BoardChoice()
+        self._coolant = CoolantMeter()
         self._meter = MinerMeter() if self._miner else WiredMeter()
         self._reviews: dict[str, Review] = {}
         self._reviewed_at = -math.inf
@@ -83,20 +85,22 @@ class MachineEstimator:
         """The device was silent for so long."""
         self._unseen += seconds
         if seconds > _MAY_HAVE_BEEN_OFF:
-            self._reviews = {}
+            self._reviews, self._coolant = {}, CoolantMeter()
         if seconds > _SWITCHED_OFF:
             self.stop_memory = StopMemory()
 
     def prepare(self, sample: Sample, now: Moment) -> Prepared:
+        sample = as_cooled(sample, self._device.cooling)
         sample = self._meter.screen(sample, self._device, now.monotonic - self._unseen)
         on_board: dict[str, list[Reading]] = defaultdict(list)
         for reading in sample.readings:
             on_board[reading.board or ""].append(reading)
         prepared, powers, board = Prepared(sample, now), board_powers(sample), None
         self._choice.see(sample, powers, now.monotonic)
+        self._coolant.see(sample, powers, now.monotonic)
         for slot in sample.slots:
             estimator, power = self._boards[slot.id], powers.get(slot.id)
-            board = self._device.board or self._choice.board(slot)
+            board = self._choice.board(slot, self._device)
             if self._miner and board and power and estimator.doubts(board, power):
                 power, prepared.power_doubted = estimator.power, True
             estimator.read(sample, slot, on_board[slot.id], board, power)
@@ -144,6 +148,8 @@ class MachineEstimator:
             hashing=hashing,
             near_stop=self.stop_memory.near_stop,
             reviewed=reviewed,
+            coolant_flow=self._coolant.flow,
+            coolant_loops=self._coolant.loops,
         )
 
     def _activity(self, sample: Sample, hashing: bool) -> Activity | None:
@@ -179,7 +185,9 @@ class MachineEstimator:
             remedy = "Name one under `inputs:`" if own else "Nor has it any other"
             raise ModelError(f"board {slot.id} has no power reading. {remedy}")
         fan = self._fans.mean_speed(slot.id, is_gpu=board.is_gpu)
-        conditions = conditions_of(shared + own, slot, board, estimator.power, self._device.workload, fan)
+        conditions = conditions_of(
+            shared + own, slot, board, estimator.power, self._device.workload, fan, prepared.sample.cooling
+        )
         estimator.conditions = conditions
         if model := self._models.get(board):
             prepared.steps[slot.id] = estimator.step(model, conditions, now, self._horizon)

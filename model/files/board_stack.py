@@ -96,9 +96,10 @@ def read_airflow(entry: Entry) -> Airflow | None:
     entry.only("direction", "flow", "fluid", "fan_speed", "exponent", "stopped")
     directions: tuple[Direction, ...] = get_args(Direction)
     flow = entry["flow"].number(units.VOLUME_FLOW, above=1e-9)
-    if flow > 5 and entry["flow"].text()[-1].isdigit():
-        raise entry["flow"].error(f"a plain number is in m3/s. Add the unit, as in `{flow:g} cfm`.")
     fan_speed, fluid = entry["fan_speed"], entry["fluid"].choice(FLUID_HEAT_CAPACITY, "air")
+    if flow > 5 and entry["flow"].text()[-1].isdigit():
+        unit = "cfm" if fluid == "air" else "L/min"
+        raise entry["flow"].error(f"a plain number is in m3/s. Add the unit, as in `{flow:g} {unit}`.")
     return Airflow(
         direction=entry["direction"].choice(directions, "+x"),
         capacity_rate=flow * FLUID_HEAT_CAPACITY[fluid],
