@@ -25,6 +25,7 @@ def state_fields(device: Snapshot) -> dict[str, object]:
         "activity": device.activity,
         "hashrate": significant(device.hashrate),
         "efficiency": significant(device.efficiency),
+        "coolant_flow": rounded(device.coolant_flow, 1),
         "power": watts,
         "power_origin": power.origin if power and watts is not None else None,
         "safe_power": rounded(device.safe_power, 1),

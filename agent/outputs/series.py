@@ -31,6 +31,7 @@ GAUGES = {
     "hashrate_hashes_per_second": "Hashrate of a miner.",
     "efficiency_joules_per_terahash": "Power of a miner over its hashrate.",
     "activity": "1 for what a miner is doing: hashing, idle, or stopped for heat.",
+    "coolant_flow_liters_per_second": "Flow of the coolant, estimated from the power and its rise.",
     "fan_speed_rpm": "Speed of a fan.",
     "source_up": "1 if the last read succeeded.",
     "source_last_read_timestamp_seconds": "Time of the last good read.",
@@ -134,6 +135,8 @@ def device_series(
 def _mining(device: Snapshot) -> Iterator[tuple[str, str, float]]:
     for activity in get_args(Activity) if device.activity else ():
         yield "activity", _label("state", activity), float(activity == device.activity)
+    if device.coolant_flow is not None:
+        yield "coolant_flow_liters_per_second", "", device.coolant_flow / 60
     if (hashrate := device.hashrate) is not None:
         yield "hashrate_hashes_per_second", "", hashrate * 1e12
     if device.power and (efficiency := device.efficiency):
