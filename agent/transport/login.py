@@ -1,4 +1,4 @@
-"""The logins of miners' web servers: a token, HTTP digest, and LuCI's cookie."""
+"""The logins of miners' web servers: a token, HTTP digest, and session cookies."""
 
 import re
 from collections.abc import Awaitable, Callable, Iterator, Mapping
@@ -9,10 +9,12 @@ from typing import Any
 from agent.config.login import Login
 from agent.core.errors import SourceError
 from agent.transport.errors import NoAnswer, Refused, Unauthorized
-from agent.transport.web import LUCI_LOGIN, Request, Response
+from agent.transport.web import ICERIVER_LOGIN, ICERIVER_PANEL, LUCI_LOGIN, Request, Response
 
 LOCKOUT_SECONDS = 900.0
 _WRONG_LOGIN = "the miner refused the login; check the user and password"
+_COOKIE = re.compile(r"[\w.-]{1,64}=[\w.%+/=-]{1,512}", re.ASCII)
+_NO_ERROR = re.compile(rb'"error"\s*:\s*0\b|"boards"')
 _LUCI_COOKIE = re.compile(r"sysauth\w*=[\w.-]{1,256}", re.ASCII)
 
 
@@ -43,11 +45,15 @@ class _Lockout:
 
 
 class TokenLogin(_Lockout):
-    """A token for the Authorization header, fetched when the miner asks for one."""
+    """A token for a header, fetched when the miner asks for one."""
 
-    def __init__(self, scheme: str = "") -> None:
-        self._scheme = scheme
+    def __init__(self, scheme: str = "", header: str = "Authorization") -> None:
+        self._scheme, self._header = scheme, header
         self._headers: Mapping[str, str] | None = None
+
+    @property
+    def headers(self) -> Mapping[str, str] | None:
+        return self._headers
 
     async def get(
         self, fetch: Callable[..., Awaitable[object]], path: str, log_in: Callable[[], Awaitable[object]]
@@ -61,7 +67,7 @@ class TokenLogin(_Lockout):
             token = reply.get("token") if isinstance(reply, dict) else None
             if not isinstance(token, str) or not re.fullmatch(r"[!-~]{1,4096}", token):
                 raise Unauthorized("the miner gave no token for the login; check the user and password")
-            self._headers = {"Authorization": self._scheme + token}
+            self._headers = {self._header: self._scheme + token}
             return await fetch(path, headers=self._headers)
 
     def _is_refusal(self, error: SourceError) -> bool:
@@ -118,4 +124,29 @@ class LuciLogin(_Lockout):
                 return await page()
             if reply.status not in (401, 403) and b"luci_password" not in reply.body:
                 raise Refused(f"{LUCI_LOGIN} is not a Whatsminer's login")
+            raise Unauthorized(_WRONG_LOGIN)
+
+
+class IceRiverLogin(_Lockout):
+    """A form that gives a session cookie. Some firmware asks for none, and is then sent no password."""
+
+    _cookie = ""
+
+    async def get(self, fetch: Callable[[Request], Awaitable[Response]], login: Login | None) -> bytes:
+        async def panel() -> bytes | None:
+            headers = {"Cookie": self._cookie} if self._cookie else {}
+            reply = await fetch(Request(ICERIVER_PANEL, headers, form={"post": "4"}))
+            if reply.status in (301, 302, 401, 403):
+                return None
+            return reply.body if _NO_ERROR.search(reply.content(ICERIVER_PANEL)) else None
+
+        if content := await panel():
+            return content
+        with self._attempt():
+            user, password = credentials(login, "admin", "12345678")
+            reply = await fetch(Request(ICERIVER_LOGIN, form={"post": "6", "user": user, "pwd": password}))
+            pairs = (f"{name}={value}" for name, value in reply.cookies.items())
+            self._cookie = "; ".join(filter(_COOKIE.fullmatch, pairs))
+            if content := await panel():
+                return content
             raise Unauthorized(_WRONG_LOGIN)

@@ -13,7 +13,19 @@ from agent.transport.tcp import LONGEST_REPLY, TcpClient
 LUCI_LOGIN = "/cgi-bin/luci"
 LUCI_CHIPS = "/cgi-bin/luci/admin/status/btminerapi"
 ANTMINER_STATS = "/cgi-bin/stats.cgi"
-_LOGINS = frozenset({"/api/v1/auth/login", "/api/v1/unlock", LUCI_LOGIN})
+AURADINE_LOGIN = "/token"
+ICERIVER_LOGIN = "/user/loginpost"
+ICERIVER_PANEL = "/user/userpanel"
+_LOGINS = frozenset({"/api/v1/auth/login", "/api/v1/unlock", LUCI_LOGIN, AURADINE_LOGIN})
+# Under these a mere GET can reboot a miner.
+_GUARDED = ("/cgi-bin", "/kaonsu", "/user", "/mcb")
+_GUARDED_READS = frozenset(
+    {
+        LUCI_CHIPS,
+        ANTMINER_STATS,
+        *(f"/kaonsu/v1/{page}" for page in ("brief", "overview", "hashboards", "fans")),
+    }
+)
 _IN_HANDSHAKE = (ssl.SSLError, ConnectionResetError, ConnectionAbortedError)
 _NOT_A_QUERY = re.compile(r"\b(mutation|subscription)\b")
 
@@ -31,8 +43,13 @@ class Request:
 
     def __post_init__(self) -> None:
         if not self.is_post:
-            # Under /cgi-bin a mere GET can reboot a miner.
-            safe = not self.path.startswith("/cgi-bin") or self.path in (LUCI_CHIPS, ANTMINER_STATS)
+            safe = not self.path.startswith(_GUARDED) or self.path in _GUARDED_READS
+        elif self.path == ICERIVER_PANEL:
+            # With another number, the same page reboots the miner or resets it to the factory's settings.
+            safe = self.json is None and self.form == {"post": "4"}
+        elif self.path == ICERIVER_LOGIN:
+            form = self.form or {}
+            safe = self.json is None and form.keys() == {"post", "user", "pwd"} and form["post"] == "6"
         elif self.path == "/graphql":
             query = (self.json or {}).get("query")
             safe = isinstance(query, str) and not _NOT_A_QUERY.search(query)
@@ -51,6 +68,8 @@ class Response:
     status: int
     body: bytes
     cookies: dict[str, str]
+    challenge: str = ""
+    """How it asks for a login."""
 
     def content(self, path: str) -> bytes:
         if self.status in (401, 403):
@@ -120,7 +139,8 @@ class HttpClient:
                     if len(body) > LONGEST_REPLY:
                         raise self._tcp.too_long(self.port)
                 cookies = {name: morsel.value for name, morsel in response.cookies.items()}
-                return Response(response.status, bytes(body), cookies)
+                challenge = response.headers.get("WWW-Authenticate", "")
+                return Response(response.status, bytes(body), cookies, challenge)
         except (aiohttp.ClientError, aiohttp.http.HttpProcessingError, ValueError) as error:
             # aiohttp's own words may quote a header, and so a token.
             if started:

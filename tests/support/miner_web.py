@@ -85,6 +85,19 @@ def token_login(*accepted):
     return lambda request: {"token": TOKEN, "timeout_s": 3600} if request.json in accepted else (401, {})
 
 
+def auradine(pages, password="admin"):
+    """The pages behind an Auradine's token."""
+
+    def guarded(page):
+        return lambda request: page if request.headers.get("Token") == TOKEN else (401, {})
+
+    def login(request):
+        right = request.json == {"command": "token", "user": "admin", "password": password}
+        return {"Token": [{"Token": TOKEN}]} if right else (401, {})
+
+    return {path: guarded(page) for path, page in pages.items()} | {"/token": login}
+
+
 def luci(text, username="admin", password="admin"):
     """The pages of a Whatsminer's login and chip list."""
 

@@ -176,6 +176,9 @@ def _take_pages(replies):
         pages["/api/v1/auth/login"] = web.token_login(*logins)
     if queries := [json.loads(replies.pop(name)) for name in list(replies) if name.startswith("graphql-")]:
         pages["/graphql"] = web.graphql(*queries)
+    if "temperature" in replies:
+        names = [name for name in ("temperature", "fan", "psu") if name in replies]
+        pages |= web.auradine({_path(name): replies.pop(name) for name in names})
     if "stats.cgi" in replies:
         pages["/cgi-bin/stats.cgi"] = web.behind_digest(replies.pop("stats.cgi"))
     return pages

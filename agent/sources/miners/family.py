@@ -1,5 +1,6 @@
 """The base class of a firmware family, and how firmware names itself."""
 
+import re
 from abc import ABC, abstractmethod
 
 from agent.core.readings import Sample
@@ -7,6 +8,10 @@ from agent.sources.miners.asking import optional
 from agent.sources.miners.poll import Poll
 from agent.sources.miners.replies import Reply, entries, entry
 from agent.sources.values import printable
+
+_KNOWN_FIRMWARE = re.compile(
+    r"antminer|vnish|lux|braiins|bos(miner|er)|btminer|bdminer|gcminer|kaonsu", re.IGNORECASE
+)
 
 
 class Family(ABC):
@@ -36,6 +41,11 @@ def signature(reply: Reply) -> str:
     """The parts of a reply in which firmware names itself."""
     names = [status.get("Description") for status in entries(reply, "STATUS")]
     return " ".join(map(printable, [*names, entry(reply, "STATS").get("Type")])).strip()
+
+
+def names_known_firmware(signature: str) -> bool:
+    """Then a reader that guesses has no business with the miner, even if its own reader fails."""
+    return bool(_KNOWN_FIRMWARE.search(signature))
 
 
 async def cgminer_signature(poll: Poll) -> str | None:

@@ -33,6 +33,7 @@ class Ports:
         self.given_web = HttpClient(tcp, address.http_port, tls=None) if address.http_port else None
         self.web = self.given_web or HttpClient(tcp, 80, tls=False)
         self.secure_web = self.given_web or HttpClient(tcp, 443, tls=True)
+        self.web_on_8080 = self.given_web or HttpClient(tcp, 8080, tls=False)
 
 
 class Poll:
@@ -95,8 +96,22 @@ class Poll:
         async def ask(seconds: float) -> Any:
             return decode_json((await server.fetch(request, seconds)).content(request.path))
 
-        question = request.path, json.dumps([dict(request.headers), request.json]), request.digest
+        # Two makes have the same page behind the same login, so whose digest it is does not count.
+        question = request.path, json.dumps([dict(request.headers), request.json]), bool(request.digest)
         return await self._once(server, question, ask)
+
+    async def json_on_8080(self, request: Request) -> Any:
+        """Unless the address gives a port."""
+        return await self.json(request, self._ports.web_on_8080)
+
+    async def page(self, request: Request, question: Hashable = None) -> Response:
+        """Whatever its status."""
+        server = self._ports.web
+        return await self._once(server, question or object(), lambda seconds: server.fetch(request, seconds))
+
+    async def front_page(self) -> Response:
+        """It tells some makes apart before any login is sent."""
+        return await self.page(Request("/"), "front page")
 
     async def secure_page(self, request: Request) -> Response:
         """Over HTTPS unless the address gives a port, and whatever its status."""

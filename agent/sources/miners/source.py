@@ -7,31 +7,46 @@ from agent.config.miner_address import MinerAddress
 from agent.core.readings import Sample
 from agent.sources.base import Source, SourceError
 from agent.sources.miners.antminer import Antminer, AntminerWeb
+from agent.sources.miners.auradine import Auradine
 from agent.sources.miners.avalon import Avalon
 from agent.sources.miners.axeos import AxeOS
 from agent.sources.miners.braiins import Braiins
 from agent.sources.miners.catalogue import find_model, letters
+from agent.sources.miners.elphapex import Elphapex
 from agent.sources.miners.epic import Epic
 from agent.sources.miners.family import Family
+from agent.sources.miners.goldshell import Goldshell
+from agent.sources.miners.iceriver import IceRiver
 from agent.sources.miners.luxos import Luxos
+from agent.sources.miners.mara import Mara, MaraWeb
+from agent.sources.miners.plain import Plain
 from agent.sources.miners.poll import Poll, Ports
+from agent.sources.miners.sealminer import SealMiner
 from agent.sources.miners.vnish import Vnish
 from agent.sources.miners.whatsminer import Whatsminer, WhatsminerPage, WhatsminerV3
-from agent.transport.errors import Shut, is_absence, most_telling
+from agent.transport.errors import Shut, Unauthorized, is_absence, most_telling
 
 # Those that know their miner from port 4028 alone come first, so that no web server is waited for.
 _FAMILIES: tuple[type[Family], ...] = (
+    Mara,
     Antminer,
     Luxos,
     Avalon,
     Whatsminer,
+    SealMiner,
+    Goldshell,
+    Auradine,
     Vnish,
     AxeOS,
+    Elphapex,
     AntminerWeb,
     Braiins,
     WhatsminerV3,
     Epic,
     WhatsminerPage,
+    IceRiver,
+    MaraWeb,
+    Plain,
 )
 _POLLS_ON_A_LAST_RESORT = 30
 
@@ -86,6 +101,8 @@ class MinerSource(Source):
     async def _detect(self, poll: Poll) -> Sample:
         failures: list[SourceError] = []
         for family in self._families:
+            if isinstance(family, Plain) and self._is_of_a_known_family(failures, poll):
+                continue
             try:
                 if sample := await family.read(poll):
                     self._known = family
@@ -96,9 +113,15 @@ class MinerSource(Source):
                 failures.insert(0 if family.name in self._earlier else len(failures), error)
         raise self._cause(failures + poll.failures, poll)
 
+    def _is_of_a_known_family(self, failures: list[SourceError], poll: Poll) -> bool:
+        """It was read as one before, or one has found fault with a reply and not merely failed to get one."""
+        faults = (it for it in failures if it not in poll.failures and not isinstance(it, Unauthorized))
+        return bool(self._earlier - {Plain.name}) or any(not is_absence(fault) for fault in faults)
+
     def _cause(self, failures: list[SourceError], poll: Poll) -> SourceError:
         if all(map(is_absence, failures)) and (poll.answered or not failures):
-            supported = ", ".join(dict.fromkeys(family.name.partition(",")[0] for family in self._families))
+            names = (family.name.partition(",")[0] for family in self._families if not family.last_resort)
+            supported = ", ".join(sorted(set(names), key=lambda name: (name != Antminer.name, name.lower())))
             return SourceError(f"the miner's firmware is not one that is supported ({supported})")
         cause = most_telling(failures)
         # A web server's odd answer may be beside the point when the API is switched off.

@@ -61,6 +61,14 @@ _TABLE = (
     # It goes by one kind of sensor. Its default is 95 (256foundation/asic-rs), but an S19 XP was seen at 85.
     _Usual("ePIC, by board", "", {"board": _assumed(85)}),
     _Usual("ePIC, by die", "", {"die": _assumed(85)}),
+    # d-central.tech. A healthy SC5 Pro has a chip at 88 and its boards at 79.
+    _Usual("Goldshell", "", {"die": _assumed(100)}),
+    # No figure was found for these, so theirs are near an Antminer's. A SealMiner holds its boards at 70.
+    _Usual("SealMiner", "", {"board": _assumed(85)}),
+    _Usual("IceRiver", "", {"board": _assumed(85)}),
+    _Usual("Elphapex", "", {"board": _assumed(80)}),
+    _Usual("Auradine", "", {"board": _assumed(80), "die": _assumed(100)}),
+    _Usual("MaraFW", "", {"board": _assumed(80), "die": _assumed(95)}),
 )
 
 

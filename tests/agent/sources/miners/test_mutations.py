@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from agent.sources import open_source
 from agent.sources.base import SourceError
+from tests.support import make_replies as makes
 from tests.support import miner_replies as made_up
 from tests.support.miner_web import luci
 from tests.support.miners import antminer_stats, avalon_stats, serve
@@ -37,6 +38,13 @@ PARSERS = {
     "whatsminer page": ("cgminer", "luci", {"text": made_up.chip_page()}),
     "bitaxe": ("cgminer", "pages", {"/api/system/info": made_up.bitaxe()}),
     "nerdqaxe": ("cgminer", "pages", {"/api/system/info": made_up.nerdqaxe()}),
+    "goldshell": ("cgminer", "replies", makes.goldshell()),
+    "sealminer": ("cgminer", "replies", makes.sealminer()),
+    "plain": ("cgminer", "replies", makes.unknown()),
+    "elphapex": ("cgminer", "pages", makes.elphapex()),
+    "iceriver": ("cgminer", "pages", makes.iceriver()),
+    "auradine": ("cgminer", "both", makes.auradine()),
+    "mara": ("cgminer", "both", makes.mara()),
 }
 
 
@@ -53,7 +61,8 @@ def is_read(miners, parser, replies):
     address = miner.address
     if table == "luci":
         table, replies, address = "pages", luci(replies["text"]), miner.address_with("admin", "admin")
-    setattr(miner, table, replies)
+    for name in ("replies", "pages") if table == "both" else (table,):
+        setattr(miner, name, replies)
     try:
         readings = asyncio.run(open_source(address).read()).all_readings()
     except SourceError:
@@ -97,7 +106,7 @@ def test_spliced_replies(miners, parser, data):
 @given(data=st.data())
 def test_fields_of_any_type(miners, parser, data):
     replies = copy.deepcopy(PARSERS[parser][2])
-    fields = [place for reply in replies.values() for place in places(reply)]
+    fields = [place for reply in replies.values() if not isinstance(reply, str) for place in places(reply)]
     for index in data.draw(st.lists(st.integers(0, len(fields) - 1), min_size=1, max_size=5)):
         holder, key = fields[index]
         holder[key] = data.draw(ANY_VALUE)
