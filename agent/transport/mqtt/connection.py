@@ -113,6 +113,7 @@ class Connection(ReconnectingThread):
         return open_link(target.settings, target.client_id, target.status(b"offline"))
 
     def _serve(self, link: Link) -> None:
+        self.health.offers(link.features)
         self._on_connect()
         with self._lock:
             self._retained.send_all_again()

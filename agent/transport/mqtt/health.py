@@ -6,6 +6,7 @@ import random
 from agent.core.faults import Fault
 from agent.transport.mqtt import causes
 from agent.transport.mqtt.causes import Cause, LinkError
+from agent.transport.mqtt.features import ALL_FEATURES, Feature
 
 log = logging.getLogger(__name__)
 
@@ -14,6 +15,11 @@ LONGEST_DELAY = 10.0
 SETTLED_AFTER = 30.0
 """Well above the longest delay, so that two clients with one id never take each other for cured."""
 _SUSPICIOUS_LOSSES = 3
+_WITHOUT = {
+    Feature.RETAIN: "retains no messages, so a new subscriber sees only what is sent from then on. "
+    "In Mosquitto, set `retain_available true`",
+    Feature.QOS_1: "has no QoS 1, so a subscriber may miss an event. In Mosquitto, remove `max_qos 0`",
+}
 
 
 class Health:
@@ -26,6 +32,7 @@ class Health:
         self._broker = f"MQTT broker {address}"
         self._client_id = client_id
         self._logged: set[Cause] = set()
+        self._features = ALL_FEATURES
         self._failures = 0
         self._early_losses = 0
         self._refused_topics: set[str] = set()
@@ -54,6 +61,11 @@ class Health:
         self._failures, self.error = 0, None
         if self._early_losses < 2:
             self._announce()
+
+    def offers(self, features: Feature) -> None:
+        for feature in self._features & ~features:
+            log.warning("%s %s.", self._broker, _WITHOUT[feature])
+        self._features = features
 
     def lasted(self, seconds: float) -> None:
         if seconds >= SETTLED_AFTER and self._early_losses:

@@ -21,7 +21,8 @@ from paho.mqtt.reasoncodes import ReasonCode
 
 from agent.config.mqtt import MqttSettings
 from agent.transport.mqtt import causes
-from agent.transport.mqtt.causes import Cause, LinkError, VersionError
+from agent.transport.mqtt.causes import Cause, FeatureError, HangUpError, LinkError, VersionError
+from agent.transport.mqtt.features import ALL_FEATURES, NO_FEATURES, Feature, offered
 from agent.transport.mqtt.outbox import Message
 
 KEEP_ALIVE = 30
@@ -58,13 +59,16 @@ class _Client(Client):
 
 
 class Link:
-    def __init__(self, version: MQTTProtocolVersion, client_id: str) -> None:
+    def __init__(self, version: MQTTProtocolVersion, client_id: str, features: Feature) -> None:
+        self.features = features
+        """Those in use. A message that asks for another is sent without it."""
         self._client = _Client(
             CallbackAPIVersion.VERSION2, client_id, protocol=version, reconnect_on_failure=False
         )
         self._client.on_connect = self._on_connect
         self._client.on_disconnect = self._on_disconnect
         self._client.on_publish = self._on_publish
+        self._client.on_unsubscribe = self._on_unsubscribe
         self.wakeup: socket.socket | None = None
         """A byte on it ends the wait in `exchange`. It is closed with the link."""
         self._window = _MOST_IN_FLIGHT
@@ -91,7 +95,7 @@ class Link:
         client = self._client
         client.connect_timeout = CONNECT_TIMEOUT
         if will:
-            client.will_set(will.topic, will.payload, qos=1, retain=will.retain)
+            client.will_set(will.topic, will.payload, *self._qos_and_retain(will))
         if settings.username:
             client.username_pw_set(
                 settings.username, settings.password.reveal() if settings.password else None
@@ -108,7 +112,7 @@ class Link:
             while self._answer is None and (left := deadline - time.monotonic()) > 0:
                 self.exchange(left)
         if self._answer is None:
-            raise causes.unanswered(client.socket_error, settings)
+            raise causes.unanswered(client.socket_error, settings, hung_up=client.socket() is None)
         if self._answer.is_failure:
             raise causes.refused(self._answer)
 
@@ -117,8 +121,11 @@ class Link:
             # The broker would hang up on it.
             self._receipts.append((message, TOO_LARGE))
             return
-        sent = self._client.publish(message.topic, message.payload, qos=1, retain=message.retain)
-        self._in_flight[sent.mid] = message, time.monotonic()
+        packet_id = self._client.publish(message.topic, message.payload, *self._qos_and_retain(message)).mid
+        if Feature.QOS_1 not in self.features:
+            # QoS 0 has no receipt. Packets are read in order, so the answer to a later one stands in for it.
+            packet_id = self._client.unsubscribe(message.topic)[1] or packet_id
+        self._in_flight[packet_id] = message, time.monotonic()
 
     def listen(
         self, deliver: Callable[[str, bytes, bool], None], answered: Callable[[str, str | None], None]
@@ -178,6 +185,9 @@ class Link:
         for stream in filter(None, (self._client.socket(), self.wakeup)):
             stream.close()
 
+    def _qos_and_retain(self, message: Message) -> tuple[int, bool]:
+        return int(Feature.QOS_1 in self.features), message.retain and Feature.RETAIN in self.features
+
     def _socket(self) -> socket.socket:
         stream = self._client.socket()
         if not isinstance(stream, socket.socket):
@@ -188,6 +198,7 @@ class Link:
         self, _client: Client, _data: object, _flags: object, reason: ReasonCode, offer: Properties | None
     ) -> None:
         self._answer = reason
+        self.features &= offered(offer)
         self._window = min(_MOST_IN_FLIGHT, getattr(offer, "ReceiveMaximum", _MOST_IN_FLIGHT))
         self._largest_packet = getattr(offer, "MaximumPacketSize", math.inf)
 
@@ -200,22 +211,67 @@ class Link:
     def _on_publish(
         self, _client: Client, _data: object, packet_id: int, reason: ReasonCode, _properties: object
     ) -> None:
+        if Feature.QOS_1 not in self.features:
+            return  # It was only written to the socket.
         message, _ = self._in_flight.pop(packet_id)
         refusal = reason if reason.is_failure else None
         self._receipts.append((message, TOO_LARGE if self._client.too_large else refusal))
+
+    def _on_unsubscribe(
+        self, _client: Client, _data: object, packet_id: int, _reasons: object, _properties: object
+    ) -> None:
+        if sent := self._in_flight.pop(packet_id, None):
+            self._receipts.append((sent[0], None))
 
 
 @contextlib.contextmanager
 def open_link(settings: MqttSettings, client_id: str, will: Message | None) -> Iterator[Link]:
     """MQTT 5 is tried first every time, because only it reports a refused message."""
-    for version in (MQTTProtocolVersion.MQTTv5, MQTTProtocolVersion.MQTTv311):
-        probing = version == MQTTProtocolVersion.MQTTv5 and not settings.username
-        with contextlib.closing(Link(version, client_id)) as link:
-            try:
-                link.open(settings, will, PROBE_TIMEOUT if probing else CONNECT_TIMEOUT)
-            except VersionError:
-                if version == MQTTProtocolVersion.MQTTv311:
-                    raise
-            else:
-                yield link
-                return
+    try:
+        link = _open_version_5(settings, client_id, will)
+    except VersionError:
+        link = _open_version_3(settings, client_id, will)
+    with contextlib.closing(link):
+        yield link
+
+
+def _open_version_5(settings: MqttSettings, client_id: str, will: Message | None) -> Link:
+    features, timeout = ALL_FEATURES, CONNECT_TIMEOUT if settings.username else PROBE_TIMEOUT
+    while True:
+        try:
+            return _opened(Link(MQTTProtocolVersion.MQTTv5, client_id, features), settings, will, timeout)
+        except FeatureError as error:
+            if error.feature not in features:
+                raise
+            features &= ~error.feature
+
+
+def _open_version_3(settings: MqttSettings, client_id: str, will: Message | None) -> Link:
+    """This version cannot say what a broker lacks, so the wills that it accepts must show that."""
+
+    def attempt(features: Feature, will: Message | None) -> Link:
+        link = Link(MQTTProtocolVersion.MQTTv311, client_id, features)
+        return _opened(link, settings, will, CONNECT_TIMEOUT)
+
+    try:
+        return attempt(ALL_FEATURES, will)
+    except HangUpError:
+        if will is None:
+            raise
+    # If this fails too, the will was not the cause.
+    with contextlib.closing(attempt(ALL_FEATURES, None)) as link:
+        link.disconnect()
+    # All of them once more: the broker may only have been starting.
+    for features in (ALL_FEATURES, Feature.QOS_1, Feature.RETAIN):
+        with contextlib.suppress(HangUpError):
+            return attempt(features, will)
+    return attempt(NO_FEATURES, will)
+
+
+def _opened(link: Link, settings: MqttSettings, will: Message | None, timeout: float) -> Link:
+    try:
+        link.open(settings, will, timeout)
+    except BaseException:
+        link.close()
+        raise
+    return link
