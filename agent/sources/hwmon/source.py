@@ -17,6 +17,7 @@ from agent.sources.hwmon.energy import EnergyMeter
 from agent.sources.hwmon.files import PCI_ADDRESS, Contents, Identity, identify, read_channels
 from agent.sources.hwmon.names import ChipNames
 from agent.sources.hwmon.rapl import Rapl
+from agent.sources.hwmon.unwired import UnwiredChannels
 from agent.transport.blocking import Worker
 
 
@@ -58,6 +59,7 @@ class HwmonSource(Source):
         self._chips: dict[tuple[str, int], _Chip] = {}
         self._names = ChipNames()
         self._meters: defaultdict[str, dict[str, EnergyMeter]] = defaultdict(dict)
+        self._unwired: defaultdict[str, UnwiredChannels] = defaultdict(UnwiredChannels)
         self._rapl = Rapl(root, clock, timeout)
         self._cards: dict[str, Card] = {}
         self._chips_have_answered = False
@@ -107,11 +109,12 @@ class HwmonSource(Source):
             if identity := known.get(folder):
                 name = names[folder][0]
                 meters = self._meters[name]
-                found = chip_readings(identity.driver, names[folder], contents.channels, meters)
+                channels = self._unwired[name].without(identity.driver, contents.channels)
+                found = chip_readings(identity.driver, names[folder], channels, meters)
                 if (card := chip.card) and card.address not in asleep:
                     card = replace(card, address=card.address or name)
                     self._cards[card.address], asleep[card.address] = card, contents.asleep
-                    found = on_card(card, found, contents.channels)
+                    found = on_card(card, found, channels)
                 readings += found
                 if contents.asleep:
                     meters.clear()  # Or the first power after waking would be a mean over the sleep.

@@ -84,3 +84,26 @@ def test_the_daemon_models_a_card_from_its_address_or_by_hand(tmp_path):
         )
         assert daemon.values("temperature_celsius", point="memory", origin="measured", board=FIRST) == [80]
         assert daemon.values("temperature_celsius", point="core", device="wired") == [55]
+
+
+def test_a_memory_sensor_is_absent_until_it_reads_other_than_0(tmp_path):
+    card = add_radeon(tmp_path, 0, FIRST)
+    source = HwmonSource(tmp_path, timeout=30)
+
+    def memory(count):
+        card.write(temp3_input=count)
+        return [reading.value for reading in read(source).readings if reading.part == "memory"]
+
+    assert [memory(count) for count in (0, 0, 60000, 0)] == [[], [], [60], [0]]
+
+
+@pytest.mark.parametrize(("start", "card_watts", "watts"), [(0, 0, 90), (5000, 0, 90), (0, 120, 120)])
+def test_an_arc_takes_the_first_counter_that_moves(tmp_path, start, card_watts, watts):
+    card = add_radeon(tmp_path, 0, FIRST, "8086:E20B")
+    (card.path / "power1_average").unlink()
+    now = 0
+    source = HwmonSource(tmp_path, clock=lambda: now, timeout=30, first_span=0)
+    for now in (0, 5, 10):
+        card.write(name="xe", energy1_input=start + card_watts * now * 10**6, energy2_input=90 * now * 10**6)
+        found = [it.value for it in read(source).readings if (it.kind, it.part) == ("power", "board")]
+    assert found == pytest.approx([watts])
