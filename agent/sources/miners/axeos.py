@@ -1,4 +1,4 @@
-"""Bitaxes and NerdQAxes, from `/api/system/info`."""
+"""Bitaxes and the NerdAxe family, from `/api/system/info`."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -38,22 +38,25 @@ class _Design:
     """What the firmware adds to a board sensor to make `temp`. None where that is a die's diode."""
     domains: int = 1
     """Chips in series on the core rail."""
+    board: str = GENERIC_BOARD
+    nerd: bool = False
+    """It runs the NerdQAxe's firmware, which has stops of its own."""
 
 
 # By `boardVersion`, from ESP-Miner's main/device_config.h.
 _DESIGNS = {
     version: design
     for versions, design in (
-        ("2.2 102", _Design("Max")),
-        ("0.11 201 202 203 204 205", _Design("Ultra", offset=5)),
-        ("207", _Design("Ultra")),
-        ("302 303", _Design("Hex", 6, 10, 3)),
-        ("400 401", _Design("Supra", offset=5)),
-        ("402 403", _Design("Supra")),
-        ("600 601 602 603", _Design("Gamma")),
-        ("650", _Design("Gamma Duo", 2)),
-        ("701 702", _Design("Supra Hex", 6, 10, 3)),
-        ("801", _Design("Gamma Turbo", 2)),
+        ("2.2 102", _Design("Max", board="bitaxe-max")),
+        ("0.11 201 202 203 204 205", _Design("Ultra", offset=5, board="bitaxe-ultra")),
+        ("207", _Design("Ultra", board="bitaxe-ultra")),
+        ("302 303", _Design("Hex", 6, 10, 3, "bitaxe-hex")),
+        ("400 401", _Design("Supra", offset=5, board="bitaxe-supra")),
+        ("402 403", _Design("Supra", board="bitaxe-supra")),
+        ("600 601 602 603", _Design("Gamma", board="bitaxe-gamma")),
+        ("650", _Design("Gamma Duo", 2, board="bitaxe-gamma-duo")),
+        ("701 702", _Design("Supra Hex", 6, 10, 3, "bitaxe-hex")),
+        ("800 801", _Design("Gamma Turbo", 2, board="bitaxe-gt")),
         ("1004", _Design("Bonanza", 4)),
         ("1201", _Design("Naja Duo", 2, domains=2)),
         ("1300", _Design("Gamma Hex", 6, domains=2)),
@@ -61,7 +64,15 @@ _DESIGNS = {
     for version in versions.split()
 }
 _BY_CHIP = {"BM1397": "102", "BM1366": "204", "BM1368": "401", "BM1370": "601"}
-_BOARDS = {"Gamma": "bitaxe-gamma", "Ultra": "bitaxe-ultra"}
+# By chip and count, since the spelling of `deviceModel` changes between releases.
+_NERD_BOARDS = {
+    ("BM1366", 1): "nerdaxe",
+    ("BM1370", 1): "nerdaxe-gamma",
+    ("BM1368", 4): "nerdqaxe-plus",
+    ("BM1370", 4): "nerdqaxe-plus-plus",
+    ("BM1368", 8): "nerdoctaxe-plus",
+    ("BM1370", 8): "nerdoctaxe-gamma",
+}
 
 
 class AxeOS(Family):
@@ -90,7 +101,7 @@ class AxeOS(Family):
             readings += reading_if("frequency", "frequency", megahertz(info.get("frequency")) or None, _SLOT)
             readings += reading_if("voltage", "voltage", core or None, _SLOT)
         chips = design.chips if dies is None else len(dies)
-        slot = Slot(_SLOT, _BOARDS.get(design.name, GENERIC_BOARD), chips, running, dies)
+        slot = Slot(_SLOT, design.board if chips == design.chips else GENERIC_BOARD, chips, running, dies)
         firmware, serial = printable(info.get("version")), serial_number(info.get("macAddr"))
         sample = Sample(tuple(readings), (slot,), name, firmware, serial, _stops(info, design))
         self._was_hot = _is_near_stop(sample) or (self._was_hot and not running)
@@ -124,7 +135,7 @@ def _is_powered(info: Reply, hashrate: float | None, core: float | None) -> bool
 
 def _stops(info: Reply, design: _Design) -> dict[str, Stop]:
     limit = info.get("overheat_temp")
-    if design.offset != 0:
+    if not design.nerd:
         stops = usual_stops("AxeOS") | setting("die", limit)
         if design.offset:
             stops["board"] = replace(stops["die"], celsius=stops["die"].celsius - design.offset)
@@ -151,12 +162,15 @@ def _is_near_stop(sample: Sample) -> bool:
 
 def _identify(info: Reply) -> tuple[str, _Design]:
     chips, device = chip_count(info.get("asicCount")) or 1, printable(info.get("deviceModel"))
+    chip = printable(info.get("ASICModel"))
     if "nerd" in device.lower():
-        return device, _Design(device, chips, offset=0)
+        board = _NERD_BOARDS.get((chip, chips), GENERIC_BOARD)
+        offset = None if board == "nerdaxe-gamma" else 0
+        return device, _Design(device, chips, offset, board=board, nerd=True)
     version = printable(info.get("boardVersion"))
     design = _DESIGNS.get(version)
     if not version and chips == 1:
-        design = _DESIGNS.get(_BY_CHIP.get(printable(info.get("ASICModel")), ""))
+        design = _DESIGNS.get(_BY_CHIP.get(chip, ""))
     design = design or _Design("", chips)
     return " ".join(filter(None, ("Bitaxe", design.name, version))), design
 

@@ -40,7 +40,7 @@ CAPTURES = {
     "microbt-api3-manual-example": ("whatsminer", None),
     "microbt-m20s-2019": ("whatsminer-m20s", None),
     "microbt-m50s-vh55-20251016": ("whatsminer", 3450),
-    "nerdqaxe-plusplus-1.1.0-beta1": ("hashboard", None),
+    "nerdqaxe-plusplus-1.1.0-beta1": ("nerdqaxe-plus-plus", None),
 }
 # Written apart from the allow-lists that it checks.
 READS = re.compile(
