@@ -61,19 +61,23 @@ def test_events_states_and_the_will_arrive(tmp_path, monkeypatch, caplog, limits
 
 def test_without_qos_1_a_message_waits_until_the_broker_has_read_it(tmp_path):
     message = Message("rig/events", b"1", retain=False)
-    with mosquitto(tmp_path, NO_QOS) as broker:
-        with link.open_link(MqttSettings("127.0.0.1", broker.port), "me", None) as opened:
-            broker.freeze()
-            opened.publish(message)
-            assert not opened.exchange(0.2)
-            broker.thaw()
-            eventually(lambda: opened.exchange(0.2) == [(message, None)])
+    with (
+        mosquitto(tmp_path, NO_QOS) as broker,
+        link.open_link(MqttSettings("127.0.0.1", broker.port), "me", None) as opened,
+    ):
+        broker.freeze()
+        opened.publish(message)
+        assert not opened.exchange(0.2)
+        broker.thaw()
+        eventually(lambda: opened.exchange(0.2) == [(message, None)])
 
 
 def test_the_brokers_keep_alive_is_used(tmp_path):
-    with mosquitto(tmp_path, "max_keepalive 10") as broker:
-        with link.open_link(MqttSettings("127.0.0.1", broker.port), "me", None) as opened:
-            assert opened._client.keepalive == 10
+    with (
+        mosquitto(tmp_path, "max_keepalive 10") as broker,
+        link.open_link(MqttSettings("127.0.0.1", broker.port), "me", None) as opened,
+    ):
+        assert opened._client.keepalive == 10
 
 
 def open_strictly(folder, monkeypatch, recipe):
@@ -82,9 +86,11 @@ def open_strictly(folder, monkeypatch, recipe):
     context = TlsSettings(folder / "ca.crt").context()
     context.verify_flags |= ssl.VERIFY_X509_STRICT
     monkeypatch.setattr(TlsSettings, "context", lambda _: context)
-    with mosquitto(folder, f"certfile {folder}/server.crt", f"keyfile {folder}/server.key") as broker:
-        with link.open_link(MqttSettings("127.0.0.1", broker.port, tls=TlsSettings()), "me", None) as opened:
-            return opened.idle
+    with (
+        mosquitto(folder, f"certfile {folder}/server.crt", f"keyfile {folder}/server.key") as broker,
+        link.open_link(MqttSettings("127.0.0.1", broker.port, tls=TlsSettings()), "me", None) as opened,
+    ):
+        return opened.idle
 
 
 def test_strict_checks_are_named_as_the_cause(tmp_path, monkeypatch):
