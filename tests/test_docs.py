@@ -35,6 +35,7 @@ OWN_TESTS = {
     "docs/acting.md": r"python3 cut-plug\.py .*",
     "docs/grafana.md": r"(promtool|prometheus) .*",
     "docs/metrics.md": r"(promtool|prometheus) .*",
+    "docs/mqtt.md": r"openssl .*",
 }
 """Pages whose scripts and foreign files other tests try, with the commands that those run."""
 _NO_COMMAND = re.compile(r"\S+ = |\w+://")
