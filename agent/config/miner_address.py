@@ -1,4 +1,4 @@
-"""`miner://[USER:PASSWORD@]HOST[:API_PORT][?http=PORT]`."""
+"""`miner://[USER:PASSWORD@]HOST[:API_PORT][?http=PORT][&power=PORT]`."""
 
 import ipaddress
 import re
@@ -21,6 +21,7 @@ class MinerAddress:
     api_port: int | None = None
     http_port: int | None = None
     login: Login | None = None
+    power_port: int | None = None
 
 
 def is_ip_address(host: str) -> bool:
@@ -40,14 +41,18 @@ def parse_address(rest: str) -> MinerAddress:
     numeric = match["ipv6"] or re.fullmatch(r"[\d.]+", host)
     if not (is_ip_address(host) if numeric else _HOST_NAME.fullmatch(host)):
         raise _refusal("has a host that is neither an IP address nor a host name")
-    option, _, http_port = (match["query"] or "").partition("=")
-    if match["query"] and option != "http":
+    options = [option.partition("=") for option in match["query"].split("&")] if match["query"] else []
+    if any(name not in ("http", "power") for name, _, _ in options):
         raise _refusal("has an unknown option")
+    ports = {name: _port(value) for name, _, value in options}
+    if len(ports) < len(options):
+        raise _refusal("has an option twice")
     return MinerAddress(
         host,
         None if match["port"] is None else _port(match["port"]),
-        _port(http_port) if option else None,
+        ports.get("http"),
         _login(credentials) if at else None,
+        ports.get("power"),
     )
 
 
@@ -66,6 +71,6 @@ def _port(text: str) -> int:
 
 def _refusal(fault: str) -> InputError:
     return InputError(
-        f"The miner address {fault}. Write miner://[USER:PASSWORD@]HOST[:API_PORT][?http=PORT], "
+        f"The miner address {fault}. Write miner://[USER:PASSWORD@]HOST[:API_PORT][?http=PORT][&power=PORT], "
         "such as miner://192.0.2.10 or miner://[2001:db8::10]:4028"
     )

@@ -51,6 +51,40 @@ def is_asleep(watch):
     assert watch.snapshot.power is None or watch.snapshot.power.watts < 100
 
 
+def hottest_estimate(watch):
+    points = (zip(it.temperatures, it.origins, strict=True) for it in watch.snapshot.boards)
+    return max(value for board in points for value, origin in board if origin == "estimated")
+
+
+def is_quiet_and_reads(watch, watts=None, **expected):
+    """Of the readings of each name, the highest."""
+    is_quiet(watch)
+    readings = watch.snapshot.sample.readings
+    for name, value in expected.items():
+        found = max((it.value for it in readings if it.name == name), default=None)
+        assert found == (value and pytest.approx(value, rel=0.01)), name
+    assert watts is None or watch.snapshot.power.watts == pytest.approx(watts, abs=1)
+
+
+def warns_of_its_water(watch):
+    """A board has one alert, which names its worst point. Here that is the chip figure."""
+    for board in (board for board in watch.snapshot.boards if board.id):
+        water = board.names.index("coolant_out")
+        assert board.warning[water] < board.temperatures[water] == 68
+    assert watch.first("overheat") <= 75
+    assert min(at for at, _ in watch.events) >= 60
+
+
+def stays_near_its_chips(watch):
+    is_quiet(watch)
+    assert 72 <= hottest_estimate(watch) <= 84  # Its hottest chip reads 76 by then.
+
+
+def follows_its_sensors(watch, before):
+    assert min((at for at, _ in watch.events), default=20) >= 20
+    assert hottest_estimate(watch) > before + 20
+
+
 CASES = {
     "supra-trips-75": partial(warns_before_its_stop, at=82),
     "gt-trips-75": partial(warns_before_its_stop, at=78),
@@ -65,6 +99,27 @@ CASES = {
     "gt-fan-960": is_quiet,
     "hiveon-dead-chips": has_dead_chips_and_no_overheat,
     "s19-sleeping-2167w": is_asleep,
+    "braiins-hydro-water": warns_of_its_water,
+    "e9pro-hashrate": partial(is_quiet_and_reads, watts=2200, hashrate=0.004),
+    "l3plus-4600w": partial(is_quiet_and_reads, watts=800),
+    "mini3-hbtemp": partial(is_quiet_and_reads, pcb_1=75),
+    "refused-mskminer-s19": partial(is_quiet_and_reads, hashrate=100, pcb_1=47, pcb_in1=None),
+    "s21proplus-inlet": partial(is_quiet_and_reads, pcb_in1=48, pcb_in2=None, pcb_2=66),
+    "z15pro-false-warning": stays_near_its_chips,
+    "frozen-estimate-ks7": partial(follows_its_sensors, before=66),
+    "frozen-estimate-s21xphyd": partial(follows_its_sensors, before=63),
+    "frozen-estimate-s23hyd": partial(follows_its_sensors, before=56),
+}
+HEALTHY_REPLIES = {
+    "avalon1126pro": {"chip_max": 90},
+    "avalon1566ha": {"coolant_in": 54},
+    "hammer-d10": {"hashrate": 0.00469, "pcb": 45},
+    "ks5-idle": {"hashrate": 0},
+    "s19jpro-stock-2021": {"pcb_in1": 55},
+    "s19kpro-stock-2025": {"pcb_out1": 60},
+    "s21jxp-hyd": {"coolant_in": 35, "coolant_out": 40},
+    "z15": {"chip": 80, "watts": 1510},
+    "z15pro-web": {"hashrate": None, "watts": 2780},
 }
 
 
@@ -93,3 +148,10 @@ def test_it_gives_the_right_result(name, tmp_path):
         watch.run(end)
     assert watch.snapshot.up
     CASES[name](watch)
+
+
+@pytest.mark.parametrize("name", HEALTHY_REPLIES)
+def test_a_healthy_reply_raises_nothing(name):
+    with replay(shared("cases", "replies", name)) as miner, watching(miner.address) as watch:
+        watch.run(_AFTER_THE_LAST_CHANGE)
+    is_quiet_and_reads(watch, **HEALTHY_REPLIES[name])

@@ -174,7 +174,7 @@ def _take_pages(replies):
         pages = {path: web.behind_token(page) for path, page in pages.items()}
         logins = ({"username": "root", "password": password} for password in ("", "root"))
         pages["/api/v1/auth/login"] = web.token_login(*logins)
-    if queries := [json.loads(replies.pop(name)) for name in list(replies) if name.startswith("graphql-")]:
+    if queries := [json.loads(replies.pop(name)) for name in list(replies) if name.startswith("graphql")]:
         pages["/graphql"] = web.graphql(*queries)
     if "stats.cgi" in replies:
         pages["/cgi-bin/stats.cgi"] = web.behind_digest(replies.pop("stats.cgi"))

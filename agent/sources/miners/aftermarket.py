@@ -5,10 +5,10 @@ from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
-from agent.core.readings import Halt, Origin, Reading, Sample, Slot, Stop
+from agent.core.readings import Cooling, Halt, Origin, Reading, Sample, Slot, Stop
 from agent.sources.miners.antminer_sensors import DOWNSTREAM, NEARBY, is_real_chip
 from agent.sources.miners.asking import SlowCache
-from agent.sources.miners.catalogue import board_for, letters
+from agent.sources.miners.catalogue import board_for, cooling_of, letters
 from agent.sources.miners.family import Family
 from agent.sources.miners.fans import FanSockets
 from agent.sources.miners.poll import Poll
@@ -62,6 +62,8 @@ class Machine:
     stops: Mapping[str, Stop] = field(default_factory=dict)
     """Those that the firmware gives."""
     halt: Halt | None = None
+    immersed: bool | None = None
+    """Whether the firmware is set to immersion. None where this interface does not tell."""
 
 
 class Aftermarket(Family):
@@ -72,6 +74,7 @@ class Aftermarket(Family):
         self._model = ""
         self._fans = FanSockets()
         self._slots: set[int] = set()
+        self._immersed = self._has_water = self._fans_turned = False
 
     @abstractmethod
     async def _machine(self, poll: Poll) -> Machine | None: ...
@@ -99,8 +102,26 @@ class Aftermarket(Family):
             readings += estimated_power(self._model, readings, slots)
         stops = usual_stops(self.name, self._model) | dict(machine.stops)
         return Sample(
-            tuple(readings), tuple(slots), self._model, machine.firmware, machine.serial, stops, machine.halt
+            tuple(readings),
+            tuple(slots),
+            self._model,
+            machine.firmware,
+            machine.serial,
+            stops,
+            machine.halt,
+            self._cooling(machine),
         )
+
+    def _cooling(self, machine: Machine) -> Cooling:
+        self._immersed = self._immersed if machine.immersed is None else machine.immersed
+        self._has_water |= any(any(board.coolant.values()) for board in machine.boards.values())
+        self._fans_turned |= any(machine.fans.values())
+        if (built_for := cooling_of(self._model)) != "air":
+            return built_for
+        if self._has_water:
+            return "water"
+        # Owners also set immersion to silence the fan check of a machine that stays in air.
+        return "immersion" if self._immersed and not self._fans_turned else "air"
 
     def _totals(self, machine: Machine) -> Iterator[Reading]:
         rates = [board.hashrate for board in machine.boards.values() if board.hashrate is not None]

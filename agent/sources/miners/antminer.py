@@ -1,14 +1,16 @@
 """Antminers on stock firmware, from `stats`: entry 0 names the model, entry 1 holds the figures."""
 
+import math
 import re
 
 import numpy as np
 
 from agent.core.readings import Reading, Sample, Slot
 from agent.sources.base import SourceError
-from agent.sources.miners.antminer_sensors import chain_temperatures
-from agent.sources.miners.asking import optional
-from agent.sources.miners.catalogue import board_for, is_liquid_cooled
+from agent.sources.miners.antminer_power import power_in_stats, power_on_its_port
+from agent.sources.miners.antminer_sensors import ChainSensors
+from agent.sources.miners.asking import SlowCache, optional
+from agent.sources.miners.catalogue import board_for, cooling_of, is_liquid_cooled
 from agent.sources.miners.family import Family, signature
 from agent.sources.miners.fans import FanSockets
 from agent.sources.miners.poll import Poll
@@ -16,6 +18,7 @@ from agent.sources.miners.power import estimated_power
 from agent.sources.miners.replies import Reply, entries, entry, listed, section
 from agent.sources.miners.stops import usual_stops
 from agent.sources.miners.units import (
+    antminer_rate_unit,
     megahertz,
     percent,
     reading_if,
@@ -29,9 +32,8 @@ _POSITIONS = range(17)
 _SLEEP = 1
 # These imitate the reply, with other meanings and another order of sensors.
 _OTHER_FIRMWARE = re.compile(r"vnish|lux|braiins|bos(miner|er)", re.IGNORECASE)
-_TERAHASHES = {"MH": 1e-6, "GH": 1e-3, "TH": 1.0}
-# Old miners of other coins name no unit, and the key says GH whatever they count.
-_COUNTS_MEGAHASHES, _COUNTS_OTHERWISE = re.compile(r"Antminer [DEL]3"), re.compile(r"Antminer [BXZ]\d")
+# Some firmware leaves the maker out, and adds its own version: "S19-88 v.2.6.0.39".
+_BARE_MODEL = re.compile(r"[ST](9|1[1579]|2[13])(?!\d)|L[379](?!\d)")
 _FLAT = {"asic_num": "chain_acn", "asic": "chain_acs", "rate_real": "chain_rate", "freq_avg": "freq"}
 _FLAT |= {key: key for key in ("temp_pcb", "temp_chip", "temp_pic")}
 
@@ -44,24 +46,28 @@ class Antminer(Family):
         self._model = ""
         self._fans = FanSockets()
         self._chains: set[int] = set()
+        self._sensors, self._slow = ChainSensors(""), SlowCache()
 
     async def _read(self, poll: Poll) -> Sample | None:
         reply = await poll.cgminer("stats")
         if "INFO" in reply:
-            return self._from_arrays(reply, first_chain=1)
+            return await self._from_arrays(poll, reply, first_chain=1)
         header, stats = entry(reply, "STATS"), entry(reply, "STATS", 1)  # A sleeping miner has no entry 1.
         name = printable(header.get("Type"))
-        if not name.startswith("Antminer") or _OTHER_FIRMWARE.search(signature(reply)):
+        has_chains = any(f"chain_acn{chain}" in stats for chain in _POSITIONS)
+        known = name.startswith("Antminer") or _BARE_MODEL.match(name) or (name and name == self._model)
+        if not (has_chains or known) or _OTHER_FIRMWARE.search(signature(reply)):
             return None
-        if stats and not any(f"chain_acn{chain}" in stats for chain in _POSITIONS):
+        if stats and not has_chains:
             raise SourceError(f"the {name} lists no hashboards in its reply")
-        return self._sample(name, header, stats)
+        return await self._sample(poll, name, header, stats)
 
-    def _from_arrays(self, reply: Reply, first_chain: int) -> Sample | None:
+    async def _from_arrays(self, poll: Poll, reply: Reply, first_chain: int) -> Sample | None:
         """The web API's form, which has the same figures in lists."""
         header = section(reply, "INFO")
         name = printable(header.get("type"))
-        if not name.startswith("Antminer") or _OTHER_FIRMWARE.search(name):
+        # Elphapex answers in this form too, with other units, so here the shape is not enough.
+        if not (name.startswith("Antminer") or _BARE_MODEL.match(name)) or _OTHER_FIRMWARE.search(name):
             return None
         if not isinstance(reply.get("STATS"), list) or section(reply, "STATUS").get("STATUS") in ("E", "F"):
             raise SourceError(f"the {name} lists no hashboards in its reply")
@@ -71,23 +77,29 @@ class Antminer(Family):
         for chain in entries(whole, "chain"):
             if (index := number(chain.get("index"), 0, 15)) is not None:
                 stats |= {f"{flat}{int(index) + first_chain}": chain.get(key) for key, flat in _FLAT.items()}
-        return self._sample(name, header, stats)
+        return await self._sample(poll, name, header, stats)
 
-    def _sample(self, name: str, header: Reply, stats: Reply) -> Sample:
+    async def _sample(self, poll: Poll, kind: str, header: Reply, stats: Reply) -> Sample:
+        name = f"Antminer {re.split(r' v[.0-9]', kind)[0]}" if _BARE_MODEL.match(kind) else kind
         if name != self._model:
             self._model, self._fans, self._chains = name, FanSockets(), set()
-        stats = {"rate_unit": _usual_unit(name)} | stats
+            self._sensors = ChainSensors(name, stock_order=name == kind)
+        if "MHS 5s" in stats and "GHS 5s" not in stats:
+            stats = stats | {"GHS 5s": stats["MHS 5s"], "rate_unit": "MH"}
         readings, slots = self._boards(stats)
         speeds = {fan: rpm(stats.get(f"fan{fan}")) for fan in _POSITIONS}
         fitted = 0 if is_liquid_cooled(name) else int(number(stats.get("fan_num"), 0, 16) or 0)
         readings += self._fans.readings(speeds, fitted, name, percent(stats.get("fan_pwm")))
-        hashrate = _hashrate(stats, "GHS 5s")
+        hashrate = self._hashrate(stats, "GHS 5s")
         readings += reading_if("hashrate", "hashrate", hashrate)
-        if reported := _reported_power(stats):
+        reported = power_in_stats(stats)
+        if not reported and any(slot.running for slot in slots):
+            reported = watts(await self._slow.if_offered("power", lambda: power_on_its_port(poll, name)))
+        if reported:
             note = "the firmware's own figure"
             readings.append(Reading("power", "power", reported, "estimated", part="input", note=note))
         else:
-            readings += estimated_power(name, readings, slots, _hashrate(stats, "total_rateideal"))
+            readings += estimated_power(name, readings, slots, self._hashrate(stats, "total_rateideal"))
         return Sample(
             tuple(readings),
             tuple(slots),
@@ -96,16 +108,24 @@ class Antminer(Family):
             serial_number(stats.get("miner_id")),
             usual_stops("Antminer", name),
             "owner" if number(stats.get("miner-mode")) == _SLEEP else None,
+            cooling_of(name),
         )
+
+    def _hashrate(self, stats: Reply, key: str, correction: float = 1) -> float | None:
+        rate, unit = number(stats.get(key)), antminer_rate_unit(self._model, stats.get("rate_unit"))
+        if rate == 0:
+            return 0.0  # In any unit.
+        return None if rate is None or unit is None else rate * unit * correction
 
     def _boards(self, stats: Reply) -> tuple[list[Reading], list[Slot]]:
         readings, slots = [], []
+        correction = _board_unit(stats)
         for chain in _POSITIONS:
             if f"chain_acn{chain}" not in stats and chain not in self._chains:
                 continue
             chips = int(number(stats.get(f"chain_acn{chain}"), 0, 1000) or 0)
-            temperatures = chain_temperatures(stats, chain, self._model)
-            rate = _hashrate(stats, f"chain_rate{chain}")
+            temperatures = self._sensors.readings(stats, chain)
+            rate = self._hashrate(stats, f"chain_rate{chain}", correction)
             if rate and number(stats.get("GHS 5s")) == 0:
                 rate = 0.0  # A board's figure outlasts its work.
             if not (chips or temperatures or chain in self._chains):
@@ -135,7 +155,7 @@ class AntminerWeb(Antminer):
     async def _read(self, poll: Poll) -> Sample | None:
         reply = await self._login.get(poll.json, ANTMINER_STATS, poll.login)
         # Port 4028 counts boards from 1, and a board keeps its name when that port falls silent.
-        return self._from_arrays(section(reply), first_chain=int(Antminer.name in poll.earlier))
+        return await self._from_arrays(poll, section(reply), first_chain=int(Antminer.name in poll.earlier))
 
 
 def _no_chip_answers(stats: Reply, chain: int) -> bool:
@@ -152,20 +172,10 @@ def _slot(stats: Reply, chain: int, chips: int, running: bool, model: str) -> Sl
     return Slot(str(chain), board_for(model), chips or None, running, dead_chips=dead)
 
 
-def _reported_power(stats: Reply) -> float | None:
-    """Few builds give it, and none says how it is come by."""
-    figures = (stats.get(key) for key in ("total_power", "chain_power", "power", "watt"))
-    found = (watts(figure.removesuffix("W") if isinstance(figure, str) else figure) for figure in figures)
-    return next(filter(None, found), None)
-
-
-def _usual_unit(model: str) -> str | None:
-    if _COUNTS_MEGAHASHES.match(model):
-        return "MH"
-    return None if _COUNTS_OTHERWISE.match(model) else "GH"
-
-
-def _hashrate(stats: Reply, key: str) -> float | None:
-    rate = number(stats.get(key))
-    scale = _TERAHASHES.get(str(stats["rate_unit"])[:2])
-    return None if rate is None or scale is None else rate * scale
+def _board_unit(stats: Reply) -> float:
+    """The boards' unit of hashrate in the machine's: an E9 Pro's total is in MH/s, its boards in GH/s."""
+    total = number(stats.get("GHS 5s"))
+    boards = sum(number(stats.get(f"chain_rate{chain}")) or 0 for chain in _POSITIONS)
+    if not (total and boards):
+        return 1.0
+    return next((unit for unit in (1e-3, 1e3, 1e6) if math.isclose(boards * unit, total, rel_tol=0.3)), 1.0)

@@ -2,54 +2,53 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from agent.core.readings import Origin, Reading
+from agent.sources.miners.antminer_layouts import (
+    ONE_AT_THE_INLET,
+    UNKNOWN_PLACES,
+    AirLayout,
+    Lists,
+    air_layout,
+    has_one_inlet_sensor,
+    hydro_layout,
+)
+from agent.sources.miners.catalogue import cooling_of
 from agent.sources.miners.replies import Reply
 from agent.sources.values import celsius
 from model.limits import Part
 
-_INLET_FIRST = ("_in1", "_in2", "_out1", "_out2")
-_ALTERNATING = ("_in1", "_out1", "_in2", "_out2")
-_HAS_DIODES = re.compile(r"Antminer [ST]17")
-_ALTERNATES = re.compile(r"Antminer [ST]1[57]")
 # The dash is both separator and minus sign: "2--1-20-22" is 2, -1, 20, 22.
 SEPARATOR = re.compile(r"(?<=[^-])-")
 _LARGEST_OFFSET = 15
 # How far, in K, the other sensors may be from one that truly reads 0 °C.
 NEARBY, DOWNSTREAM = 10, 35
 
-# Hydro models put the water among the other sensors, each in its own order, as pyasic reads them.
-_Layout = dict[str, tuple[str, int]]
-_HYDRO_S21: _Layout = {
-    "coolant_in": ("pcb", 0),
-    "coolant_out": ("pcb", 2),
-    "pcb_1": ("pcb", 1),
-    "pcb_2": ("pcb", 3),
-    **{f"pcb_{index + 2}": ("pic", index) for index in (1, 2, 3)},
-    "chip": ("pic", 0),
-    **{f"chip_{index + 1}": ("chip", index) for index in range(4)},
-}
-_HYDRO_S19: _Layout = {
-    "coolant_in": ("pic", 2),
-    "coolant_out": ("pic", 1),
-    "pcb_1": ("pic", 0),
-    "pcb_2": ("pic", 3),
-}
-_HYDRO_OTHER: _Layout = {
-    f"{field}_{index + 1}": (field, index) for field in ("pcb", "chip") for index in range(4)
-}
-_WATER_AS_CHIPS: _Layout = {"coolant_in": ("chip", 0), "coolant_out": ("chip", 1)}
 _HYDRO_PARTS: dict[str, Part] = {"coolant": "coolant", "pcb": "board", "chip": "die"}
 
 
-def chain_temperatures(stats: Reply, chain: int, model: str) -> list[Reading]:
-    if "hyd" in model.lower():
-        return list(_hydro_temperatures(stats, chain, model.lower().replace(" ", "")))
-    diodes = bool(_HAS_DIODES.match(model))
-    boards, chips = _series(stats.get(f"temp_pcb{chain}")), _series(stats.get(f"temp_chip{chain}"))
+class ChainSensors:
+    """Names the temperatures of one machine. What it learns of the layout it keeps, so names do not flap."""
+
+    def __init__(self, model: str, *, stock_order: bool = True) -> None:
+        self._model = model
+        self._layout = air_layout(model) if stock_order else UNKNOWN_PLACES
+
+    def readings(self, stats: Reply, chain: int) -> list[Reading]:
+        lists = {field: _series(stats.get(f"temp_{field}{chain}")) for field in ("pcb", "chip", "pic")}
+        if cooling_of(self._model) == "water":
+            return list(_hydro_temperatures(lists, chain, self._model))
+        if self._layout.places[1:2] == ("_in2",) and has_one_inlet_sensor(lists):
+            self._layout = ONE_AT_THE_INLET
+        return _air_temperatures(stats, lists, chain, self._layout)
+
+
+def _air_temperatures(stats: Reply, lists: Lists, chain: int, layout: AirLayout) -> list[Reading]:
+    diodes, boards, chips = layout.diodes, lists["pcb"], lists["chip"]
     if not any(boards) and not any(chips):
         boards, chips = [celsius(stats.get(f"temp{chain}"))], [_hottest_chip(stats, chain)]
-    places = _places(max(len(boards), len(chips)), bool(_ALTERNATES.match(model)))
+    places = _places(max(len(boards), len(chips)), layout)
     pcb, die = dict(zip(places, boards, strict=False)), dict(zip(places, chips, strict=False))
     origin: Origin = "measured" if diodes else "derived"
     note = "" if diodes else "a board sensor plus a constant"
@@ -64,6 +63,8 @@ def chain_temperatures(stats: Reply, chain: int, model: str) -> list[Reading]:
             on_chips.append(
                 Reading(f"chip{place}", "temperature", chip, origin, str(chain), "die", note=note)
             )
+    if layout.every_die and on_chips:
+        on_chips.append(replace(max(on_chips, key=lambda reading: reading.value), name="chip_max"))
     return sensed + on_chips
 
 
@@ -73,22 +74,14 @@ def _hottest_chip(stats: Reply, chain: int) -> float | None:
     return max(filter(None, (first, *others)), default=first)
 
 
-def _hydro_temperatures(stats: Reply, chain: int, model: str) -> Iterator[Reading]:
-    series = {field: _series(stats.get(f"temp_{field}{chain}")) for field in ("pcb", "chip", "pic")}
-    if "s21+hyd" in model or "s21xphyd" in model:
-        layout = _HYDRO_S21
-    elif "s19xp+hyd" in model and any(series["pic"]):
-        layout = _HYDRO_S19
-    elif series["chip"][2:] == [0, 0]:
-        layout = _WATER_AS_CHIPS | {name: at for name, at in _HYDRO_OTHER.items() if at[0] == "pcb"}
-    else:
-        layout = _HYDRO_OTHER
-    for name, (field, index) in layout.items():
-        if index < len(series[field]) and (value := series[field][index]):
-            part = _HYDRO_PARTS[name.partition("_")[0]]
+def _hydro_temperatures(lists: Lists, chain: int, model: str) -> Iterator[Reading]:
+    for sensor in hydro_layout(model, lists).sensors:
+        values = lists[sensor.field]
+        if sensor.index < len(values) and (value := values[sensor.index]):
+            part = _HYDRO_PARTS[sensor.name.partition("_")[0]]
             origin: Origin = "derived" if part == "die" else "measured"
-            note = "not known to be a sensor of its own" if part == "die" else ""
-            yield Reading(name, "temperature", value, origin, str(chain), part, note=note)
+            note = "not known to be a sensor of its own" if part == "die" else sensor.note
+            yield Reading(sensor.name, "temperature", value, origin, str(chain), part, note=note)
 
 
 def _series(text: object) -> list[float | None]:
@@ -99,9 +92,9 @@ def _series(text: object) -> list[float | None]:
     return [celsius(item) for item in SEPARATOR.split(text, maxsplit=16)]
 
 
-def _places(count: int, alternating: bool) -> Sequence[str]:
-    if count == 4:
-        return _ALTERNATING if alternating else _INLET_FIRST
+def _places(count: int, layout: AirLayout) -> Sequence[str]:
+    if count == len(layout.places):
+        return layout.places
     # With any other count the positions are unknown, and none is claimed: `chip1` would be the first die.
     return [""] if count == 1 else [f"_{index + 1}" for index in range(count)]
 

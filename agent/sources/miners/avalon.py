@@ -7,7 +7,7 @@ import numpy as np
 
 from agent.core.readings import Halt, Reading, Sample, Slot
 from agent.sources.base import SourceError
-from agent.sources.miners.catalogue import board_for
+from agent.sources.miners.catalogue import board_for, cooling_of
 from agent.sources.miners.family import Family
 from agent.sources.miners.poll import Poll
 from agent.sources.miners.power import estimated_power
@@ -29,7 +29,7 @@ _ITEM = re.compile(r"\b(\w++)\[([^\[\]]*+)\]")
 _QUESTIONS = (("stats", False), ("estats", False), ("estats", True))
 _MODULES = frozenset({"MM ID0", "MM ID0:Summary", "MM ID1"})  # A controller counts its miners from 1.
 # A Nano 3's "inlet" reads hotter than its outlet, and no air cools a hydro such as the 1566HA.
-_NO_INLET_AIR = re.compile(r"nano3-|\d+H", re.IGNORECASE)
+_NO_INLET_AIR = re.compile(r"nano3-|\d+[HI]", re.IGNORECASE)
 _STATISTICS = (("chip_max", "MTmax", np.max), ("chip_avg", "MTavg", np.mean), ("chip_min", "", np.min))
 _MOST_BOARDS, _MOST_CHIPS = 8, 1000
 _SUPPLY_TOO_HOT = 2 | 4 | 8  # OT1 to OT3, in Canaan's A10 API manual.
@@ -95,13 +95,15 @@ def _sample(items: Items) -> Sample:
     if fresh and not any(reading.name == "chip_max" for reading in readings):
         readings += reading_if("chip_max", "temperature", celsius(items.get("TMax")), part="die")
     readings += _air_and_fans(items, fresh)
+    if (cooling := cooling_of(model)) != "air":
+        readings += _coolant(items)
     hashrate = 0.0 if idle else _terahashes(items.get("GHSspd", items.get("GHSavg")))
     readings += reading_if("hashrate", "hashrate", hashrate)
     power = list(_power(items, idle, nano=kind.lower().startswith("nano")))
     power = power or estimated_power(model, readings, slots, _terahashes(items.get("GHSmm")))
     serial, stops = serial_number(items.get("DNA")), usual_stops("Avalon", model)
     return Sample(
-        (*readings, *power), tuple(slots), name.strip(), firmware, serial, stops, _halt(items, idle)
+        (*readings, *power), tuple(slots), name.strip(), firmware, serial, stops, _halt(items, idle), cooling
     )
 
 
@@ -125,7 +127,7 @@ def _board(items: Items, index: int, model: str, idle: bool, fresh: bool) -> tup
     readings = list(_die_statistics(items, index, dies)) if fresh else []
     rate = 0.0 if idle else _terahashes(_nth(items, "MGHS", index))
     running = bool(rate or readings)
-    for name, key in (("pcb_in1", "HBITemp"), ("pcb_out1", "HBOTemp")):
+    for name, key in (("pcb_in1", "HBITemp"), ("pcb_out1", "HBOTemp"), ("pcb_1", "HBTemp")):
         readings += reading_if(name, "temperature", _sensor(_nth(items, key, index), fresh), board, "board")
     readings += reading_if("hashrate", "hashrate", rate, board)
     if running:
@@ -176,6 +178,13 @@ def _air_and_fans(items: Items, fresh: bool) -> Iterator[Reading]:
     for fan in range(1, 9):
         if (speed := rpm(items.get(f"Fan{fan}"))) is not None:
             yield Reading(f"fan{fan}", "fan", speed, duty=duty)
+
+
+def _coolant(items: Items) -> Iterator[Reading]:
+    ends = {"coolant_in": items.get("ITemp", items.get("Temp")), "coolant_out": items.get("OTemp")}
+    for name, text in ends.items():
+        if value := celsius(text):
+            yield Reading(name, "temperature", value, part="coolant", note="taken for the coolant")
 
 
 def _power(items: Items, idle: bool, nano: bool) -> Iterator[Reading]:

@@ -99,6 +99,9 @@ class Braiins(Aftermarket):
             serial=serial_number(dig(details, "mac_address")),
             stops=_configured_stop(configuration),
             halt=halt,
+            immersed="immersion" in modes
+            if (modes := section(configuration, "temperature", "mode"))
+            else None,
         )
 
     async def _by_cgminer(self, poll: Poll) -> Machine | None:

@@ -22,6 +22,7 @@ def graphql_board(solver: Reply) -> Hashboard:
         for sensor in listed(solver.get("temperatures"))
     }
     board = _board(*(named.get(name) for name in ("inlet", "outlet", "board", "chip")))
+    board.coolant = {f"_{end}": celsius(named.get(f"water_{end}let")) for end in ("in", "out")}
     board.chips = chip_count(dig(solver, "hwDetails", "chips"))
     board.hashrate = terahashes(dig(solver, "realHashrate", "mhs5S"), 1e-6)
     board.frequency = megahertz(dig(solver, "hwDetails", "frequencyMhz"))
@@ -34,6 +35,8 @@ def rest_board(record: Reply, halted: bool) -> Hashboard:
     sensors = [record.get(key) for key in ("lowest_inlet_temp", "highest_outlet_temp", "board_temp")]
     sensors.append(dig(record, "highest_chip_temp", "temperature"))
     board = _board(*(dig(sensor, "degree_c") for sensor in sensors))
+    water = {"_in": "lowest_water_inlet_temp", "_out": "highest_water_outlet_temp"}
+    board.coolant = {end: celsius(dig(record, key, "degree_c")) for end, key in water.items()}
     board.chips = chip_count(record.get("chips_count"))
     board.hashrate = rest_hashrate(record.get("stats"))
     board.frequency = megahertz(dig(record, "current_frequency", "hertz"), 1e-6)

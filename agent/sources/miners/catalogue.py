@@ -4,12 +4,15 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from agent.core.readings import Cooling
+
 GENERIC_BOARD = "hashboard"
 
 
 @dataclass(frozen=True, slots=True)
 class Model:
     terahashes: float
+    """0 for a miner of another coin, whose power is not found from its hashrate."""
     watts: float
     """At the wall."""
     fans: int = 4
@@ -56,9 +59,51 @@ _MODELS = {
     "avalon nano 3": Model(4, 140, fans=1, boards=1, board="avalon-nano-3s"),
     "avalon nano 3s": Model(6, 140, fans=1, boards=1, board="avalon-nano-3s"),
     "whatsminer m50": Model(114, 3306, fans=2, board="whatsminer-m50"),
+    "antminer s19 hyd": Model(158, 5451, fans=0, boards=4),
+    "antminer s19 pro hyd": Model(177, 5221, fans=0, boards=4),
+    "antminer s19 pro+ hyd": Model(198, 5445, fans=0, boards=4),
+    "antminer s19 xp hyd": Model(255, 5304, fans=0),
+    "antminer s19 xp+ hyd": Model(279, 5301, fans=0),
+    "antminer s19j pro+": Model(122, 3355),
+    "antminer s21 hyd": Model(335, 5360, fans=0),
+    "antminer s21 imm": Model(301, 5569, fans=0),
+    "antminer s21 pro+": Model(245, 3675),
+    "antminer s21 xp": Model(270, 3645),
+    "antminer s21 xp hyd": Model(473, 5676, fans=0),
+    "antminer s21 xp imm": Model(300, 4050, fans=0),
+    "antminer s21+": Model(216, 3564),
+    "antminer s21+ hyd": Model(358, 5370, fans=0),
+    "antminer s21e hyd": Model(288, 4896, fans=0),
+    "antminer s21e xp hyd": Model(430, 5590, fans=0),
+    "antminer s21j xp hyd": Model(495, 5940, fans=0),
+    "antminer s23": Model(318, 3498),
+    "antminer s23 hyd": Model(580, 5510, fans=0),
+    "antminer s23 imm": Model(442, 5304, fans=0),
+    "antminer t21": Model(190, 3610),
+    "avalon mini 3": Model(37.5, 800, fans=1, boards=1),
+    "avalonminer 1126 pro": Model(68, 3420, boards=2),
+    "avalonminer 1166 pro": Model(81, 3400),
+    "avalonminer 1346": Model(110, 3300),
+    "avalonminer 1366": Model(130, 3250),
+    "avalonminer 1446": Model(135, 3310),
+    "avalonminer 1466": Model(150, 3230),
+    "avalonminer 15": Model(194, 3647),
+    "avalonminer 15 pro": Model(218, 3662),
+    "avalonminer 1566": Model(185, 3420),
+    "avalonminer 1566ha": Model(480, 8064, fans=0, boards=4),
+    "whatsminer m30s+": Model(100, 3400, fans=2),
+    "whatsminer m30s++": Model(110, 3410, fans=2),
+    "whatsminer m53": Model(228, 6612, fans=0, boards=4),
+    "whatsminer m53s": Model(260, 6760, fans=0, boards=4),
+    "whatsminer m56s": Model(212, 5550, fans=0, boards=4),
+    "whatsminer m60": Model(172, 3422, fans=2),
+    "whatsminer m60s": Model(186, 3441, fans=2),
+    "whatsminer m63": Model(366, 7283, fans=0, boards=4),
+    "whatsminer m63s": Model(390, 7215, fans=0, boards=4),
+    "whatsminer m66": Model(280, 5572, fans=0, boards=4),
+    "whatsminer m66s": Model(298, 5513, fans=0, boards=4),
 }
-_BY_LETTERS = {name.replace(" ", ""): model for name, model in _MODELS.items()}
-# Miners of other coins that draw far less than a typical board: wall watts, and the chains that they list.
+# Miners of other coins: wall watts, and the chains that they list.
 OTHER_COINS = {
     # Second-hand copies of asicminervalue.com's listings.
     "antminerz11": (1418, 3),
@@ -70,31 +115,63 @@ OTHER_COINS = {
     "antminerl3++": (942, 4),
     "antminerz9": (970, 3),
     "antminerz9mini": (300, 3),
+    "antminerd7": (3148, 3),
+    "antminerd9": (2839, 3),
+    "antminere9pro": (2200, 2),
+    "antminerk7": (3080, 3),
+    "antminerka3": (3154, 3),
+    "antminerks3": (3188, 3),
+    "antminerks5": (3000, 3),
+    "antminerks5pro": (3150, 3),
+    "antminerks7": (3080, 3),
+    "antminerl7": (3425, 3),
+    "antminerl9": (3360, 3),
+    "antminerz15pro": (2780, 3),
 }
+_BY_LETTERS = {name.replace(" ", ""): model for name, model in _MODELS.items()}
+_BY_LETTERS |= {name: Model(0, watts, fans=0, boards=chains) for name, (watts, chains) in OTHER_COINS.items()}
 # Only counts that no other Antminer shares. 108, 114 and 120 are each on several.
 _ANTMINERS_BY_CHIPS = {63: "S9", 76: "S19", 77: "S19k Pro", 110: "S19 XP", 126: "S19j Pro"}
 _GENERATIONS = {9: "S9", 17: "S17", 19: "S19", 21: "S21"}
-_LIQUID = re.compile(r"hyd|imm", re.IGNORECASE)
+# Words that tell of the firmware or the batch, and not of the model: "Hiveon", "(024)", "v.2.6", "104T".
+_SUFFIX = re.compile(r"(hiveon|blissz|\(|\sv\.?\d|[\s_-]\d+(\.\d+)?\s?th?\b).*")
+# "S19x88" and "S19-88" have an S19's rating, on boards with another number of chips.
+_CHIP_COUNT = re.compile(r"(?<=[st]19)([a-z]??)[x\s_-]\d{2,3}\b", re.IGNORECASE)
+_COOLING: tuple[tuple[str, Cooling], ...] = (
+    # A Whatsminer's last digit tells: 3 and 5 are water, 4 water in a rack, 6 immersion.
+    (r"hyd|^whatsminer m[3-9][3-5]|^avalonminer \d+h", "water"),
+    (r"imm|^whatsminer m[3-9]6|^avalonminer \d+i", "immersion"),
+)
 
 
 def find_model(name: str) -> Model | None:
-    return _BY_LETTERS.get(letters(name))
+    if name.lower().startswith("avalon"):
+        name = name.partition("-")[0]  # "1126Pro-S-68" ends in its batch and hashrate.
+    name, other_chips = _CHIP_COUNT.subn(r"\1", name)
+    model = _BY_LETTERS.get(letters(name))
+    return replace(model, board=GENERIC_BOARD) if model and other_chips else model
 
 
 def letters(name: str) -> str:
     """Firmware differs in case and spacing, and may add its own name: "S19j Pro", "S19JPRO Hiveon"."""
-    return re.sub(r"(hiveon|blissz|\().*|[\s_-]", "", name.lower())
+    return re.sub(r"[\s_.-]", "", _SUFFIX.sub("", name.lower())).replace("hydro", "hyd")
 
 
 def board_for(name: str, chips: int | None = None) -> str:
     """The built-in board. A machine with no name is taken for an Antminer, and known by its chips."""
-    if model := find_model(name or infer_antminer([chips]) or ""):
+    model = find_model(name or infer_antminer([chips]) or "")
+    if model and model.board != GENERIC_BOARD:
         return model.board
     return "whatsminer" if name.lower().startswith("whatsminer") else GENERIC_BOARD
 
 
+def cooling_of(name: str) -> Cooling:
+    """What the model was built for."""
+    return next((cooling for pattern, cooling in _COOLING if re.search(pattern, name.lower())), "air")
+
+
 def is_liquid_cooled(name: str) -> bool:
-    return bool(_LIQUID.search(name))
+    return cooling_of(name) != "air"
 
 
 def infer_antminer(chips: Iterable[int | None], board_hashrate: float | None = None) -> str | None:

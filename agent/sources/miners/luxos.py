@@ -76,6 +76,7 @@ class Luxos(Aftermarket):
             serial=serial_number(config.get("MACAddr")),
             stops=_stops(control),
             halt=_halt(config, devices) if idle else None,
+            immersed=config.get("ImmersionMode") is True if config else None,
         )
 
     async def _add_chips(self, poll: Poll, slot: int, board: Hashboard) -> None:

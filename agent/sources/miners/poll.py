@@ -18,6 +18,7 @@ Headers = Mapping[str, str] | None
 
 # Two ports may hang, and a third still gets its turn.
 _DEADLINES_IN_A_POLL = 2.5
+_ANTMINER_POWER_PORT = 6060
 
 
 class Ports:
@@ -33,6 +34,10 @@ class Ports:
         self.given_web = HttpClient(tcp, address.http_port, tls=None) if address.http_port else None
         self.web = self.given_web or HttpClient(tcp, 80, tls=False)
         self.secure_web = self.given_web or HttpClient(tcp, 443, tls=True)
+        self.given_power = HttpClient(tcp, address.power_port, tls=False) if address.power_port else None
+        # Ports that an address names may be forwarded, and then the usual one would be another machine's.
+        direct = address.api_port is None and address.http_port is None
+        self.usual_power = HttpClient(tcp, _ANTMINER_POWER_PORT, tls=False) if direct else None
 
 
 class Poll:
@@ -102,6 +107,15 @@ class Poll:
         """Over HTTPS unless the address gives a port, and whatever its status."""
         server = self._ports.secure_web
         return await self._once(server, object(), lambda seconds: server.fetch(request, seconds))
+
+    async def power_page(self, *, known_to_answer: bool) -> str:
+        """An Antminer's watts as text: from the port that the address gives, or else from the usual one."""
+        server = self._ports.given_power or (self._ports.usual_power if known_to_answer else None)
+        if server is None:
+            raise Refused("no port is known to give the power")
+        request = Request("/miner_power")
+        response = await self._once(server, request.path, lambda seconds: server.fetch(request, seconds))
+        return response.content(request.path).decode(errors="replace")
 
     async def _once(self, channel: Hashable, question: Hashable, ask: Callable[[float], Awaitable[T]]) -> T:
         key = channel, question

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 from agent.core.power import IDLE_SHARE
 from agent.core.readings import Reading, Sample, Slot
-from agent.sources.miners.catalogue import OTHER_COINS, Model, is_liquid_cooled, letters, nearest_model
+from agent.sources.miners.catalogue import Model, is_liquid_cooled, nearest_model
 
 # Assumed to be past any overclock. Believing a garbled hashrate would raise a false overheat.
 _IMPOSSIBLE = 2.5
@@ -41,11 +41,12 @@ def _while_hashing(
     name: str, hashrate: float | None, target: float | None, boards: int
 ) -> tuple[float, str, float]:
     """The watts of the boards that hash, how they were found, and one board's watts at full load."""
-    if rating := OTHER_COINS.get(letters(name)):
-        rated, chains = rating
-        return rated * boards / chains, f"{boards} of {chains} boards x the rated {rated} W", rated / chains
+    model = nearest_model(name)
+    if model and not model.terahashes:
+        each = model.watts / model.boards
+        return each * boards, f"{boards} of {model.boards} boards x the rated {model.watts:.0f} W", each
     each = _TYPICAL_LIQUID_BOARD_WATTS if is_liquid_cooled(name) else _TYPICAL_BOARD_WATTS
-    if model := nearest_model(name):
+    if model:
         watts, note = _by_efficiency(model, hashrate, target, boards)
         # Late models of a generation are far more efficient than its first.
         if not model.borrowed or watts <= 1.15 * each * boards:

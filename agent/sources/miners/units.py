@@ -10,6 +10,16 @@ from agent.sources.values import number, printable
 from model.arrays import Floats
 from model.limits import Limits, Part
 
+_TERAHASHES = {"KH": 1e-9, "MH": 1e-6, "GH": 1e-3, "TH": 1.0}
+# Miners of other coins may name no unit, and their key says GH whatever they count.
+_USUAL_UNITS = ((r"Antminer (D3|[EL]\d)", "MH"), (r"Antminer [BXZ]\d", "unknown"), ("", "GH"))
+
+
+def antminer_rate_unit(model: str, named: object = None) -> float | None:
+    """In TH/s. None for what is not counted in hashes, such as Equihash's solutions."""
+    unit = printable(named) or next(unit for models, unit in _USUAL_UNITS if re.match(models, model))
+    return _TERAHASHES.get(unit[:2].upper())
+
 
 def reading_if(
     name: str, kind: Kind, value: float | None, board: str | None = None, part: Part = "other"

@@ -23,6 +23,7 @@ from agent.sources.miners.poll import Poll
 from agent.sources.miners.replies import Reply, dig, entry, numbered, section
 from agent.sources.miners.stops import setting, tells_of_heat
 from agent.sources.miners.units import (
+    antminer_rate_unit,
     chip_count,
     megahertz,
     per_chip,
@@ -38,6 +39,9 @@ from agent.transport.login import TokenLogin
 
 _POSITIONS = range(1, 17)
 _OFF = ("stopped", "failure", "disconnected", "disabled")
+_CHIPS_HAVE_SENSORS = re.compile(r"Antminer [ST]2\d")
+# In K: rounding, and the time between two requests.
+_BEYOND_THE_SENSORS = 3
 
 
 class Vnish(Aftermarket):
@@ -47,6 +51,7 @@ class Vnish(Aftermarket):
         super().__init__()
         self._interfaces, self._login = Interfaces(), TokenLogin("Bearer ")
         self._stops: Mapping[str, Stop] = {}
+        self._measures_dies = False
 
     async def _detect(self, poll: Poll) -> bool:
         name = await cgminer_signature(poll)
@@ -70,33 +75,48 @@ class Vnish(Aftermarket):
         miner = dig(await self._get(poll, "/api/v1/summary"), "miner")
         if not isinstance(miner, dict) or not isinstance(miner.get("chains"), list):
             raise SourceError("VNish lists no hashboards in its summary; it may be starting")
-        boards = {slot: _board(chain) for slot, chain in numbered(miner["chains"], "id").items()}
+        model = model_name(miner.get("miner_type"))
+        info = await self._slow.get("info", lambda: poll.http_json("/api/v1/info"))
+        unit = antminer_rate_unit(model, dig(info, "hr_measure")) or 1e-3
+        boards = {slot: _board(chain, unit) for slot, chain in numbered(miner["chains"], "id").items()}
         if any(board.running for board in boards.values()):
-            for slot, chain in numbered(await self._chips(poll), "id").items():
+            sensed = bool(_CHIPS_HAVE_SENSORS.match(model))
+            for slot, chain in numbered(await self._chips(poll, fresh=sensed), "id").items():
                 if slot in boards:
                     _add_chips(boards[slot], chain)
+                    if sensed:
+                        self._add_dies(boards[slot], chain)
         fans = numbered(dig(miner, "cooling", "fans"), "id")
         immersed = printable(dig(miner, "cooling", "settings", "mode", "name")).startswith("immers")
-        info = await self._slow.get("info", lambda: poll.http_json("/api/v1/info"))
         settings = await self._slow.get("settings", lambda: self._get(poll, "/api/v1/settings"))
         return Machine(
-            model_name(miner.get("miner_type")),
+            model,
             _firmware(miner.get("miner_type")),
             boards,
             {fan + 1: 0.0 if it.get("status") == "lost" else rpm(it.get("rpm")) for fan, it in fans.items()},
             fitted_fans=0 if immersed else _fan_count(dig(miner, "cooling", "fan_num")),
-            hashrate=terahashes(miner.get("hr_realtime"), 1e-3),
+            hashrate=terahashes(miner.get("hr_realtime"), unit),
             power=watts(miner.get("power_consumption")),
             others=list(_supply_temperatures(miner)),
             duty=percent(dig(miner, "cooling", "fan_duty")),
             serial=serial_number(dig(info, "system", "network_status", "mac")),
             stops=setting("die", dig(settings, "miner", "misc", "restart_temp")),
             halt=_halt(miner),
+            immersed=immersed,
         )
 
-    async def _chips(self, poll: Poll) -> object:
+    def _add_dies(self, board: Hashboard, chain: Reply) -> None:
+        """A chip's `temp` may be interpolated. It is believed once one lies where no interpolation could."""
+        dies = per_chip(celsius(chip.get("temp")) for chip in _in_order(chain))
+        hottest = max(filter(None, board.die.values()), default=None)
+        if dies is not None and hottest and np.nanmax(dies) > hottest + _BEYOND_THE_SENSORS:
+            self._measures_dies = True
+        board.chip_temperatures = dies if self._measures_dies else None
+
+    async def _chips(self, poll: Poll, *, fresh: bool) -> object:
         async def get(path: str) -> object:
-            return await self._slow.get(path, lambda: self._get(poll, path))
+            ask = self._slow.if_offered if fresh else self._slow.get
+            return await ask(path, lambda: self._get(poll, path))
 
         return await get("/api/v1/chains") or await get("/api/v1/boards")  # Renamed in 1.3.
 
@@ -115,9 +135,9 @@ def _halt(miner: Reply) -> Halt | None:
     return "owner" if status.get("miner_state") == "stopped" else None
 
 
-def _board(chain: Reply) -> Hashboard:
+def _board(chain: Reply, unit: float) -> Hashboard:
     counts = [chip_count(dig(chain, "chip_statuses", grade)) or 0 for grade in ("grey", "orange", "red")]
-    chips, hashrate = chip_count(sum(counts)), terahashes(chain.get("hashrate_rt"), 1e-3)
+    chips, hashrate = chip_count(sum(counts)), terahashes(chain.get("hashrate_rt"), unit)
     return Hashboard(
         running=_is_running(dig(chain, "status", "state"), hashrate, chips),
         chips=chips,
@@ -138,9 +158,12 @@ def _ends(extremes: object) -> Temperatures:
     return {"_in1": celsius(dig(extremes, "min")), "_out1": celsius(dig(extremes, "max"))}
 
 
+def _in_order(chain: Reply) -> list[Reply]:
+    return [chip for _, chip in sorted(numbered(chain.get("chips"), "id", 1000).items())]
+
+
 def _add_chips(board: Hashboard, chain: Reply) -> None:
-    """Each chip's `temp` is left out: nothing says whether it is measured or interpolated."""
-    chips = [chip for _, chip in sorted(numbered(chain.get("chips"), "id", 1000).items())]
+    chips = _in_order(chain)
     board.chip_frequencies = per_chip(megahertz(chip.get("freq")) for chip in chips)
     board.chip_voltages = per_chip(scaled(chip.get("volt"), 1e-3, 2) for chip in chips)
     rates = [number(chip.get("hr")) for chip in chips]
@@ -164,26 +187,28 @@ async def _by_cgminer(poll: Poll) -> Machine | None:
     chains = [chain for chain in _POSITIONS if f"chain_acn{chain}" in stats]
     if stats and not chains:
         raise SourceError("VNish lists no hashboards in its reply")
+    model = model_name(header.get("Type"))
+    unit = antminer_rate_unit(model, stats.get("rate_unit")) or 1e-3
     return Machine(
-        model_name(header.get("Type")),
+        model,
         _firmware(header.get("Type")),
-        {chain: _stats_board(stats, chain) for chain in chains},
+        {chain: _stats_board(stats, chain, unit) for chain in chains},
         {fan: rpm(stats.get(f"fan{fan}")) for fan in _POSITIONS},
         fitted_fans=_fan_count(stats.get("fan_num")),
-        hashrate=terahashes(stats.get("GHS 5s"), 1e-3),
+        hashrate=terahashes(stats.get("GHS 5s"), unit),
         power=sum(watts(stats.get(f"chain_consumption{chain}")) or 0 for chain in chains),
         duty=percent(stats.get("fan_pwm")),
         halt="owner" if stats.get("state") == "stopped" else None,
     )
 
 
-def _stats_board(stats: Reply, chain: int) -> Hashboard:
+def _stats_board(stats: Reply, chain: int, unit: float) -> Hashboard:
     def sensors(several: str, hottest: str) -> Temperatures:
         series = SEPARATOR.split(printable(stats.get(f"{several}{chain}")))
         return coolest_and_hottest(series) or {"_out1": celsius(stats.get(f"{hottest}{chain}"))}
 
     chips = chip_count(stats.get(f"chain_acn{chain}"))
-    hashrate = terahashes(stats.get(f"chain_rate{chain}"), 1e-3)
+    hashrate = terahashes(stats.get(f"chain_rate{chain}"), unit)
     return Hashboard(
         running=_is_running(stats.get(f"chain_state{chain}"), hashrate, chips),
         chips=chips,

@@ -172,11 +172,18 @@ class WhatsminerV3(_Api):
             if sensor or slot in boards:
                 boards.setdefault(slot, {})["Temperature"] = sensor
         figures = Figures(_renamed(summary, _NAMES_OF_V3), boards)
-        info = await self._slow.get("info", lambda: poll.framed("get.device.info"), fresh=not figures.hashes)
+        # A temperature is never served from memory.
+        fresh = not figures.hashes or bool(_liquid(self._slow.last("info")))
+        info = await self._slow.get("info", lambda: poll.framed("get.device.info"), fresh=fresh)
         return _with_device_info(figures, info)
 
 
+def _liquid(info: object) -> object:
+    return section(info, "power").get("liquid-temperature")
+
+
 def _with_device_info(figures: Figures, info: object) -> Figures:
+    figures.liquid = _liquid(info)
     figures.kind, figures.firmware = (
         section(info, "miner").get("type"),
         section(info, "system").get("fwversion"),

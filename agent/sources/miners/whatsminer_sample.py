@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from agent.core.readings import Halt, Reading, Sample, Slot
-from agent.sources.miners.catalogue import board_for
+from agent.core.readings import Cooling, Halt, Reading, Sample, Slot
+from agent.sources.miners.catalogue import board_for, cooling_of
 from agent.sources.miners.power import estimated_power
 from agent.sources.miners.replies import Reply
 from agent.sources.miners.stops import setting, usual_stops
@@ -29,8 +29,6 @@ _STANDBY_WATTS = 150
 _FREEZING_AIR = 5
 # MicroBT's codes for a board's heat protection, and for a board that overheats, as pyasic lists them.
 _HEAT_CODES = frozenset({*range(350, 354), *range(360, 364)})
-# The last digit tells the cooling: 3 and 5 are water, 4 water in a rack, 6 immersion.
-_LIQUID = re.compile(r"Whatsminer M[3-9][3-6]")
 
 
 @dataclass
@@ -59,6 +57,8 @@ class Figures:
     errors: list[object] = field(default_factory=list)
     """Error codes, besides those in the summary."""
     switched_off: bool = False
+    liquid: object = None
+    """The coolant's temperature, where the supply gives it."""
 
     @property
     def hashes(self) -> bool:
@@ -96,7 +96,9 @@ class Sampler:
             )
         if not stopped and not any(reading.name == "chip_max" for reading in readings):
             readings += _statistics(summary, None)
-        readings += _inlet(air, readings, _is_liquid(summary, name))
+        cooling = _cooling(summary, name)
+        readings += _inlet(air, readings, cooling != "air")
+        readings += _coolant(figures, cooling)
         readings += self._fans(figures, name)
         readings += reading_if("hashrate", "hashrate", hashrate)
         readings += list(_power(summary, slots)) or estimated_power(name, readings, slots)
@@ -105,13 +107,13 @@ class Sampler:
         for record in figures.boards.values():
             stops |= setting("board", record.get("temp_overheat_limit"), record.get("overheat_downfreq_temp"))
         serial = serial_number(figures.mac or summary.get("MAC"))
-        return Sample(tuple(readings), tuple(slots), name, firmware, serial, stops, _halt(figures))
+        return Sample(tuple(readings), tuple(slots), name, firmware, serial, stops, _halt(figures), cooling)
 
     def _fans(self, figures: Figures, name: str) -> Iterator[Reading]:
         record = figures.summary or next(iter(figures.boards.values()), {})
         speeds = [rpm(record.get(key)) for key in ("Fan Speed In", "Fan Speed Out")]
         self._fans_turned |= any(speeds)
-        if self._fans_turned or not _is_liquid(figures.summary, name):
+        if self._fans_turned or _cooling(figures.summary, name) == "air":
             for fan, speed in enumerate(speeds, 1):
                 yield from reading_if(f"fan{fan}", "fan", speed)
 
@@ -136,8 +138,17 @@ def _inlet(air: float | None, others: list[Reading], liquid: bool) -> list[Readi
     return reading_if("inlet", "temperature", air, part="other" if liquid else "inlet")
 
 
-def _is_liquid(summary: Reply, name: str) -> bool:
-    return summary.get("Liquid Cooling") is True or bool(_LIQUID.match(name))
+def _cooling(summary: Reply, name: str) -> Cooling:
+    """An air model that says "Liquid Cooling" has the firmware for a tank."""
+    built_for = cooling_of(name)
+    return "immersion" if built_for == "air" and summary.get("Liquid Cooling") is True else built_for
+
+
+def _coolant(figures: Figures, cooling: Cooling) -> Iterator[Reading]:
+    own = celsius(figures.liquid)
+    if cooling != "air" and (value := own or celsius(figures.summary.get("Env Temp"))):
+        note = "" if own else "the environment sensor, taken for the coolant"
+        yield Reading("coolant_in", "temperature", value, part="coolant", note=note)
 
 
 def _board(
