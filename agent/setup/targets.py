@@ -47,7 +47,7 @@ def read_target(typed: str, broker: MqttSettings | None) -> Target:
 def _bare(typed: str) -> Target:
     """A port that comes with no scheme may be the API's or the web server's."""
     target, address = _miner(f"//{typed}"), parse_address(f"//{typed}")
-    if address.api_port is None or address.http_port:
+    if address.api_port is None or address.http_port or address.power_port:
         return target
     source = target.sources[0].rstrip("/?")
     return Target((source, f"{source}?http={address.api_port}"), target.host, target.login)
@@ -67,6 +67,6 @@ def read_broker(typed: str) -> MqttSettings:
         address = parse_address(f"//{typed}")
     except InputError:
         address = None
-    if address is None or address.login or address.http_port:
+    if address is None or address.login or address.http_port or address.power_port:
         raise InputError("--mqtt takes HOST[:PORT], such as 192.0.2.5. A login goes in the configuration.")
     return MqttSettings(address.host, address.api_port or 1883)

@@ -70,13 +70,13 @@ def test_power_follows_hashrate(changes, watts):
     ("model", "changes", "watts", "note"),
     [
         (
-            "Antminer T21",
+            "Antminer T21e",
             {"GHS 5s": 190000, "total_rateideal": 190000},
             3325,
             "S21's 17.5 J/TH, as this model",
         ),
-        ("Antminer S21 XP", {"GHS 5s": 270000}, 3450, "3 boards x a typical 1150 W, as this model"),
-        ("Antminer L7", {"rate_unit": "MH"}, 3450, "typical"),
+        ("Antminer S21e XP", {"GHS 5s": 270000}, 3450, "3 boards x a typical 1150 W, as this model"),
+        ("Antminer L11", {"rate_unit": "MH"}, 3450, "typical"),
         ("Antminer S21+", {"chain_power": "3570 W"}, 3570, "firmware"),
     ],
 )
