@@ -11,8 +11,9 @@ _CABLE = "Check the sensor and the board's data cable."
 _METER = "That figure is passed over. Check the meter or the power supply, and its data cable."
 _FAN = "Check its plug and blades, or replace it. If it is gone for good, list it in `alerts.removed_fans`."
 _BOARD = "Check its power and data cables, and the miner's log."
-_COOLING = "Check the fans, the inlet air and the heat sinks."
-_RESTART = "Check the fans, the inlet air and the heat sinks before you start it again."
+_IN_AIR, _IN_LIQUID = "the fans, the inlet air and the heat sinks", "the pump, the filter and the cooler"
+_COOLING = "Check its cooling."
+_RESTART = "Check its cooling before you start it again."
 _LAST_SEEN = "{point}{where} last read {value:.1f} °C, and the firmware stops at {limit:g} °C"
 
 
@@ -27,7 +28,7 @@ class Phrase(NamedTuple):
 FIRING = {
     "over_limit": Phrase(
         "{reading}, {over} its {severity} limit of {limit:g} °C{others}",
-        "{relief} the fans, the inlet air and the heat sinks.",
+        "{relief} {cooling}.",
     ),
     "under_limit": Phrase(
         "{reading}, {under} its low limit of {limit:g} °C{others}",
@@ -35,7 +36,7 @@ FIRING = {
     ),
     "limit_ahead": Phrase(
         "will reach a limit in about {seconds:.0f} s: {reading}, and is heading past {limit:g} °C",
-        "Lower its power, or check the fans and the inlet air.",
+        "Lower its power, or check {cooling}.",
         " ",
     ),
     "silent": Phrase("is not being watched: {cause}", "Check that it is on and can be reached.", " "),
@@ -173,6 +174,7 @@ def _terms(seen: Observation) -> dict[str, object]:
         "limit": limit,
         "severity": severity,
         "reading": reading,
+        "cooling": _IN_LIQUID if seen.figures.get("in_liquid") else _IN_AIR,
         "where": f" on board {board}" if (board := seen.figures.get("on_board")) else "",
         "over": "only just under" if not seen.count else "over" if value >= limit else "perhaps over",
         "under": "only just over" if not seen.count else "under" if value <= limit else "perhaps under",

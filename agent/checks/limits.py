@@ -75,7 +75,7 @@ class _LimitCheck(Check):
             float(board.temperatures[place]),
             None if np.isnan(limit) else float(limit),
             count,
-            {"sigma": float(board.sigmas[place])},
+            {"sigma": float(board.sigmas[place]), "in_liquid": float(board.in_liquid)},
             urgent=True,
         )
 

@@ -79,7 +79,11 @@ class OverheatAhead(Check):
             board.origins[place],
             float(board.temperatures[place]),
             course.limit,
-            figures={"sigma": float(board.sigmas[place]), "seconds": max(course.seconds, 1)},
+            figures={
+                "sigma": float(board.sigmas[place]),
+                "in_liquid": float(board.in_liquid),
+                "seconds": max(course.seconds, 1),
+            },
             urgent=True,
         )
 

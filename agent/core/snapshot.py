@@ -130,6 +130,7 @@ class BoardSnapshot:
     suspects: tuple[SuspectSensor, ...] | None = None
     """None where the sensors could not be screened."""
     review: Review | None = None
+    in_liquid: bool = False
     stops: tuple[Stop | None, ...] = ()
     """Of the readings, which come first among the points."""
     leeway: Floats | None = None

@@ -147,6 +147,7 @@ class BoardEstimator:
             stopped=bool(self._slot.id) and not self._slot.running,
             suspects=suspects,
             review=review,
+            in_liquid=self._sample.cooling != "air",
             stops=layout.stops,
             leeway=margins,
         )

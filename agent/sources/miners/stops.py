@@ -57,6 +57,8 @@ _TABLE = (
     # `dangerous_temp` in Braiins OS's manual for the S9. No figure was found for later models.
     _Usual("Braiins OS", r"Antminer S9", {"die": _known(110)}),
     _Usual("Braiins OS", r"Antminer [ST]17", {"die": _assumed(100)}),
+    # An owner reported a hydro that went on hashing at 96 (Braiins-OS-HA, issue 11).
+    _Usual("Braiins OS", r".*hyd", {"die": _assumed(110)}),
     _Usual("Braiins OS", "", {"die": _assumed(90)}),
     # It goes by one kind of sensor. Its default is 95 (256foundation/asic-rs), but an S19 XP was seen at 85.
     _Usual("ePIC, by board", "", {"board": _assumed(85)}),
