@@ -155,6 +155,24 @@ class MemoryRail:
 
 
 @dataclass(frozen=True)
+class Spread:
+    """How far the units of a kind are from their board file, as sigmas. The defaults are assumed."""
+
+    inlet: float = 12.0
+    """K, of the inlet where it is not measured."""
+    cooling: float = 0.3
+    """Of h, and of the flow, as a share of each."""
+    mounting: float = 0.25
+    """As a share of a part's rise over the plate. Parts of a kind mostly share it."""
+    field: float = 0.07
+    """Of a smooth field over the board, as a share of the plate's rise."""
+    scatter: float = 0.08
+    """Of each point by itself, as a share of its rise over the local air."""
+    sensor: float = 0.7
+    """K"""
+
+
+@dataclass(frozen=True)
 class Board:
     name: str
     size: Pair
@@ -174,6 +192,8 @@ class Board:
     """The point that a reading senses, where it does not bear that point's name."""
     calibrated: Mapping[str, Pair] = field(default_factory=dict)
     """The range of `power`, `fan` and `memory_load` that calibration saw."""
+    spread: Spread | None = None
+    """None where nobody has measured it."""
     generic: bool = False
     """It stands in for hardware that it was not made for, so its estimates are less sure."""
     limits: LimitTable = field(default_factory=LimitTable)

@@ -27,7 +27,7 @@ _NUMBER = np.dtype("<f8")
 _NOT_PHYSICS = {
     *("name", "description", "basis", "generic", "limits", "sensors", "ambient"),
     *("part", "power", "constant", "pattern", "lag", "smoothing", "sigma", "memory_rail", "calibrated"),
-    *("fixed", "keep_out", "built_in"),
+    *("fixed", "keep_out", "built_in", "spread"),
 }
 """These reach a compiled model through its board, never through its arrays."""
 

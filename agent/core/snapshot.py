@@ -51,6 +51,16 @@ Activity = Literal["hashing", "idle", "stopped"]
 """Of a miner. `stopped` is for heat, and `idle` for any other reason."""
 
 
+class Uncertain(NamedTuple):
+    """An estimate and its standard deviation. Both are NaN where there is none."""
+
+    mean: float
+    sigma: float
+
+
+UNKNOWN = Uncertain(math.nan, math.nan)
+
+
 class NearStop(NamedTuple):
     """A reading that was near the temperature at which its firmware stops."""
 
@@ -132,6 +142,10 @@ class BoardSnapshot:
     review: Review | None = None
     stops: tuple[Stop | None, ...] = ()
     """Of the readings, which come first among the points."""
+    cooling: Uncertain = UNKNOWN
+    """Against its model: 1 is as modelled, and 0.8 a fifth worse."""
+    inlet: Uncertain = UNKNOWN
+    """°C, where none is measured."""
     leeway: Floats | None = None
     """[2, points]: the K by which an uncertain estimate must pass a default warning and critical limit."""
 

@@ -17,6 +17,8 @@ from model.estimation.conditions import Conditions
 from model.estimation.cooling import drifted
 from model.estimation.estimator import Estimate, Estimator
 from model.estimation.memory import NEVER, State
+from model.estimation.sensing import HOTTEST
+from model.estimation.summary import cooling, hottest_die, unmeasured_inlet
 from model.estimation.trend import Trend
 
 _estimator = lru_cache(maxsize=128)(Estimator)
@@ -39,6 +41,8 @@ class StepResult:
     to_settled: Floats
     """How far each point has yet to move."""
     allowance: Allowance
+    summary: list[list[float]]
+    """The mean and sigma of the hottest die, the cooling and the inlet. NaN where there is none."""
     trend: Trend
     """Of the layout's sensors, for the whole batch."""
     climbs: Floats
@@ -55,7 +59,7 @@ class StepResult:
 
 def _points_of(estimator: Estimator, sensed: Indices) -> Indices:
     """The point that each stands for. A statistic moves as a point that is part of it."""
-    points = sensed
+    points = np.where(sensed == HOTTEST, estimator.hottest_die, sensed)
     for column, what in enumerate(estimator.sensed):
         if what >= 0:
             break
@@ -176,8 +180,17 @@ def _take(steps: list[Step]) -> None:
     climbs = trend.sustained_rate()
     # Cooling that is being lost counts at once, and cooling that is coming back only once it is there.
     at_worst = to_settled - drifted(np.minimum(batch.drift, 0), _SETTLED)
+    summary = _summary(estimator, batch, conditions, layout)
     allowed = allowances(
-        estimator, batch, conditions, at_worst, layout, points, values, drifted(climbs, _SETTLED)
+        estimator,
+        batch,
+        conditions,
+        at_worst,
+        layout,
+        points,
+        values,
+        drifted(climbs, _SETTLED),
+        summary[:, 0],
     )
     for row, step in enumerate(steps):
         step.tracker.state = state[row]
@@ -190,6 +203,18 @@ def _take(steps: list[Step]) -> None:
             to_horizon[row],
             to_settled[row],
             allowed[row],
+            summary[row].tolist(),
             trend,
             climbs[row],
         )
+
+
+def _summary(estimator: Estimator, batch: Estimate, conditions: Conditions, layout: Layout) -> Floats:
+    summary = np.full((len(conditions), 3, 2), np.nan)
+    if layout.estimates_chip_max:
+        summary[:, 0] = hottest_die(batch, estimator.dies)
+    # Without a sensor they would only repeat what was assumed.
+    if len(layout.fused):
+        summary[:, 1] = cooling(batch, estimator.spread)
+        summary[:, 2] = unmeasured_inlet(batch, conditions, estimator.model.board.ambient, estimator.spread)
+    return summary

@@ -7,7 +7,7 @@ import numpy as np
 
 from agent.core.power import Power
 from agent.core.readings import Reading, Sample, Slot
-from agent.core.snapshot import BoardSnapshot, Review, SuspectSensor
+from agent.core.snapshot import UNKNOWN, BoardSnapshot, Review, SuspectSensor, Uncertain
 from agent.estimate.batch import Step, StepResult, Tracker
 from agent.estimate.climb import UnmodelledClimb, WarmUp
 from agent.estimate.forecast import Outlook, outlook_of
@@ -88,16 +88,33 @@ class BoardEstimator:
         self, step: Step, result: StepResult, now: float, top_speed: float | None, review: Review | None
     ) -> BoardSnapshot:
         layout, metered = step.layout, self.power is not None and self.power.origin != "estimated"
-        temperatures = np.concatenate((step.values, result.batch.mean[result.row][layout.estimated]))
-        sigmas = np.zeros(len(temperatures))
-        sigmas[len(step.values) :] = result.batch.sigma[result.row][layout.estimated]
+        (chip_max, chip_max_sigma), cooling, inlet = result.summary
+        mean, sigma, last = (
+            result.batch.mean[result.row],
+            result.batch.sigma[result.row],
+            layout.estimates_chip_max,
+        )
+        temperatures = np.concatenate((step.values, mean[layout.estimated], [chip_max] * last))
+        sigmas = np.concatenate(
+            (np.zeros(len(step.values)), sigma[layout.estimated], [chip_max_sigma] * last)
+        )
         margins = leeway(sigmas, layout.defaults)
         self._warm_up.see(now, step.conditions.power.item(), layout, step.values)
         outlook = outlook_of(
             temperatures, layout, margins, result, top_speed, step.horizon, self._warm_up.over
         )
         suspects = self.screen.compare(result, now, metered=metered)
-        return self._snapshot(layout, temperatures, sigmas, outlook, suspects, review, margins)
+        return self._snapshot(
+            layout,
+            temperatures,
+            sigmas,
+            outlook,
+            suspects,
+            review,
+            margins,
+            Uncertain(*cooling),
+            Uncertain(*inlet),
+        )
 
     def as_read(self, now: float) -> BoardSnapshot:
         """The board without the model."""
@@ -128,6 +145,8 @@ class BoardEstimator:
         suspects: tuple[SuspectSensor, ...] | None,
         review: Review | None,
         margins: Floats | None,
+        cooling: Uncertain = UNKNOWN,
+        inlet: Uncertain = UNKNOWN,
     ) -> BoardSnapshot:
         known = slice(len(temperatures))
         return BoardSnapshot(
@@ -149,4 +168,6 @@ class BoardEstimator:
             review=review,
             stops=layout.stops,
             leeway=margins,
+            cooling=cooling,
+            inlet=inlet,
         )

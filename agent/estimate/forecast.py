@@ -71,10 +71,11 @@ def _climb(
 ) -> Climb | None:
     """An estimate climbs by its drift, but no faster than the sensor that has risen most."""
     own = [figure[result.row] for figure in result.trend]
-    witness, count = int(own[1].argmax()), len(layout.estimated)
+    witness, count = int(own[1].argmax()), len(layout.modelled) - len(layout.fused)
     trend = Trend(*(np.append(figure, np.full(count, figure[witness]))[None] for figure in own))
     estimated = trend.rate[0, len(temperatures) - count :]
-    np.minimum(estimated, result.batch.drift[result.row, layout.estimated], out=estimated)
+    points = result.points_of(layout.modelled_as[len(layout.fused) :])
+    np.minimum(estimated, result.batch.drift[result.row, points], out=estimated)
     limits = np.fmin(layout.warning + leeway[0], layout.critical + leeway[1])
     return climb_of(temperatures, limits, layout, trend, warmed_up=warmed_up)
 

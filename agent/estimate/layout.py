@@ -13,8 +13,10 @@ from agent.core.readings import OWN, Origin, Reading, Sample, Slot, Stop, Supply
 from agent.estimate.limits import limits_of
 from model.arrays import Floats, Indices
 from model.board import Board
-from model.estimation.sensing import Pool, pool_of, sensing_of
+from model.estimation.sensing import HOTTEST, Pool, dies_of, pool_of, sensing_of
 from model.limits import PARTS, Limits, LimitTable, Part
+
+_FEWEST_DIES = 4
 
 
 class Sensor(NamedTuple):
@@ -71,6 +73,8 @@ class Layout:
     pools: list[tuple[Indices, Pool]]
     """The places of the sensors of each kind that the board does not know, which are fused together."""
     estimated: Indices
+    estimates_chip_max: bool
+    """The hottest die then follows the estimated points, as the last place."""
     modelled: Indices
     """The places of all that the model knows: the fused sensors, then the estimated points."""
     modelled_as: Indices
@@ -134,6 +138,8 @@ def _lay_out(
     read = {sensor.name for sensor in sensors}
     estimated = [index for index, point in enumerate(points) if estimating and point.name not in read]
     shown += [Sensor(points[index].name, points[index].part, "estimated", None) for index in estimated]
+    hottest = _chip_max(board, estimated, read, fused)
+    shown += [Sensor("chip_max", "die", "estimated", None)] * len(hottest)
     stops = tuple(sample.stop_of(sensor.name, sensor.part, sensor.limits) for sensor in sensors)
     warning, critical, low, *written = _limit_table(
         shown, stops, board, tables, sample.cooling == "immersion"
@@ -152,9 +158,17 @@ def _lay_out(
         sensed=np.array([*fused.values()], dtype=np.intp),
         pools=pools,
         estimated=np.array(estimated, dtype=np.intp),
+        estimates_chip_max=bool(hottest),
         modelled=np.array([*fused, *range(len(sensors), len(shown))], dtype=np.intp),
-        modelled_as=np.array([*fused.values(), *estimated], dtype=np.intp),
+        modelled_as=np.array([*fused.values(), *estimated, *hottest], dtype=np.intp),
     )
+
+
+def _chip_max(board: Board | None, estimated: list[int], read: set[str], fused: dict[int, int]) -> list[int]:
+    """[HOTTEST] if the hottest die is to be estimated. A few named parts are better served by their names."""
+    dies = set(dies_of(board).tolist()) if board else set()
+    many_unread = len(dies.intersection(estimated) - set(fused.values())) >= max(_FEWEST_DIES, len(dies) / 2)
+    return [HOTTEST] if many_unread and "chip_max" not in read and HOTTEST not in fused.values() else []
 
 
 def _fused(sensors: Sequence[Sensor], board: Board) -> tuple[dict[int, int], list[tuple[Indices, Pool]]]:

@@ -1,7 +1,7 @@
 """The power at which a device's first point would settle just under its first limit.
 
 Temperatures are linear in power at one inlet and fan speed, so each point allows its room over its slope.
-Where the slope is in doubt, a cut takes the shallower one and a raise the steeper.
+Where the slope is in margin, a cut takes the shallower one and a raise the steeper.
 """
 
 import math
@@ -16,8 +16,8 @@ from model.estimation.conditions import Conditions
 from model.estimation.estimator import Estimate, Estimator
 
 _LEAST_MARGIN = 2.0
-_SIGMAS = 2.0
-"""The hottest of a hundred unread dies often lies more than one sigma over its estimate."""
+_SIGMAS, _SIGMAS_OF_THE_HOTTEST = 2.0, 1.25
+"""By which an estimate stays under its limit."""
 _LEAST_LOAD = 0.2
 _MOST_RATIO = 2.0
 _SHARE_OF_RAISE = 0.75
@@ -44,10 +44,12 @@ def allowances(
     points: Indices,
     values: Floats,
     to_climb: Floats,
+    chip_max: Floats,
 ) -> list[Allowance]:
     """For boards of one layout. `points` are those of its modelled places, and `values` its sensors'.
 
-    `to_climb` is how far each sensor has yet to rise, by its own trend.
+    `to_climb` is how far each sensor has yet to rise, by its own trend, and `chip_max` is [batch, 2]: the
+    mean and sigma of the hottest die.
     """
     board, open_loop, watts = (
         estimator.model.board,
@@ -55,18 +57,22 @@ def allowances(
         np.maximum(conditions.power, 1e-9)[:, None],
     )
     fused = len(layout.fused)
-    settled = estimate.mean[:, points]
+    settled, sigmas = estimate.mean[:, points], _SIGMAS * estimate.sigma[:, points]
     settled[:, :fused] = values[:, layout.fused]
+    if layout.estimates_chip_max:
+        # It speaks for all the dies, and has the unlucky one in its mean.
+        sigmas[:, np.isin(points, estimator.dies)] = 0
+        settled[:, -1], sigmas[:, -1] = chip_max[:, 0], _SIGMAS_OF_THE_HOTTEST * chip_max[:, 1]
     settled += to_settled[:, points]
-    doubt = np.maximum(_SIGMAS * estimate.sigma[:, points] - _LEAST_MARGIN, 0)
-    doubt[:, :fused] = 0
-    room = layout.first[layout.modelled] - _LEAST_MARGIN - settled - doubt
+    margin = np.maximum(sigmas - _LEAST_MARGIN, 0)
+    margin[:, :fused] = 0
+    room = layout.first[layout.modelled] - _LEAST_MARGIN - settled - margin
 
     # A cut is taken to spare the constant sources and a card's memory, and a raise to reach them too.
     shallow = np.maximum(estimator.plant.slope(open_loop, estimate.plate_scale)[:, points] * watts, 1e-9)
     steep = np.maximum(shallow, settled - open_loop.base[:, points])
-    # The doubt grows and shrinks with the power, as the rise does.
-    ratio = _ratio(room, shallow + doubt, steep + doubt)
+    # The margin grows and shrinks with the power, as the rise does.
+    ratio = _ratio(room, shallow + margin, steep + margin)
 
     inlet = np.where(np.isnan(conditions.inlet), board.ambient, conditions.inlet)
     still_to_rise = np.maximum(to_settled.max(axis=1), 0)

@@ -31,6 +31,10 @@ GAUGES = {
     "hashrate_hashes_per_second": "Hashrate of a miner.",
     "efficiency_joules_per_terahash": "Power of a miner over its hashrate.",
     "activity": "1 for what a miner is doing: hashing, idle, or stopped for heat.",
+    "cooling_ratio": "A board's cooling against its model: 1 is as modelled, and less is worse.",
+    "cooling_sigma_ratio": "Standard deviation of the cooling.",
+    "inlet_estimate_celsius": "A board's inlet temperature, where none is measured.",
+    "inlet_estimate_sigma_celsius": "Standard deviation of the inlet's estimate.",
     "coolant_flow_liters_per_second": "Flow of the coolant, estimated from the power and its rise.",
     "fan_speed_rpm": "Speed of a fan.",
     "source_up": "1 if the last read succeeded.",
@@ -162,6 +166,12 @@ def _add_board(lines: dict[str, str], owner: str, board: BoardSnapshot, chips: b
         lines["time_to_limit_seconds"] += _line(
             "time_to_limit_seconds", owner + _label("level", level), seconds
         )
+    for gauge, unit, (mean, sigma) in (
+        ("cooling", "ratio", board.cooling),
+        ("inlet_estimate", "celsius", board.inlet),
+    ):
+        lines[f"{gauge}_{unit}"] += _line(f"{gauge}_{unit}", owner, mean)
+        lines[f"{gauge}_sigma_{unit}"] += _line(f"{gauge}_sigma_{unit}", owner, sigma)
     if board.power:
         lines["board_power_watts"] += _line(
             "board_power_watts", owner + _label("origin", board.power.origin), board.power.watts

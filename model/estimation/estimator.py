@@ -18,9 +18,11 @@ from model.estimation.gaussian import Posterior, innovation_covariance
 from model.estimation.innovation import FusedSensors, Innovation
 from model.estimation.memory import Memory, decay, first_order_lag
 from model.estimation.plant import OpenLoop, Plant
-from model.estimation.prior_covariance import PriorCovariance, plate_scale
-from model.estimation.sensing import UNDER_THE_DIES, bounds_of, sensing_rows
+from model.estimation.prior_covariance import UNSHARED_MOUNTING, PriorCovariance, plate_scale
+from model.estimation.sensing import HOTTEST, UNDER_THE_DIES, bounds_of, dies_of, sensing_rows
 
+_UNSHARED_FIELD = 0.3
+"""Of the smooth field's variance: so much of it differs among the dies that may be the hottest."""
 _HORIZONS = np.geomspace(1, 3600, 26)
 """The seconds ahead at which a forecast is tried against a limit."""
 
@@ -42,6 +44,12 @@ class Estimate:
     """[batch, readings]: each reading less what the other sensors imply; NaN where it was not fused."""
     loo_sigmas: Floats
     """[batch, readings]: the sigma of each leave-one-out residual."""
+    local_variance: Floats
+    """The part of each point's variance that its neighbours do not share."""
+    errors: Floats
+    """[batch, 4]: the board-wide errors of inlet, power, h and flow, each in its prior sigmas."""
+    error_covariance: Floats
+    """[batch, 4, 4]"""
 
     def __getitem__(self, rows: slice) -> "Estimate":
         return Estimate(*(value[rows] for value in vars(self).values()))
@@ -54,6 +62,10 @@ class Estimator:
         """`sensed` says what each reading senses, as `sensing_of` numbers it."""
         self.model, self.sensed = model, tuple(sensed)
         self.plant, self._prior = Plant(model), PriorCovariance(model.board)
+        self.spread = self._prior.spread
+        self.dies = dies_of(model.board)
+        self.hottest_die = int(sensing_rows(model, [HOTTEST]).argmax()) if len(self.dies) else 0
+        """Of the nominal board."""
         self.rows = sensing_rows(model, sensed)
         self._sensors = FusedSensors(model.board, sensed, self.rows)
         self._projection = Projection(self._sensors.matrix, self._prior.correlations)
@@ -85,7 +97,8 @@ class Estimator:
 
         mean = prior_mean + self._lagged(memory, seconds, posterior.mean_shift(cross))
         variance = prior.diagonal() - posterior.variance_explained(cross)
-        scale = plate_scale(open_loop, conditions, posterior.mean_shift(loadings))
+        errors = posterior.mean_shift(loadings)
+        scale = plate_scale(self.spread, open_loop, conditions, errors)
         fused = self._sensors.indices
         return Estimate(
             self._bounded(mean, readings),
@@ -95,6 +108,11 @@ class Estimator:
             drift_of(memory, seconds, self.rows[fused], residuals[:, fused], open_loop, scale),
             residuals,
             *self._leave_one_out(posterior, residuals),
+            prior.independent
+            + UNSHARED_MOUNTING * prior.sigmas[0] ** 2
+            + _UNSHARED_FIELD * prior.sigmas[1] ** 2,
+            errors,
+            np.eye(errors.shape[1]) - posterior.covariance_explained(loadings),
         )
 
     def _rise_scale(self, open_loop: OpenLoop, innovation: Innovation) -> Floats:

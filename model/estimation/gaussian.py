@@ -62,3 +62,8 @@ class Posterior:
         """
         diagonal = np.diagonal(self._precision, axis1=1, axis2=2)
         return self._weights / diagonal, diagonal**-0.5
+
+    def covariance_explained(self, cross_covariance: Floats) -> Floats:
+        """K C, as [batch, size of u, size of u]: the prior covariance less the posterior covariance."""
+        explained: Floats = cross_covariance.transpose(0, 2, 1) @ self._precision @ cross_covariance
+        return explained

@@ -3,31 +3,23 @@
 import numpy as np
 
 from model.arrays import Floats
-from model.board import Board
+from model.board import Board, Spread
 from model.estimation.conditions import POWER_SIGMA, Conditions
 from model.estimation.covariance import FactoredCovariance
 from model.estimation.plant import OpenLoop
 from model.sharing import PowerSharing
 
-INLET_SIGMA = {"measured": 1.0, "unknown": 12.0}
+_MEASURED_INLET_SIGMA = 1.0
 """K"""
-_COOLING_SIGMA = 0.3
-"""Of h, and of the flow, as a share of each."""
-_MOUNTING_SIGMA = 0.25
-"""As a share of a part's rise over the plate."""
-_FIELD_SIGMA = 0.07
-"""Of a smooth field over the board, as a share of the plate's rise."""
-_SCATTER_SIGMA = 0.08
-"""Of each point by itself, as a share of its rise over the local air."""
-_SENSOR_SIGMA = 0.7
-"""K"""
+UNSHARED_MOUNTING = 0.2
+"""Of the variance of a part's mounting: what parts of its kind do not share."""
 _GENERIC_INFLATION = 1.5
 """The factor on the mounting, the field and the scatter of a board that describes no particular model."""
 _FIELD_LENGTH_SCALE = 0.3
 """How far an error of the smooth field reaches, as a share of the board's sides."""
 _FAR_OUTSIDE = 0.5
 """Calibration counts for nothing this far outside its range, as a share of the range's top."""
-_INLET, _POWER, _FILM, _FLOW = range(4)
+INLET, POWER, FILM, FLOW = range(4)
 """The board-wide errors, in the order of the loadings."""
 
 
@@ -36,11 +28,12 @@ class PriorCovariance:
 
     def __init__(self, board: Board) -> None:
         self._board, self._sharing = board, PowerSharing(board)
-        self._inflation = _GENERIC_INFLATION if board.generic else 1.0
+        self.spread = board.spread or Spread()
+        self._inflation = _GENERIC_INFLATION if board.generic and not board.spread else 1.0
         parts = np.array([point.part for point in board.points])
         places = np.array([point.at for point in board.points]) / board.size / _FIELD_LENGTH_SCALE
         self.correlations = (
-            0.8 * (parts[:, None] == parts) + 0.2 * np.eye(len(parts)),
+            (1 - UNSHARED_MOUNTING) * (parts[:, None] == parts) + UNSHARED_MOUNTING * np.eye(len(parts)),
             np.exp(-0.5 * ((places[:, None] - places) ** 2).sum(axis=2)),
         )
         """[points, points]: the correlation of the errors of mounting, and of the smooth field."""
@@ -57,7 +50,7 @@ class PriorCovariance:
         plate, mount = open_loop.plate * rise_scale, open_loop.mount
         # Warm air reaches neighbours alike, so only the rise over the local air scatters from part to part.
         local_rise = plate * (1 - open_loop.flow_share) + mount
-        independent = (_SCATTER_SIGMA * self._inflation * local_rise) ** 2 + _SENSOR_SIGMA**2
+        independent = (self.spread.scatter * self._inflation * local_rise) ** 2 + self.spread.sensor**2
         mount_by_power, inflation = mount, self._inflation * (1 + extrapolation)
         if self._any_calibrated:
             # Where calibration has measured a point's error, that replaces what was assumed of it.
@@ -67,8 +60,8 @@ class PriorCovariance:
             mount_by_power = mount * np.maximum(assumed, worse_power)
             plate, mount = plate * assumed, mount * assumed
             inflation = np.where(self._calibrated, self._inflation, inflation)
-        sigmas = (mount * (_MOUNTING_SIGMA * inflation), plate * (_FIELD_SIGMA * inflation))
-        loadings = _loadings(open_loop, conditions, mount_by_power)
+        sigmas = (mount * (self.spread.mounting * inflation), plate * (self.spread.field * inflation))
+        loadings = _loadings(self.spread, open_loop, conditions, mount_by_power)
         return FactoredCovariance(loadings, sigmas, self.correlations, independent)
 
     def posterior_sigma(
@@ -92,7 +85,7 @@ class PriorCovariance:
         at_rest, at_full = self._variance_range
         share = np.minimum(conditions.power[:, None] / self._full_power, 1.5) ** 2
         variance: Floats = np.maximum(at_rest + (at_full - at_rest) * share, np.minimum(at_rest, at_full))
-        variance += (self._calibrated * extrapolation * _MOUNTING_SIGMA * self._full_mount) ** 2
+        variance += (self._calibrated * extrapolation * self.spread.mounting * self._full_mount) ** 2
         return variance
 
     def _extrapolation(self, conditions: Conditions) -> Floats:
@@ -110,20 +103,20 @@ class PriorCovariance:
         return extrapolation
 
 
-def _loadings(open_loop: OpenLoop, conditions: Conditions, mount_by_power: Floats) -> Floats:
+def _loadings(spread: Spread, open_loop: OpenLoop, conditions: Conditions, mount_by_power: Floats) -> Floats:
     """U, as [4, batch, points]: each point's sensitivity to a board-wide error, times that error's sigma."""
-    inlet_sigma = np.where(np.isnan(conditions.inlet), INLET_SIGMA["unknown"], INLET_SIGMA["measured"])
-    loadings, by_cooling = np.empty((4, *open_loop.plate.shape)), open_loop.plate * _COOLING_SIGMA
-    np.multiply(open_loop.inlet_weight, inlet_sigma[:, None], out=loadings[_INLET])
-    np.multiply(open_loop.plate + mount_by_power, conditions.power_sigma[:, None], out=loadings[_POWER])
-    np.multiply(open_loop.film_share, by_cooling, out=loadings[_FILM])
-    np.multiply(open_loop.flow_share, by_cooling, out=loadings[_FLOW])
+    inlet_sigma = np.where(np.isnan(conditions.inlet), spread.inlet, _MEASURED_INLET_SIGMA)
+    loadings, by_cooling = np.empty((4, *open_loop.plate.shape)), open_loop.plate * spread.cooling
+    np.multiply(open_loop.inlet_weight, inlet_sigma[:, None], out=loadings[INLET])
+    np.multiply(open_loop.plate + mount_by_power, conditions.power_sigma[:, None], out=loadings[POWER])
+    np.multiply(open_loop.film_share, by_cooling, out=loadings[FILM])
+    np.multiply(open_loop.flow_share, by_cooling, out=loadings[FLOW])
     return loadings
 
 
-def plate_scale(open_loop: OpenLoop, conditions: Conditions, errors: Floats) -> Floats:
+def plate_scale(spread: Spread, open_loop: OpenLoop, conditions: Conditions, errors: Floats) -> Floats:
     """By what factor the plate's rise grows, given the board-wide errors in sigmas, as [batch, 4]."""
-    scale = open_loop.film_share * (_COOLING_SIGMA * errors[:, _FILM, None])
-    scale += open_loop.flow_share * (_COOLING_SIGMA * errors[:, _FLOW, None])
-    scale += 1 + conditions.power_sigma[:, None] * errors[:, _POWER, None]
+    scale = open_loop.film_share * (spread.cooling * errors[:, FILM, None])
+    scale += open_loop.flow_share * (spread.cooling * errors[:, FLOW, None])
+    scale += 1 + conditions.power_sigma[:, None] * errors[:, POWER, None]
     return scale.clip(0.1, 4, out=scale)

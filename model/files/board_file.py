@@ -1,9 +1,9 @@
 """From a board file to a Board."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 
-from model.board import EDGES, Board, Pair
+from model.board import EDGES, Board, Pair, Spread
 from model.errors import suggest
 from model.files import units
 from model.files.board_blocks import read_blocks, read_keep_out
@@ -17,7 +17,7 @@ from model.files.workload import read_memory_rail
 _KEYS = (
     *("format", "name", "description", "extends", "basis", "size", "ambient", "materials", "layers"),
     *("blocks", "cutouts", "top", "bottom", "edges", "airflow", "sources", "probes", "memory_rail"),
-    *("sensors", "calibrated", "generic", "limits", "keep_out"),
+    *("sensors", "calibrated", "generic", "limits", "keep_out", "spread"),
 )
 
 
@@ -53,6 +53,7 @@ def read_board(root: Entry) -> Board:
             reading: point.text() for reading, point in root["sensors"].mapping().items() if point.given
         },
         calibrated=_read_ranges(root["calibrated"]),
+        spread=_read_spread(root["spread"]),
         generic=root["generic"].flag(False),
         limits=read_limit_table(root["limits"]),
     )
@@ -88,3 +89,19 @@ def _read_ranges(entry: Entry) -> dict[str, Pair]:
         if low > high:
             raise entry[key].error("a range is [lowest, highest]. Swap them.")
     return ranges
+
+
+def _read_spread(section: Entry) -> Spread | None:
+    if not section.given:
+        return None
+    usual = asdict(Spread())
+    section.only(*usual)
+    in_kelvin = "inlet", "sensor"
+    return Spread(
+        **{
+            name: section[name].number(units.DIFFERENCE, default, above=0, most=50)
+            if name in in_kelvin
+            else section[name].number(units.RATIO, default, least=0, most=2)
+            for name, default in usual.items()
+        }
+    )

@@ -38,6 +38,7 @@ def board_text(board: Board) -> str:
         memory_rail=_memory_rail(board),
         sensors=dict(board.sensors),
         calibrated={name: [_rounded(end) for end in ends] for name, ends in board.calibrated.items()},
+        spread={name: _rounded(sigma) for name, sigma in vars(board.spread).items()} if board.spread else {},
         limits=_limit_table(board.limits),
     )
     return "".join(

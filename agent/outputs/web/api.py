@@ -122,6 +122,10 @@ def _board(state: BoardSnapshot) -> Json:
         "model": state.model if state.id else None,
         "power": rounded(state.power.watts if state.power else None, 1),
         "power_origin": state.power.origin if state.power else None,
+        "cooling": rounded(state.cooling.mean, 2),
+        "cooling_sigma": rounded(state.cooling.sigma, 2),
+        "inlet_estimate": rounded(state.inlet.mean, 1),
+        "inlet_estimate_sigma": rounded(state.inlet.sigma, 1),
         "hottest": state.names[int(state.temperatures.argmax())],
         "points": [
             {"name": name, "part": part, "origin": origin, "stop": stop and _stop(stop)}

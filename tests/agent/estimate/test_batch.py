@@ -52,7 +52,7 @@ def test_a_batch_gives_each_device_what_it_would_get_alone():
             together(batched[: cycle + 2], samples, 10 * cycle), alone, samples, strict=False
         ):
             [ours], [expected] = state.boards, device.assess(each, Moment(10 * cycle, 0)).boards
-            assert len(ours.names) == 118
+            assert len(ours.names) == 119
             for figure in ("temperatures", "sigmas", "forecasts"):
                 assert getattr(ours, figure) == pytest.approx(getattr(expected, figure))
 
@@ -62,7 +62,7 @@ def test_nonsense_from_one_device_costs_the_others_nothing():
     good = sample(1000, 60)
     bad = replace(good, readings=(replace(good.readings[0], value=1e300), *good.readings[1:]))
     states = together(assessors(3), [good, bad, good], 0)
-    assert [len(state.boards[0].names) for state in states] == [118, 2, 118]
+    assert [len(state.boards[0].names) for state in states] == [119, 2, 119]
     assert [bool(state.model_error) for state in states] == [False, True, False]
 
 

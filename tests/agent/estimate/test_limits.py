@@ -75,7 +75,7 @@ def sensors(part, *values):
 
 
 def dies(board):
-    return board.temperatures[[name.startswith("chip") for name in board.names]]
+    return board.temperatures[[name.removeprefix("chip").isdigit() for name in board.names]]
 
 
 @pytest.mark.parametrize("fan", [600, 1500, 5000])
