@@ -87,6 +87,9 @@ def test_commands_and_their_options(monkeypatch):
 
 def _usage(command, words, parent):
     context = click.Context(command, parent, **command.context_settings)
+    command._help_option = (
+        None  # Click keeps the one of its first context, which may have been another test's.
+    )
     parameters = command.get_params(context)
     arguments = [each for each in parameters if isinstance(each, click.Argument)]
     for each in parameters:

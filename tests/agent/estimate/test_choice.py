@@ -14,7 +14,7 @@ from agent.sources.mqtt.source import MqttSource
 from agent.sources.mqtt.topic import Topic
 from tests.support.pipeline import Watched
 
-RATED, UNRATED = "Antminer S19a", "Antminer L7"
+RATED, UNRATED = "Antminer S19a", "Antminer Q1"
 USUAL, DOUBLE = (108, 1024), (108, 2048)
 
 

@@ -66,9 +66,12 @@ def test_each_alert_gets_the_keys_that_make_it(folder):
 
 
 def outlines(alerts):
-    """The sentences of two kinds give a cause that format 1 did not store apart."""
+    """Without the advice. The sentences of two kinds give a cause that format 1 did not store apart."""
     causeless = "source_down", "estimate_lost"
-    return {(a.board, a.kind, a.severity, a.point, a.count, a.kind in causeless or a.message) for a in alerts}
+    return {
+        (a.board, a.kind, a.severity, a.point, a.count, a.kind in causeless or a.message.partition(". ")[0])
+        for a in alerts
+    }
 
 
 def killed_at_statement(folder, number):

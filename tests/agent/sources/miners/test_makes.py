@@ -21,7 +21,7 @@ REAL = {
     "elphapex-dghome": ("Elphapex DG-Home1", 0, 25.69, 4, 1, False),
     "goldshell-sc5pro": ("Goldshell", 10.86, 88, 1, 4, False),
     "sealminer": ("SealMiner A2", 220.4, 70, 4, 3, True),
-    "hammer-d10": ("unknown make (Hammer D10)", 0.004885, 45, 4, 3, False),
+    "hammer-d10": ("Hammer D10", 0.004686, 45, 4, 3, True),
     "innosilicon": ("unknown make", 0.05145, 48, 0, 3, False),
     "strongu": ("unknown make", 0.4059, 55.62, 2, 2, False),
 }
