@@ -152,6 +152,8 @@ class MemoryRail:
     """Watts."""
     workload: float
     """The load that is assumed where none is known."""
+    spread: float = 0.0
+    """How much more cards differ at the highest load: a sigma, as a share of the rise over the plate."""
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ class PowerSharing:
         self._memory = (
             np.array([source.part == "memory" for source in board.sources]) & ~constant & bool(self._rail)
         )
+        self._memory_points = np.pad(self._memory, (0, len(board.probes)))
         self._constant_watts = nominal[constant].sum()
         main = nominal * ~(constant | self._memory)
         weights = np.array(
@@ -59,6 +60,13 @@ class PowerSharing:
         return np.where(
             self._memory, np.interp(self.load(memory_load), self._rail.loads, self._rail.gains)[:, None], 1.0
         )
+
+    def mount_spreads(self, memory_load: Floats) -> Floats | float:
+        """[batch, points]: the rail's spread, which sets in between its two highest loads."""
+        if self._rail is None or len(self._rail.loads) < 2:
+            return 0.0
+        spread = np.interp(self.load(memory_load), self._rail.loads[-2:], (0, self._rail.spread))
+        return np.outer(spread, self._memory_points)
 
     def load(self, memory_load: Floats) -> Floats:
         return np.where(np.isnan(memory_load), self._rail.workload if self._rail else 0.0, memory_load)

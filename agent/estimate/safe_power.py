@@ -67,6 +67,10 @@ def allowances(
     margin = np.maximum(sigmas - _LEAST_MARGIN, 0)
     margin[:, :fused] = 0
     room = layout.first[layout.modelled] - _LEAST_MARGIN - settled - margin
+    if board.is_gpu:
+        # Cards differ so much in their memory that two sigmas would cut most healthy ones. They bar a raise.
+        memory = np.array([board.points[point].part == "memory" for point in points])
+        room = np.maximum(room, np.minimum(room + memory * margin / _SIGMAS, 0))
 
     # A cut is taken to spare the constant sources and a card's memory, and a raise to reach them too.
     shallow = np.maximum(estimator.plant.slope(open_loop, estimate.plate_scale)[:, points] * watts, 1e-9)

@@ -1,17 +1,15 @@
 """The NVML calls about one card. Everything here blocks."""
 
-import re
 from collections.abc import Iterator
 from typing import Any
 
 from agent.config.source_address import pci_address
 from agent.core.readings import Kind, Reading
+from agent.sources.card_table import board_of
 from agent.sources.graphics import Card
 from agent.sources.values import celsius, number, printable, rpm, watts
 from model.limits import Limits
 
-# The Ti and laptop cards of these numbers have other memory.
-_WITH_A_BOARD = re.compile(r"RTX (3080|3090)$")
 # The members of nvmlValue_t, by NVML_VALUE_TYPE.
 _VALUE_MEMBERS = dict(enumerate(("dVal", "uiVal", "ulVal", "ullVal", "sllVal", "siVal", "usVal")))
 
@@ -26,8 +24,7 @@ class NvidiaCard:
         self._handle = nvml.nvmlDeviceGetHandleByIndex(index)
         bus_id = text(nvml.nvmlDeviceGetPciInfo(self._handle).busId)
         model = text(self._ask("nvmlDeviceGetName")) or "NVIDIA graphics card"
-        known = _WITH_A_BOARD.search(model)
-        self.card = Card(pci_address(bus_id) or bus_id, model, f"gpu-rtx-{known[1]}" if known else "gpu")
+        self.card = Card(pci_address(bus_id) or bus_id, model, board_of(model))
         self.uuid = text(self._ask("nvmlDeviceGetUUID"))
         self._core_limits = self._read_core_limits()
         memory_limit = self._threshold(nvml.NVML_TEMPERATURE_THRESHOLD_MEM_MAX)

@@ -1,12 +1,12 @@
 format: 1
 name: gpu-rx-5700-xt
 description: Radeon RX 5700 XT, with eight GDDR6 chips
-extends: gpu
+extends: gpu-gddr6
 basis:
   power: sourced; a 251 mm² die and 225 W (press figures). The driver reports the chip, not the card
   cooling: fitted to a log of one RX 5700 XT, with the heat capacities, in air assumed at 30 °C
   mount resistance: fitted to that log, with the offsets and lags
-  memory rail: shares assumed; gains fitted to that log, but assumed at 100 %
+  memory rail: shares assumed; gains fitted to that log, and while mining to reports of two GDDR6 cards
   limits: sourced; the card's own are 100, 108 and 105 °C
 
 ambient: 30
@@ -23,7 +23,8 @@ sources:
   - {name: vrm, power: 16, resistance: 1.13, offset: -2.1, lag: 33, coupling: 0.83}
 memory_rail:
   most: 45 W
+  spread: 0.19
   by_load:
     - {load: 0, share: 14 %, gain: 1.34}
     - {load: 50 %, share: 18 %, gain: 0.75}
-    - {load: 100 %, share: 33 %, gain: 1.6}
+    - {load: 80 %, share: 33 %, gain: 0.71}

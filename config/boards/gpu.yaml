@@ -1,6 +1,6 @@
 format: 1
 name: gpu
-description: Generic graphics card, and the base of the others
+description: Graphics card whose kind of memory is unknown, and the base of the others
 generic: true
 basis:
   size: assumed, from press figures for the RTX 3080 (a 628 mm² die, a board 213 mm long)
@@ -8,8 +8,8 @@ basis:
   cooling: fitted to logs of one RTX 3080
   mount resistance: fitted to those logs, with the offsets; assumed for the regulators
   memory rail: >-
-    sourced at 0 and 30 % load from those logs. Assumed at 100 %, where the gain puts the memory 45 to 60 K
-    over the core of a 230 W card, as mining owners report; no log of a mining card was found
+    sourced at 0 and 30 % load from those logs. From 80 %, which is taken as mining, the share is assumed, and
+    the gain and spread are fitted to owners' reports of six cards with either GDDR6 or GDDR6X
   limits: assumed; AMD allows a hot spot 110 °C
 
 size: [213 mm, 100 mm]
@@ -37,10 +37,11 @@ sources:
 memory_rail:
   workload: mining
   most: 120 W
+  spread: 0.3
   by_load:
     - {load: 0, share: 16 %}
     - {load: 30 %, share: 23 %}
-    - {load: 100 %, share: 50 %, gain: 2.1}
+    - {load: 80 %, share: 50 %, gain: 1.4}
 
 limits:
   points:

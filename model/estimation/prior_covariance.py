@@ -60,7 +60,10 @@ class PriorCovariance:
             mount_by_power = mount * np.maximum(assumed, worse_power)
             plate, mount = plate * assumed, mount * assumed
             inflation = np.where(self._calibrated, self._inflation, inflation)
-        sigmas = (mount * (self.spread.mounting * inflation), plate * (self.spread.field * inflation))
+        mounting = np.hypot(
+            self.spread.mounting * inflation, self._sharing.mount_spreads(conditions.memory_load)
+        )
+        sigmas = (mount * mounting, plate * (self.spread.field * inflation))
         loadings = _loadings(self.spread, open_loop, conditions, mount_by_power)
         return FactoredCovariance(loadings, sigmas, self.correlations, independent)
 

@@ -146,7 +146,8 @@ def _memory_rail(board: Board) -> _Section:
         return {}
     rows = zip(rail.loads, rail.shares, rail.gains, strict=True)
     by_load = [dict(zip(("load", "share", "gain"), map(_rounded, row), strict=True)) for row in rows]
-    return {"workload": _rounded(rail.workload), "most": _rounded(rail.most), "by_load": by_load}
+    spread = {"spread": _rounded(rail.spread)} if rail.spread else {}
+    return {"workload": _rounded(rail.workload), "most": _rounded(rail.most), **spread, "by_load": by_load}
 
 
 def _limits(limits: Limits) -> _Section:

@@ -21,7 +21,7 @@ def read_workload(entry: Entry) -> float | None:
 def read_memory_rail(entry: Entry, sources: Sequence[Source]) -> MemoryRail | None:
     if not entry.given:
         return None
-    entry.only("workload", "most", "by_load")
+    entry.only("workload", "most", "spread", "by_load")
     if {source.part == "memory" for source in sources if source.power and not source.constant} != {
         True,
         False,
@@ -42,4 +42,7 @@ def read_memory_rail(entry: Entry, sources: Sequence[Source]) -> MemoryRail | No
     loads, shares, gains = zip(*rows, strict=True)
     workload = read_workload(entry["workload"])
     most = entry["most"].number(POWER, 1e4, above=0)
-    return MemoryRail(loads, shares, gains, most, WORKLOADS["mining"] if workload is None else workload)
+    spread = entry["spread"].number(RATIO, 0, least=0, most=10)
+    return MemoryRail(
+        loads, shares, gains, most, WORKLOADS["mining"] if workload is None else workload, spread
+    )

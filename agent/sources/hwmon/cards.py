@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from agent.core.readings import Reading
+from agent.sources.card_table import board_of
 from agent.sources.graphics import Card
 from agent.sources.hwmon.files import Channel, Identity, device_facts, optional_text
 from agent.sources.values import printable
@@ -35,7 +36,7 @@ def find_card(folder: Path, chip: Identity) -> Card | None:
     if pci_id == _NAVI_10 and optional_text(folder / "device/revision") in ("", *_RX_5700_XT_REVISIONS):
         return Card(chip.device, "AMD Radeon RX 5700 XT", "gpu-rx-5700-xt")
     name = pci_name(pci_id, PCI_NAME_LISTS) or f"graphics card {pci_id}".strip()
-    return Card(chip.device, f"{_MAKERS[chip.driver]} {name}")
+    return Card(chip.device, f"{_MAKERS[chip.driver]} {name}", board_of(name, pci_id))
 
 
 @cache

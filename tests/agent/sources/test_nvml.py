@@ -44,7 +44,7 @@ def test_every_card_is_a_slot(driver, source):
     assert [(slot.id, slot.board) for slot in sample.slots] == [
         ("0000:01:00.0", "gpu-rtx-3080"),
         ("0000:02:00.0", "gpu-rtx-3090"),
-        ("0000:03:00.0", "gpu"),
+        ("0000:03:00.0", "gpu-gddr6x"),
         ("0000:0a:00.0", "gpu-rtx-3080"),
     ]
     assert sample.model.startswith("2 x NVIDIA GeForce RTX 3080, NVIDIA GeForce RTX 3090, ")

@@ -133,7 +133,7 @@ def test_mining_memory_runs_as_far_over_the_core_as_owners_report(name, watts):
         mean, _ = at_once(builtin(name), watts, [52], sensed=[0], memory_load=load)
         return mean[builtin(name).names.index("memory")] - 52
 
-    assert 45 <= gap(None) == gap(1.0) <= 60
+    assert 25 <= gap(None) == gap(1.0) == gap(0.85) <= 47
     assert gap(0.3) < 25
 
 

@@ -25,7 +25,7 @@ def test_a_radeon(tmp_path):
     points = {reading.point: reading.value for reading in sample.readings if reading.point}
     assert points == {"core": 55, "hotspot": 70, "memory": 80, "memory_load": 85}
     device.write(revision="0xca")  # An RX 5600 XT has the same chip.
-    assert read(source).slots[0].board == "gpu"
+    assert read(source).slots[0].board == "gpu-gddr6"
 
 
 def test_a_card_that_sleeps_fails_or_goes_keeps_its_slot(tmp_path):

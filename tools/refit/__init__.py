@@ -1,0 +1,1 @@
+"""Refits the built-in boards to the captures of real machines."""
