@@ -102,11 +102,9 @@ def _estimates(board: Board, cards: Sequence[MiningCard]) -> Floats:
     """[2, cards]: the memory's rise over the core, and its sigma."""
     model = model_of(board)
     estimator, place = Estimator(model, [model.names.index("core")]), model.names.index("memory")
-    results = []
-    for card in cards:
-        found = estimator.step(State(), np.array([NEVER]), Conditions.of(card.watts), np.array([[card.core]]))
-        results.append((found.mean[0, place] - card.core, found.sigma[0, place]))
-    return np.array(results).T
+    watts, cores = np.array([(card.watts, card.core) for card in cards]).T
+    found = estimator.step(State(), np.full(len(cards), NEVER), Conditions.of(watts), cores[:, None])
+    return np.array([found.mean[:, place] - cores, found.sigma[:, place]])
 
 
 def _rises(cards: Sequence[MiningCard]) -> Floats:
