@@ -1,11 +1,12 @@
 """The sources, chip arrays and probes of a board file."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import TypeVar
 
 from model.board import Layer, Pair, Probe, Source
-from model.chain import chain_places
+from model.chain import Span, chain_places, path_places
 from model.files import units
 from model.files.entry import Entry
 from model.limits import PARTS
@@ -98,7 +99,7 @@ def _read_sources(entry: Entry, planes: dict[str, int]) -> list[Source]:
 
 
 def _read_array(entry: Entry, first: Source) -> list[Source]:
-    entry.only("columns", "rows", "to", "order", "snake", "lanes", "count")
+    entry.only("columns", "rows", "to", "order", "snake", "lanes", "path", "count")
     counts = [entry[key].integer(1, least=1, most=MOST_SOURCES) for key in ("columns", "rows")]
     count = entry["count"].integer(
         min(counts[0] * counts[1], MOST_SOURCES + 1), least=1, most=counts[0] * counts[1]
@@ -112,17 +113,52 @@ def _read_array(entry: Entry, first: Source) -> list[Source]:
                 f"{abs(pitch[axis]) * 1e3:g} mm. Use fewer, or move `to` further off."
             )
     by_columns = entry["order"].choice(("rows", "columns"), "rows") == "columns"
+    places = (_read_path if entry["path"].given else _read_lanes)(entry, counts, by_columns)
+    parts = []
+    for number, place in enumerate(list(islice(places, MOST_SOURCES + 1))[:count], 1):
+        column, row = place if by_columns else place[::-1]
+        at = (first.at[0] + column * pitch[0], first.at[1] + row * pitch[1])
+        parts.append(replace(first, name=f"{first.name}{number}", at=at))
+    if entry["count"].given and len(parts) < min(count, MOST_SOURCES):
+        raise entry["count"].error(
+            f"is more than the {len(parts)} places of `path`. Lower it, or leave it out."
+        )
+    return parts
+
+
+def _read_lanes(entry: Entry, counts: list[int], by_columns: bool) -> Iterable[tuple[int, int]]:
     runs, across = counts if by_columns else counts[::-1]
     lanes = entry["lanes"].integer(1, least=1, most=across)
     if across % lanes:
         raise entry["lanes"].error(f"{lanes} lanes do not divide the {across} parts across. Change either.")
-    places = chain_places(runs, across // lanes, lanes, snake=entry["snake"].flag(False))
-    parts = []
-    for number, place in zip(range(1, min(count, MOST_SOURCES + 1) + 1), places, strict=False):
-        column, row = place if by_columns else place[::-1]
-        at = (first.at[0] + column * pitch[0], first.at[1] + row * pitch[1])
-        parts.append(replace(first, name=f"{first.name}{number}", at=at))
-    return parts
+    return chain_places(runs, across // lanes, lanes, snake=entry["snake"].flag(False))
+
+
+def _read_path(entry: Entry, counts: list[int], by_columns: bool) -> Iterable[tuple[int, int]]:
+    lanes, snake = entry["path"].items(MOST_SOURCES), entry["snake"].flag(False)
+    if not lanes:
+        raise entry["path"].error("needs a lane: {rows: [1, 3], columns: [2, 10]}. Or write `path: null`.")
+    taken: set[tuple[int, int]] = set()
+    for lane in lanes:
+        lane.only("columns", "rows")
+        columns, rows = _read_span(lane["columns"], counts[0]), _read_span(lane["rows"], counts[1])
+        for place in path_places([(columns, rows) if by_columns else (rows, columns)], snake=snake):
+            if place in taken:
+                column, row = place if by_columns else place[::-1]
+                raise lane.error(f"row {row + 1}, column {column + 1} is in an earlier lane. Shorten either.")
+            taken.add(place)
+            yield place
+
+
+def _read_span(entry: Entry, count: int) -> Span:
+    """Counted from 1 in the file and from 0 here. Left out, it is all of them."""
+    if not entry.given:
+        return 0, count - 1
+    ends = entry.items() if isinstance(entry.value, list) else [entry, entry]
+    if len(ends) != 2:
+        raise entry.error("must be [first, last], or one number.")
+    first, last = (end.integer(least=1, most=count) - 1 for end in ends)
+    return first, last
 
 
 def _read_probe(entry: Entry, thickness: float) -> Probe:
