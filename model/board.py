@@ -190,6 +190,8 @@ class Board:
     memory_rail: MemoryRail | None = None
     sensors: Mapping[str, str] = field(default_factory=dict)
     """The point that a reading senses, where it does not bear that point's name."""
+    true_sensors: bool = False
+    """It models the sensors themselves, so a constant that firmware adds to them is taken off for it."""
     calibrated: Mapping[str, Pair] = field(default_factory=dict)
     """The range of `power`, `fan` and `memory_load` that calibration saw."""
     spread: Spread | None = None

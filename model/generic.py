@@ -52,6 +52,7 @@ def generic_hashboard(base: Board, chips: int, watts: float) -> Board:
         airflow=base.airflow and replace(base.airflow, capacity_rate=base.airflow.capacity_rate * growth),
         sensors={},
         calibrated={},
+        spread=base.spread if base.generic else None,  # One design's units say nothing of another design.
         generic=True,
     )
 

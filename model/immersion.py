@@ -30,6 +30,7 @@ def immersed(board: Board) -> Board:
         sources=tuple(replace(source, sigma=None) for source in board.sources),
         probes=tuple(replace(probe, sigma=None) for probe in board.probes),
         calibrated={},
+        spread=None,
         generic=True,
         basis={
             **board.basis,

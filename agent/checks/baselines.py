@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from agent.core.snapshot import Review, Snapshot
+from agent.core.snapshot import BoardSnapshot, Review, Snapshot
 from model.compiled import CompiledModel
 
 IMPROVING = 12 * 3600.0
@@ -20,6 +20,11 @@ def steady_boards(snapshot: Snapshot) -> Iterator[tuple[str, Review]]:
     for board in snapshot.boards:
         if board.review and board.review.steady and not snapshot.fan_failed(board.id):
             yield board.id, board.review
+
+
+def scale_key(board: BoardSnapshot) -> str:
+    """Empty unless a constant is taken off the readings. A baseline from before that would hide a loss."""
+    return f"-{board.offset:g}K" if board.offset and board.board and board.board.true_sensors else ""
 
 
 def sensor_key(review: Review) -> str:

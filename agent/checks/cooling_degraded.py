@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from agent.checks.base import Check, Context
-from agent.checks.baselines import BY_POWER, IMPROVING, model_key, sensor_key, steady_boards
+from agent.checks.baselines import BY_POWER, IMPROVING, model_key, scale_key, sensor_key, steady_boards
 from agent.checks.flow_lost import FlowLost
 from agent.core.observation import Key, KeyState, KeyStates, Observation
 from agent.core.snapshot import Review, Snapshot
@@ -49,11 +49,12 @@ class CoolingDegraded(Check):
         removed_fans = "-".join(sorted(self.context.settings.removed_fans.get(snapshot.name, ())))
         # A loss of flow explains poor cooling, and what is seen meanwhile is no baseline.
         starved = {key.board for key in states if key.check == FlowLost.__name__}
+        scales = {board.id: scale_key(board) for board in snapshot.boards}
         for board, review in steady_boards(snapshot):
             if starved & {None, board} or (index := cooling_index(review)) is None:
                 continue
             model, state = (
-                f"cooling {board}: {model_key(review.model)} {removed_fans} ",
+                f"cooling {board}: {model_key(review.model)}{scales[board]} {removed_fans} ",
                 states.get(self.key(board)),
             )
             if board not in self._trends:

@@ -41,6 +41,10 @@ def command(
     board = load_board(board_name)
     check_outputs(*paths, find_board(board_name), out=out, plot=plot)
     logs = [read_aloud(path, board, mapping, where, {}) for path in paths]
+    if board.true_sensors and not all(np.any(log.offset) for log in logs):
+        # A log that states no offset may still have one, so the fit is to the figures as they are published.
+        board = replace(board, true_sensors=False)
+        logs = [log.as_published() for log in logs]
     _check_enough(paths, logs, board)
     result = calibrate(board, [log.recording for log in logs], lambda step: say(f"{step} ..."))
     write_board(out, _named(result.board, board, out, paths, logs))

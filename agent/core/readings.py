@@ -70,6 +70,8 @@ class Reading:
     """How a derived or estimated value came about."""
     duty: float | None = None
     """Of a fan: the % at which it is driven."""
+    offset: float = 0.0
+    """Of a temperature: the K that firmware added to its sensor, and that the model does without."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -149,6 +149,8 @@ class BoardSnapshot:
     """°C, where none is measured."""
     leeway: Floats | None = None
     """[2, points]: the K by which an uncertain estimate must pass a default warning and critical limit."""
+    offset: float = 0.0
+    """K that firmware adds to its board sensors."""
 
     @property
     def thresholds(self) -> tuple[Floats, Floats]:

@@ -125,17 +125,17 @@ class Tracker:
             if not {*sensed, *pooled} <= set(self._sensed):
                 self._sensed = tuple(sorted({*self._sensed, *sensed, *pooled}))
                 self.state.forget_sensors()
-            if (old := self._columns[0]) is None or (old.names, old.origins) != (
-                layout.names,
-                layout.origins,
-            ):
+            old = self._columns[0]
+            alike = old and (old.names, old.origins) == (layout.names, layout.origins)
+            if not (old and alike and np.array_equal(old.offsets, layout.offsets)):
                 self.state.forget(READINGS)
             self._columns = layout, np.searchsorted(self._sensed, sensed)
         readings = np.full(len(self._sensed), np.nan)
-        readings[self._columns[1]] = values[layout.fused]
+        true = values - layout.offsets[: len(values)]
+        readings[self._columns[1]] = true[layout.fused]
         for places, pool in layout.pools:
             for what, combine in pool.items():
-                readings[self._sensed.index(what)] = combine(values[places])
+                readings[self._sensed.index(what)] = combine(true[places])
         estimator = _estimator(self.model, self._sensed)
         return Step(self, estimator, self._since(now), conditions, readings, horizon, layout, values)
 

@@ -36,6 +36,8 @@ class BoardEstimator:
         self._climb = UnmodelledClimb()
         self._excluded: set[str] = set()
         self._power_was_wild = False
+        self._offset = 0.0
+        """What firmware added to the board sensors, when it last gave any."""
 
     def doubts(self, board: Board, power: Power) -> bool:
         """Whether a miner's figure should wait for a second read, since one alone would heat the model."""
@@ -53,6 +55,10 @@ class BoardEstimator:
         """`readings` are those of the sample that are on this board."""
         self._sample, self._slot, self.board, self.power, self.conditions = sample, slot, board, power, None
         self._sensors, self.values, self._named = temperatures_of(slot, readings)
+        named = self._sensors[: self._named]
+        self._offset = max(
+            (sensor.offset for sensor in named if sensor.part == "board"), default=self._offset
+        )
         self.layout = self._layout(self._sensors, estimating=slot.running)
 
     def rest(self, now: float) -> None:
@@ -68,8 +74,8 @@ class BoardEstimator:
             self._tracker = Tracker(model)
         named = self.values[: self._named].tolist()
         readings = {
-            name: PointReading(named[place], point, limit)
-            for place, name, point, limit in self.layout.on_points
+            name: PointReading(named[place] - offset, point, limit - offset, offset)
+            for place, name, point, limit, offset in self.layout.on_points
             if place < self._named
         }
         excluded = self.screen.exclude(readings, float(conditions.inlet[0]), is_gpu=model.board.is_gpu)
@@ -95,6 +101,7 @@ class BoardEstimator:
             layout.estimates_chip_max,
         )
         temperatures = np.concatenate((step.values, mean[layout.estimated], [chip_max] * last))
+        temperatures[len(step.values) :] += layout.offsets[len(step.values) :]
         sigmas = np.concatenate(
             (np.zeros(len(step.values)), sigma[layout.estimated], [chip_max_sigma] * last)
         )
@@ -129,10 +136,13 @@ class BoardEstimator:
         return self._snapshot(self.layout, self.values, np.zeros(count), outlook, None, None, None)
 
     def _layout(self, sensors: Sequence[Sensor], *, estimating: bool, reduced: bool = False) -> Layout:
-        key = (sensors, id(self.board), estimating, self.limits, self._sample.stops, self._sample.cooling)
+        sample, offset = self._sample, self._offset
+        key = (sensors, id(self.board), estimating, self.limits, sample.stops, sample.cooling, offset)
         cached = self._layouts.get(reduced)
         if cached is None or cached[0] != key:
-            layout = shared_layout(sensors, self.board, self.limits, self._sample, estimating=estimating)
+            layout = shared_layout(
+                sensors, self.board, self.limits, sample, estimating=estimating, offset=offset
+            )
             cached = self._layouts[reduced] = key, layout
         return cached[1]
 
@@ -171,4 +181,5 @@ class BoardEstimator:
             leeway=margins,
             cooling=cooling,
             inlet=inlet,
+            offset=self._offset,
         )

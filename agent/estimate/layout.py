@@ -12,7 +12,7 @@ import numpy as np
 from agent.core.readings import OWN, Origin, Reading, Sample, Slot, Stop, Supply
 from agent.estimate.limits import limits_of
 from model.arrays import Floats, Indices
-from model.board import Board
+from model.board import Board, Probe, Source
 from model.estimation.sensing import HOTTEST, Pool, dies_of, pool_of, sensing_of
 from model.limits import PARTS, Limits, LimitTable, Part
 
@@ -26,12 +26,13 @@ class Sensor(NamedTuple):
     part: Part
     origin: Origin
     limits: Limits | None
+    offset: float = 0.0
 
 
 def temperatures_of(slot: Slot, readings: Iterable[Reading]) -> tuple[list[Sensor], Floats, int]:
     """A board's sensors, their values, and how many are named readings; the slot's dies follow those."""
     own = [reading for reading in readings if reading.kind == "temperature"]
-    sensors = [_sensor(r.point or r.name, r.part, r.origin, r.limits) for r in own]
+    sensors = [_sensor(r.point or r.name, r.part, r.origin, r.limits, r.offset) for r in own]
     values = np.array([reading.value for reading in own], dtype=float)
     if slot.chip_temperatures is None:
         return sensors, values, len(own)
@@ -46,8 +47,8 @@ def _chip(index: int) -> Sensor:
 
 
 @lru_cache(maxsize=1024)
-def _sensor(name: str, part: Part | Supply, origin: Origin, limits: Limits | None) -> Sensor:
-    return Sensor(name, "other" if part == "input" else part, origin, limits)
+def _sensor(name: str, part: Part | Supply, origin: Origin, limits: Limits | None, offset: float) -> Sensor:
+    return Sensor(name, "other" if part == "input" else part, origin, limits, offset)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +65,8 @@ class Layout:
     low: Floats
     defaults: Floats
     """[2, points]: 1 for each warning and critical limit that the user did not write, and else 0."""
+    offsets: Floats
+    """K by which each point is published over what the model holds of it."""
     stops: tuple[Stop | None, ...]
     """Of the sensors. Firmware cannot act on a point that it does not read."""
     fused: Indices
@@ -98,11 +101,11 @@ class Layout:
         return np.flatnonzero(heated)
 
     @cached_property
-    def on_points(self) -> list[tuple[int, str, int, float]]:
-        """The place, name, point and first limit of each sensor that sits on one point."""
+    def on_points(self) -> list[tuple[int, str, int, float, float]]:
+        """The place, name, point, first limit and offset of each sensor that sits on one point."""
         sensors = zip(self.fused.tolist(), self.sensed.tolist(), strict=True)
         return [
-            (place, self.names[place], point, float(self.first[place]))
+            (place, self.names[place], point, float(self.first[place]), float(self.offsets[place]))
             for place, point in sensors
             if point >= 0
         ]
@@ -118,10 +121,17 @@ def shared_layout(
     sample: Sample,
     *,
     estimating: bool,
+    offset: float = 0.0,
 ) -> Layout:
-    """One for all the boards of a farm that are alike. The sample gives only stops and cooling."""
-    key = (tuple(sensors), id(board), repr(tables), tuple(sample.stops.items()), sample.cooling, estimating)
-    return _in_use.get(key) or _in_use.setdefault(key, _lay_out(sensors, board, tables, sample, estimating))
+    """One for all the boards of a farm that are alike. The sample gives only stops and cooling.
+
+    `offset` is what firmware adds to board sensors. The estimate of one has it too, so its limits hold.
+    """
+    stops = tuple(sample.stops.items())
+    key = (tuple(sensors), id(board), repr(tables), stops, sample.cooling, estimating, offset)
+    return _in_use.get(key) or _in_use.setdefault(
+        key, _lay_out(sensors, board, tables, sample, estimating, offset)
+    )
 
 
 def _lay_out(
@@ -130,6 +140,7 @@ def _lay_out(
     tables: Sequence[LimitTable],
     sample: Sample,
     estimating: bool,
+    offset: float,
 ) -> Layout:
     points = board.points if board else ()
     part_of = {point.name: point.part for point in points}
@@ -137,7 +148,7 @@ def _lay_out(
     fused, pools = _fused(sensors, board) if board else ({}, [])
     read = {sensor.name for sensor in sensors}
     estimated = [index for index, point in enumerate(points) if estimating and point.name not in read]
-    shown += [Sensor(points[index].name, points[index].part, "estimated", None) for index in estimated]
+    shown += [_unread(points[index], offset) for index in estimated]
     hottest = _chip_max(board, estimated, read, fused)
     shown += [Sensor("chip_max", "die", "estimated", None)] * len(hottest)
     stops = tuple(sample.stop_of(sensor.name, sensor.part, sensor.limits) for sensor in sensors)
@@ -153,6 +164,7 @@ def _lay_out(
         critical=critical,
         low=low,
         defaults=np.isnan(written[:2]) * 1.0,
+        offsets=_offsets(shown, board),
         stops=stops,
         fused=np.array([*fused], dtype=np.intp),
         sensed=np.array([*fused.values()], dtype=np.intp),
@@ -162,6 +174,14 @@ def _lay_out(
         modelled=np.array([*fused, *range(len(sensors), len(shown))], dtype=np.intp),
         modelled_as=np.array([*fused.values(), *estimated, *hottest], dtype=np.intp),
     )
+
+
+def _unread(point: Source | Probe, offset: float) -> Sensor:
+    return Sensor(point.name, point.part, "estimated", None, offset if point.part == "board" else 0.0)
+
+
+def _offsets(shown: Sequence[Sensor], board: Board | None) -> Floats:
+    return np.array([sensor.offset if board and board.true_sensors else 0.0 for sensor in shown])
 
 
 def _chip_max(board: Board | None, estimated: list[int], read: set[str], fused: dict[int, int]) -> list[int]:

@@ -58,7 +58,8 @@ def allowances(
     )
     fused = len(layout.fused)
     settled, sigmas = estimate.mean[:, points], _SIGMAS * estimate.sigma[:, points]
-    settled[:, :fused] = values[:, layout.fused]
+    offsets = layout.offsets[layout.modelled]
+    settled[:, :fused] = values[:, layout.fused] - offsets[:fused]
     if layout.estimates_chip_max:
         # It speaks for all the dies, and has the unlucky one in its mean.
         sigmas[:, np.isin(points, estimator.dies)] = 0
@@ -66,7 +67,7 @@ def allowances(
     settled += to_settled[:, points]
     margin = np.maximum(sigmas - _LEAST_MARGIN, 0)
     margin[:, :fused] = 0
-    room = layout.first[layout.modelled] - _LEAST_MARGIN - settled - margin
+    room = layout.first[layout.modelled] - offsets - _LEAST_MARGIN - settled - margin
 
     # A cut is taken to spare the constant sources and a card's memory, and a raise to reach them too.
     shallow = np.maximum(estimator.plant.slope(open_loop, estimate.plate_scale)[:, points] * watts, 1e-9)
@@ -102,7 +103,7 @@ def _unmodelled_ratio(
 ) -> Floats:
     """A sensor that the model has no place for is taken to rise over the inlet in step with the power."""
     settled = values[..., layout.unmodelled] + still_to_rise
-    rise = np.maximum(settled - inlet, 1.0)
+    rise = np.maximum(settled - layout.offsets[layout.unmodelled] - inlet, 1.0)
     return _ratio(layout.first[layout.unmodelled] - settled - _LEAST_MARGIN, rise, rise)
 
 

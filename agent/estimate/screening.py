@@ -28,11 +28,12 @@ _NEVER_RUNNING = -35.0
 
 
 class PointReading(NamedTuple):
-    """What a sensor on one point of the model reads, and its first limit."""
+    """What a sensor on one point of the model reads, and its first limit, both less the firmware's offset."""
 
     value: float
     point: int
     limit: float
+    offset: float = 0.0
 
 
 class _Expected(NamedTuple):
@@ -95,11 +96,12 @@ class SensorScreen:
             was, implied = self._constant[name], self._expected[name].implied
             if abs(watts - was.power) <= _JOLT * max(watts, was.power):
                 was.last_at_that_power = now
+            published = was.value + reading.offset, implied + reading.offset
             if name in self._cold:
-                suspects.append(SuspectSensor(name, "cold", was.value, implied, now - was.since))
+                suspects.append(SuspectSensor(name, "cold", *published, now - was.since))
             elif now - was.since >= _STUCK_AFTER and self._is_stuck(name, result):
                 was.contradicted = True
-                suspects.append(SuspectSensor(name, "stuck", was.value, implied, now - was.since))
+                suspects.append(SuspectSensor(name, "stuck", *published, now - was.since))
         return tuple(suspects)
 
     def _unchanged(self, name: str) -> bool:
@@ -114,7 +116,7 @@ class SensorScreen:
         self._time = now
 
     def _is_cold(self, name: str, inlet: float, is_gpu: bool) -> bool:
-        value, _, limit = self._readings[name]
+        value, _, limit, _ = self._readings[name]
         if value <= _NEVER_RUNNING:
             return True
         expected = self._expected.get(name)
@@ -192,7 +194,7 @@ class SensorScreen:
 def _expectations(result: StepResult, readings: Mapping[str, PointReading]) -> dict[str, _Expected]:
     batch, row, sensed = result.batch, result.row, result.estimator.sensed
     expected = {}
-    for name, (value, point, _) in readings.items():
+    for name, (value, point, *_) in readings.items():
         column = sensed.index(point) if point in sensed else None
         if column is not None and math.isfinite(left_out := batch.loo_residuals.item(row, column)):
             sigma, residual = batch.loo_sigmas.item(row, column), batch.residuals.item(row, column)

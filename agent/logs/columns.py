@@ -12,6 +12,7 @@ from model.estimation.sensing import sensing_of
 
 DRIVERS = ("time", "power", "ambient", "fan", "memory_load", "memory_power")
 CLOCK, FAN_SHARE, OTHER_FAN, POWER_ORIGIN = " clock", " fan share", " other fan ", " power origin"
+PCB_OFFSET = " pcb offset"
 """Columns that help to read others. The space keeps them apart from any point."""
 
 _TEMP = "(temp|temperature)"
@@ -108,6 +109,8 @@ class Columns:
             places |= self._other_fans(own, places["fan"], share)
         if "power_origin" in header:
             places[POWER_ORIGIN] = header.index("power_origin")
+        if "pcb_offset" in header:
+            places[PCB_OFFSET] = header.index("pcb_offset")
         return places
 
     def _other_fans(self, header: Header, first: int, share: int | None) -> dict[str, int]:

@@ -1,12 +1,17 @@
 """A log once it is read."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from model.arrays import Floats
 from model.estimation.recording import Recording
 
 _MOST_NAMED = 12
+
+
+def has_offset(name: str) -> bool:
+    """Whether a log's `pcb_offset` is part of the reading of this name."""
+    return name.startswith("pcb")
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +29,14 @@ class Log:
     """What was assumed or left out, for the user to hear."""
     compared: Mapping[str, tuple[str, Floats]] = field(default_factory=dict)
     """For each point that is to be scored: its column, and its temperatures, which `recording` lacks."""
+    offset: Floats | float = 0.0
+    """K that firmware added to the board sensors in each row, and that `recording` is without."""
+
+    def as_published(self) -> "Log":
+        readings = {
+            name: each + self.offset * has_offset(name) for name, each in self.recording.readings.items()
+        }
+        return replace(self, recording=replace(self.recording, readings=readings), offset=0.0)
 
     @property
     def timed(self) -> bool:

@@ -11,9 +11,9 @@ import numpy as np
 from agent.config.headings import heading_of
 from agent.core.readings import TURNING_RPM, Reading, mean_fan_speed
 from agent.logs import figures
-from agent.logs.columns import CLOCK, FAN_SHARE, OTHER_FAN, POWER_ORIGIN, Columns
+from agent.logs.columns import CLOCK, FAN_SHARE, OTHER_FAN, PCB_OFFSET, POWER_ORIGIN, Columns
 from agent.logs.devices import refuse_interleaved
-from agent.logs.log import Log
+from agent.logs.log import Log, has_offset
 from agent.logs.numbers import decimal_mark
 from agent.logs.sheet import COMPARED, Sheet
 from agent.logs.snapshots import CHIP, read_snapshots
@@ -81,10 +81,24 @@ class _Reader:
         else:
             seconds, stamps = times.seconds[: len(rows)], times.stamps[: len(rows)]
         steps = steps_between(seconds) if timed else np.full(len(rows), NEVER)
-        recording = Recording(steps, self._conditions(power, rows), self._with_readings(readings, rows))
+        offset = self._offset(rows)
+        true = {
+            name: each - offset * has_offset(name)
+            for name, each in self._with_readings(readings, rows).items()
+        }
+        recording = Recording(steps, self._conditions(power, rows), true)
         columns = {name: column for name, column in self._columns.items() if not name.startswith(" ")}
         scored = {name: (sheet.headings[COMPARED + name], each[rows]) for name, each in compared.items()}
-        return Log(recording, seconds, stamps, columns, skipped, self._notes, scored)
+        return Log(recording, seconds, stamps, columns, skipped, self._notes, scored, offset)
+
+    def _offset(self, rows: Indices) -> Floats:
+        """Rows before the first that states one were recorded by a release that did not know of it."""
+        if not (self._board.true_sensors and PCB_OFFSET in self._columns):
+            return np.zeros(len(rows))
+        offset = self._figures(PCB_OFFSET, figures.celsius)[rows]
+        first = int(np.isfinite(offset).argmax())
+        offset[:first] = offset[first]
+        return np.nan_to_num(offset)
 
     def _row_numbers(self) -> Times:
         sheet = self._sheet

@@ -16,7 +16,7 @@ from agent.core.learnt import Learnt
 from agent.core.readings import Origin, Reading, Sample, Slot
 from agent.core.snapshot import BoardSnapshot
 from agent.daemon.pipeline import Pipeline
-from agent.logs.log import Log
+from agent.logs.log import Log, has_offset
 from model.arrays import Floats
 from model.board import Board
 from model.cache import load_cached, store
@@ -81,13 +81,14 @@ def replay(log: Log, board: Board, horizon: float = 60) -> Iterator[Replayed]:
 
 
 def readings_by_point(log: Log, board: Board) -> dict[str, Floats]:
-    return {board.sensors.get(name, name): values for name, values in log.recording.readings.items()}
+    readings = log.as_published().recording.readings
+    return {board.sensors.get(name, name): values for name, values in readings.items()}
 
 
 def _samples(log: Log, board: Board) -> Iterator[Sample]:
     conditions, slots = log.recording.conditions, (Slot(_SLOT),)
     temperatures = readings_by_point(log, board)
-    for row in range(len(log.recording)):
+    for row, offset in enumerate(np.broadcast_to(log.offset, len(log.recording)).tolist()):
         origin = _ORIGIN_OF_SIGMA[conditions.power_sigma[row]]
         readings = (
             Reading("power", "power", float(conditions.power[row]), origin, _SLOT, "board"),
@@ -96,13 +97,22 @@ def _samples(log: Log, board: Board) -> Iterator[Sample]:
             Reading("memory_load", "load", 100 * float(conditions.memory_load[row]), board=_SLOT),
             Reading("memory_power", "power", float(conditions.memory_power[row]), board=_SLOT),
             *(
-                Reading(name, "temperature", float(values[row]), board=_SLOT, part=_part(name))
+                Reading(
+                    name,
+                    "temperature",
+                    float(values[row]),
+                    board=_SLOT,
+                    part=_part(name, offset),
+                    offset=offset * has_offset(name),
+                )
                 for name, values in temperatures.items()
             ),
         )
         yield Sample(tuple(reading for reading in readings if not math.isnan(reading.value)), slots)
 
 
-def _part(name: str) -> Part:
+def _part(name: str, offset: float) -> Part:
     """A point takes its kind from the board, but a statistic over the dies is no point."""
+    if offset and has_offset(name):
+        return "board"
     return "die" if name in ("chip_max", "chip_avg", "chip_min") else "other"

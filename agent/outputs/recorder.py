@@ -145,6 +145,8 @@ def _cells(board: BoardSnapshot) -> dict[str, str]:
     }
     cells = {name: f"{value:.6g}" for name, value in drivers.items() if math.isfinite(value)}
     cells["power_origin"] = board.power.origin
+    if board.offset:
+        cells["pcb_offset"] = f"{board.offset:g}"
     for name, origin, value in zip(board.names, board.origins, board.temperatures.tolist(), strict=True):
         if origin == "measured":
             cells.setdefault(name, f"{value:.5g}")

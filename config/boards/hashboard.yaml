@@ -2,6 +2,7 @@ format: 1
 name: hashboard
 description: Generic air-cooled hashboard, and the base of the others
 generic: true
+true_sensors: true
 basis:
   size: assumed; no drawing of a full-size hashboard was found
   layers: assumed; an aluminium-core board on a heat-sink base

@@ -17,7 +17,7 @@ from model.files.workload import read_memory_rail
 _KEYS = (
     *("format", "name", "description", "extends", "basis", "size", "ambient", "materials", "layers"),
     *("blocks", "cutouts", "top", "bottom", "edges", "airflow", "sources", "probes", "memory_rail"),
-    *("sensors", "calibrated", "generic", "limits", "keep_out", "spread"),
+    *("sensors", "calibrated", "generic", "limits", "keep_out", "spread", "true_sensors"),
 )
 
 
@@ -52,6 +52,7 @@ def read_board(root: Entry) -> Board:
         sensors={
             reading: point.text() for reading, point in root["sensors"].mapping().items() if point.given
         },
+        true_sensors=root["true_sensors"].flag(False),
         calibrated=_read_ranges(root["calibrated"]),
         spread=_read_spread(root["spread"]),
         generic=root["generic"].flag(False),

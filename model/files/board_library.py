@@ -6,6 +6,7 @@ from pathlib import Path
 from model.errors import InputError, suggest
 from model.files.document import read_document
 from model.files.entry import Entry
+from model.files.former_grids import FORMER_GRIDS, former_grid
 from model.files.shipped import shipped
 
 BOARD_FORMAT = 1
@@ -58,6 +59,12 @@ def read_board_tree(path: Path, _extended_by: tuple[Path, ...] = ()) -> Entry:
     if parent.resolve() in chain:
         raise own["extends"].error("leads back to this file. Extend another board.")
     base = read_board_tree(parent, chain)
+    if (
+        parent.stem in FORMER_GRIDS
+        and parent in builtin_boards().values()
+        and path not in builtin_boards().values()
+    ):
+        base = overlay(base, former_grid(parent.stem, own))
     inherited = {
         key: entry for key, entry in base.mapping().items() if key not in ("name", "description", "generic")
     }

@@ -37,6 +37,7 @@ def board_text(board: Board) -> str:
         keep_out=[{"at": _lengths(area.at), "size": _lengths(area.size)} for area in board.keep_out],
         memory_rail=_memory_rail(board),
         sensors=dict(board.sensors),
+        true_sensors=board.true_sensors,
         calibrated={name: [_rounded(end) for end in ends] for name, ends in board.calibrated.items()},
         spread={name: _rounded(sigma) for name, sigma in vars(board.spread).items()} if board.spread else {},
         limits=_limit_table(board.limits),

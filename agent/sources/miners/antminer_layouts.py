@@ -9,7 +9,7 @@ from agent.sources.miners.catalogue import letters
 Lists = Mapping[str, list[float | None]]
 """One board's `temp_pcb`, `temp_chip` and `temp_pic`, by the last word."""
 
-_PCB_OVER_PIC = 10
+PCB_OVER_PIC = 10.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,6 +22,8 @@ class AirLayout:
     """Whether the chip figures are the dies' own, and not a board sensor plus a constant."""
     every_die: bool = False
     """Whether each die is measured, so that the highest figure is the hottest die."""
+    adds_to_pcb: bool = False
+    """Whether replies of the model have shown `temp_pcb` to be the sensor plus a constant."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,7 +41,7 @@ class HydroLayout:
     fits: Callable[[Lists], bool] = lambda _: True
 
 
-ONE_AT_THE_INLET = AirLayout(r"antminers21pro\+", ("_in1", "_2", "_out1", "_out2"))
+ONE_AT_THE_INLET = AirLayout(r"antminers21pro\+", ("_in1", "_2", "_out1", "_out2"), adds_to_pcb=True)
 _ALTERNATING = ("_in1", "_out1", "_in2", "_out2")
 _AIR = (
     ONE_AT_THE_INLET,
@@ -48,6 +50,7 @@ _AIR = (
     # Inferred: on a Z15 and a Z15 Pro the gap between chip and board differs from sensor to sensor.
     AirLayout(r"antminerz15pro", diodes=True, every_die=True),  # Six chips, six figures.
     AirLayout(r"antminerz15", diodes=True),
+    AirLayout(r"antminer[st](19|21)", adds_to_pcb=True),
     AirLayout(r"antminer"),
 )
 UNKNOWN_PLACES = AirLayout("", ())
@@ -60,7 +63,7 @@ def _numbered(field: str) -> tuple[Sensor, ...]:
 def _pic_is_in_pairs(lists: Lists) -> bool:
     pic, pcb = lists["pic"], lists["pcb"]
     pairs = len(pic) == 4 and pic[0] == pic[1] and pic[2] == pic[3]
-    return pairs and pcb == [value and value + _PCB_OVER_PIC for value in pic]
+    return pairs and pcb == [value and value + PCB_OVER_PIC for value in pic]
 
 
 _INFERRED = "taken for the water; Bitmain does not say"

@@ -3,10 +3,12 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from statistics import median_low
 
 from agent.core.readings import Origin, Reading
 from agent.sources.miners.antminer_layouts import (
     ONE_AT_THE_INLET,
+    PCB_OVER_PIC,
     UNKNOWN_PLACES,
     AirLayout,
     Lists,
@@ -22,6 +24,7 @@ from model.limits import Part
 # The dash is both separator and minus sign: "2--1-20-22" is 2, -1, 20, 22.
 SEPARATOR = re.compile(r"(?<=[^-])-")
 _LARGEST_OFFSET = 15
+_CHIP_OVER_PCB = 5
 # How far, in K, the other sensors may be from one that truly reads 0 °C.
 NEARBY, DOWNSTREAM = 10, 35
 
@@ -52,13 +55,15 @@ def _air_temperatures(stats: Reply, lists: Lists, chain: int, layout: AirLayout)
     pcb, die = dict(zip(places, boards, strict=False)), dict(zip(places, chips, strict=False))
     origin: Origin = "measured" if diodes else "derived"
     note = "" if diodes else "a board sensor plus a constant"
-    sensed, on_chips = [], []
+    sensed, on_chips, offset = [], [], _pcb_offset(lists, layout)
     for place in sorted(places):
         board, chip = pcb.get(place), die.get(place)
         if board == 0 and not _is_freezing(place, pcb):
             board = None
         if board is not None:
-            sensed.append(Reading(f"pcb{place}", "temperature", board, board=str(chain), part="board"))
+            sensed.append(
+                Reading(f"pcb{place}", "temperature", board, board=str(chain), part="board", offset=offset)
+            )
         if chip is not None and is_real_chip(chip, board):
             on_chips.append(
                 Reading(f"chip{place}", "temperature", chip, origin, str(chain), "die", note=note)
@@ -66,6 +71,19 @@ def _air_temperatures(stats: Reply, lists: Lists, chain: int, layout: AirLayout)
     if layout.every_die and on_chips:
         on_chips.append(replace(max(on_chips, key=lambda reading: reading.value), name="chip_max"))
     return sensed + on_chips
+
+
+def _pcb_offset(lists: Lists, layout: AirLayout) -> float:
+    """`temp_pic` is the sensor itself. Without it, the constant shows in the small gap to the chip."""
+    if (over_pic := _usual_gap(lists["pcb"], lists["pic"])) is not None:
+        return over_pic if 0 <= over_pic <= _LARGEST_OFFSET else 0.0
+    shows = layout.adds_to_pcb and _usual_gap(lists["chip"], lists["pcb"]) == _CHIP_OVER_PCB
+    return PCB_OVER_PIC if shows else 0.0
+
+
+def _usual_gap(upper: list[float | None], lower: list[float | None]) -> float | None:
+    gaps = [round(high - low) for high, low in zip(upper, lower, strict=False) if high and low]
+    return float(median_low(gaps)) if gaps else None
 
 
 def _hottest_chip(stats: Reply, chain: int) -> float | None:

@@ -68,7 +68,7 @@ _MODELS = {
     "antminer s21 hyd": Model(335, 5360, fans=0),
     "antminer s21 imm": Model(301, 5569, fans=0),
     "antminer s21 pro+": Model(245, 3675),
-    "antminer s21 xp": Model(270, 3645),
+    "antminer s21 xp": Model(270, 3645, board="antminer-s21-xp"),
     "antminer s21 xp hyd": Model(473, 5676, fans=0),
     "antminer s21 xp imm": Model(300, 4050, fans=0),
     "antminer s21+": Model(216, 3564),

@@ -50,6 +50,29 @@ def test_a_path_gives_every_published_grid(tmp_path):
         assert places_of(tmp_path, path, rows, columns, "columns" if lanes else "rows") == expected, name
 
 
+@pytest.mark.parametrize("name", [name for name in GRIDS if name.startswith("s")])
+def test_the_built_in_antminers_are_on_their_published_grids(name):
+    sources = load_board(f"antminer-{name.split()[0]}").sources
+    xs, ys = (sorted({round(source.at[axis], 6) for source in sources}) for axis in (0, 1))
+    # The air runs to +x, and column 1 is at the exhaust.
+    places = {
+        s.name: (ys.index(round(s.at[1], 6)) + 1, len(xs) - xs.index(round(s.at[0], 6))) for s in sources
+    }
+    assert places == published()[name]
+
+
+@pytest.mark.parametrize(
+    ("board", "array", "chips", "second"),
+    [("s19-pro", "{columns: 20}", 120, (15, 50.8)), ("s21", "{rows: 5}", 60, (15, 59))],
+)
+def test_a_file_that_changed_a_released_grid_keeps_its_chips(tmp_path, board, array, chips, second):
+    file = tmp_path / "board.yaml"
+    file.write_text(f"extends: antminer-{board}\nsources: [{{name: chip, array: {array}}}]")
+    sources = load_board(file).sources
+    assert len(sources) == chips
+    assert [1e3 * metres for metres in sources[1].at] == pytest.approx(second)
+
+
 def test_a_lane_may_be_one_row_and_count_ends_the_path(tmp_path):
     places = places_of(tmp_path, "[{rows: 2, columns: [5, 4]}, {rows: 1}], count: 3")
     assert places == {"chip1": (2, 5), "chip2": (2, 4), "chip3": (1, 1)}
