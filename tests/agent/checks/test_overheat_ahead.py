@@ -29,18 +29,20 @@ class Machine(NamedTuple):
     slot: str | None = "0"
     origin: str = "measured"
     digits: int = 0
+    offset: float = 0
+    """What its firmware adds to the board sensors."""
 
 
-def steady(name, value, part="board"):
-    return (Reading(name, "temperature", value, board="0", part=part),)
+def steady(name, value, part="board", offset=10):
+    return (Reading(name, "temperature", value, board="0", part=part, offset=offset),)
 
 
 PCB = {"pcb_in1": 16, "pcb_in2": 16, "pcb_out1": 0, "pcb_out2": 1}
-S19 = Machine("antminer-s19-pro", 1000, 80, "board", PCB)
+S19 = Machine("antminer-s19-pro", 1000, 80, "board", PCB, offset=10)
 BITAXE = Machine("bitaxe-gamma", 19, 75, "die", {"asic": 0})
 CLIMBERS = {
     "stock S19": (S19, 62),
-    "LuxOS": (S19._replace(stop=70), 56),
+    "LuxOS": (S19._replace(stop=70, offset=0), 56),
     "Bitaxe": (BITAXE, 60),
     "Nerd": (BITAXE._replace(stop=70), 60),
     "one sensor": (S19._replace(sensors={"pcb_out1": 0}, others=steady("pcb_out2", 62)), 62),
@@ -63,6 +65,7 @@ def watch(machine, celsius, seconds, *, fan=lambda t: 4000, load=lambda t: 1, in
                 machine.origin,
                 machine.slot,
                 machine.part,
+                offset=machine.offset * name.startswith("pcb"),
             )
             for name, under in machine.sensors.items()
         ]
