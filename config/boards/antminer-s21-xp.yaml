@@ -5,7 +5,7 @@ extends: antminer-s19-pro
 basis:
   chips: sourced; 91 in 13 domains of 7, from Bitmain's topology file
   chain order: sourced; a snake, one row for each domain, from Bitmain's topology file; the pitch is assumed
-  air direction: inferred; along the rows, since that file marks the sensor of chip 7 as intake and that of chip 1 as exhaust
+  air direction: assumed; along the rows, since that file marks the sensor of chip 7 as intake and that of chip 1 as exhaust
   power: assumed; a recalled rating of 3645 W, less 9 % for the supply and fans
   cooling: flow assumed; the mean of the real S19 and S21 replies; h assumed
   heat capacity: assumed; as fitted to S19 start-ups
