@@ -1,1 +1,1 @@
-"""Refits the built-in boards to the captures of real machines."""
+"""Fits the built-in boards to the real captures in ../shared. Run `python -m tools.refit`."""
