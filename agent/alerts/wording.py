@@ -111,8 +111,9 @@ RESOLVED = {
     "handed_over": " has reached the limit that was announced. See its overheat alert.",
     "no_forecast": " has had no forecast for 10 minutes, so the last one no longer holds.",
     "replaced": " is now another machine, or runs other firmware. The alert was the old one's.",
-    "now_stopped": " has cooled only because the miner stopped. See its thermal_stop alert.",
+    "now_stopped": " has cooled only because it stopped. See its thermal_stop alert.",
     "board_now_lost": " no longer reports. See its board_lost alert.",
+    "board_unlisted": " is no longer listed under that number, so its alert has ended.",
     "fan_now_stopped": ": the slow fan has now stopped. See its fan_stopped alert.",
     # Or else by its kind.
     "thermal_stop": " is hashing again.",

@@ -14,6 +14,8 @@ from agent.core.snapshot import Snapshot
 
 MODEL_READY_WITHIN = 600.0
 """Seconds for which an alert that rests on estimates waits for a model that may only be compiling."""
+_UNLISTED_FOR = 60.0
+"""Seconds. A reply may leave a board out by mistake."""
 
 
 @dataclass(slots=True)
@@ -50,6 +52,18 @@ class Check(ABC):
     def own(self, states: KeyStates) -> dict[Key, KeyState]:
         return {key: state for key, state in states.items() if key.check == self.name}
 
+    def of_former_boards(self, snapshot: Snapshot, states: KeyStates) -> Iterator[Observation]:
+        """Ends its keys on boards that now go by another number. No reading ever would."""
+        if snapshot.up and (former := self.context.learnt.former_boards):
+            unlisted = former - {slot.id for slot in snapshot.sample.slots}
+            for key in self.own(states):
+                if key.board in unlisted:
+                    yield Observation(key, "good", "board_unlisted", _UNLISTED_FOR)
+
 
 def firing(states: KeyStates) -> list[Key]:
     return [key for key, state in states.items() if state.firing]
+
+
+def lost_boards(states: KeyStates) -> set[str | None]:
+    return {key.board for key in firing(states) if key.kind == "board_lost"}

@@ -1,6 +1,6 @@
 """A board that has hashed, and now stops, vanishes or loses much of its chain while its siblings hash."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from agent.checks.base import Check, Context
 from agent.core.observation import KeyStates, Observation
@@ -37,7 +37,7 @@ class BoardLost(Check):
         for board in {**self.context.learnt.boards, **snapshot.hashing}:
             fault, key = self._fault(snapshot, board, slots.get(board), best), self.key(board)
             if fault is None:
-                self._learn(board, _live_chips(slots[board]), snapshot.time)
+                self._learn(board, slots, snapshot.time)
                 yield from [states[key].recovered(_BACK)] if key in states else ()
             elif board in self.context.learnt.boards:
                 hold = _HOLD if board in self._sound else _AFTER_A_START
@@ -60,13 +60,19 @@ class BoardLost(Check):
             return "hashrate_low", 100 * rate / best, None
         return None
 
-    def _learn(self, board: str, chips: int, now: float) -> None:
+    def _learn(self, board: str, slots: Mapping[str, Slot], now: float) -> None:
         self._sound.add(board)
         known = self.context.learnt.boards
         # One more than its chips, so that a board that does not count them is learnt too.
         peak = self._peaks.get(board) or self._peaks.setdefault(board, SustainedPeak(_ESTABLISHED))
-        peak.see(chips + 1, now)
+        peak.see(_live_chips(slots[board]) + 1, now)
         if peak.level:
+            # Another interface, or another socket, gives a known board a new number.
+            if board not in known and (gone := known.keys() - slots.keys()):
+                del known[former := min(gone)]
+                self._peaks.pop(former, None)
+                self.context.learnt.former_boards.add(former)
+            self.context.learnt.former_boards.discard(board)
             known[board] = max(known.get(board, 0), peak.level - 1)
 
 

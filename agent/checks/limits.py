@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from agent.checks.base import MODEL_READY_WITHIN, Check, firing
+from agent.checks.base import MODEL_READY_WITHIN, Check, firing, lost_boards
 from agent.core.observation import Key, KeyState, KeyStates, Observation, Verdict
 from agent.core.snapshot import BoardSnapshot, Snapshot
 from model.arrays import Floats
@@ -102,8 +102,7 @@ class TooCold(_LimitCheck):
 def _of_lost_boards(own: dict[Key, KeyState], states: KeyStates, snapshot: Snapshot) -> Iterator[Observation]:
     """A board that was pulled will never show that it has cooled. What it still reports is judged as ever."""
     for key in own:
-        lost = any((other.kind, other.board) == ("board_lost", key.board) for other in firing(states))
-        if lost and not any(
+        if key.board in lost_boards(states) and not any(
             board.id == key.board and "measured" in board.origins for board in snapshot.boards
         ):
             yield own[key].dismissed("board_now_lost")
@@ -111,7 +110,8 @@ def _of_lost_boards(own: dict[Key, KeyState], states: KeyStates, snapshot: Snaps
 
 def _after_a_stop(inside: Observation, states: KeyStates) -> Observation:
     """To cool down after a stop for heat is no recovery, and is not told as one."""
-    if inside.verdict == "good" and any(key.kind == "thermal_stop" for key in firing(states)):
+    stopped = {key.board for key in firing(states) if key.kind == "thermal_stop"}
+    if inside.verdict == "good" and stopped & {None, inside.key.board}:
         return replace(inside, reason="now_stopped")
     return inside
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from agent.core.alert import Alert
 from agent.core.observation import Observation
+from agent.core.snapshot import NearStop
 
 BASELINE_SECONDS = 2 * 3600.0
 """Of steady load, over which a baseline is learnt."""
@@ -54,6 +55,8 @@ class Learnt:
     fans: dict[str, float] = field(default_factory=dict)
     """The highest rpm that has held, of each fan that has been seen turning."""
     baselines: dict[str, Baseline] = field(default_factory=dict)
+    former_boards: set[str] = field(default_factory=set)
+    """The numbers whose place another has taken."""
 
     def __bool__(self) -> bool:
         return bool(self.fans or self.baselines or self.boards)
@@ -77,3 +80,5 @@ class DeviceMemory:
     source: str = ""
     wiring: str = ""
     """Digests, that tell whether the configuration changed meanwhile."""
+    near_stops: tuple[NearStop, ...] = ()
+    """So that a stop for heat during a restart is known as one."""

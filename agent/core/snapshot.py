@@ -256,8 +256,8 @@ class Snapshot:
     """None for what is no miner."""
     hashing: Mapping[str, float | None] = field(default_factory=dict)
     """The boards that are, each with its TH/s if that is known."""
-    near_stop: NearStop | None = None
-    """How hot it was when it last hashed, if that was near its stop. It outlasts an outage."""
+    near_stops: tuple[NearStop, ...] = ()
+    """Of the boards that were near their stop when they last hashed, nearest first. It outlasts an outage."""
     reviewed: bool = False
     """This is one of the polls, half a minute or more apart, at which loaded boards have a `review`."""
     silent_for: float = 0.0
@@ -267,6 +267,10 @@ class Snapshot:
     coolant_loops: tuple[CoolantLoop, ...] = ()
     _spots: dict[str, Spot | None] = field(default_factory=dict, init=False, repr=False, compare=False)
     """Every output asks for the same few."""
+
+    @property
+    def near_stop(self) -> NearStop | None:
+        return self.near_stops[0] if self.near_stops else None
 
     @property
     def hashrate(self) -> float | None:

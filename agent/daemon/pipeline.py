@@ -21,6 +21,7 @@ from agent.estimate.batch import take_steps
 from agent.estimate.identity import Identity
 from agent.estimate.machine import HORIZON, MachineEstimator, Prepared
 from agent.estimate.models import Models
+from agent.estimate.stop_memory import StopMemory
 
 log = logging.getLogger(__name__)
 
@@ -40,16 +41,17 @@ class Pipeline:
         self._heard_at: float | None = None
         self._ended: list[Event] = []
         """Of a machine that another has replaced, until the poll is judged."""
+        self._identity = Identity() if scheme_of(device.source) == "miner" else None
         self._start(device, settings, memory or DeviceMemory())
 
     def _start(self, device: DeviceConfig, settings: AlertSettings, memory: DeviceMemory) -> None:
         self.context = Context(device, settings, memory.learnt)
         self.estimator = MachineEstimator(device, self._models, memory.learnt, self._horizon)
+        self.estimator.stop_memory = StopMemory(memory.near_stops)
         self.keys = StateMachine(memory.observations)
         self.alerts = ActiveAlerts(device.name, memory.alerts)
         self.failing_checks: set[str] = set()
         self._checks = [check(self.context) for check in CHECKS]
-        self._identity = Identity(memory.learnt) if scheme_of(device.source) == "miner" else None
 
     def forget(self, reason: str, now: Moment) -> None:
         """End every alert, and start as with a machine that was never seen."""
@@ -73,7 +75,7 @@ class Pipeline:
         return self.judge(self.estimator.finish(prepared), now)
 
     def prepare(self, sample: Sample, now: Moment) -> Prepared:
-        if self._identity and self._identity.is_another(sample):
+        if self._identity and self._identity.is_another(sample, self.context.learnt, now.monotonic):
             self.forget("replaced", now)
         if not self.snapshot.up and self._heard_at is not None:
             self.estimator.skip(now.monotonic - self._heard_at)
@@ -84,7 +86,7 @@ class Pipeline:
         """The snapshot of a read that failed."""
         old, silent_for = self.snapshot, 0.0 if self._heard_at is None else now.monotonic - self._heard_at
         down = Snapshot(old.name, False, cause, old.last_read, old.model, old.firmware)
-        return replace(down, silent_for=silent_for, near_stop=old.near_stop)
+        return replace(down, silent_for=silent_for, near_stops=self.estimator.stop_memory.near_stops)
 
     def judge(self, snapshot: Snapshot, now: Moment) -> list[Event]:
         self.snapshot = snapshot
@@ -103,7 +105,10 @@ class Pipeline:
 
     def memory(self) -> DeviceMemory:
         firing = [state.observation for state in self.keys.states.values() if state.firing]
-        return DeviceMemory(list(self.alerts), firing, self.context.learnt)
+        # The end of an overheat is always written, so heat that has passed is never restored.
+        hot = {each.key.board or "" for each in firing if each.key.kind == "overheat"}
+        near_stops = tuple(near for near in self.estimator.stop_memory.near_stops if near.board in hot)
+        return DeviceMemory(list(self.alerts), firing, self.context.learnt, near_stops=near_stops)
 
     def _run(self, check: Check, snapshot: Snapshot, now: Moment) -> Iterable[Change]:
         if check.slow and snapshot.up and not snapshot.reviewed:
@@ -114,7 +119,9 @@ class Pipeline:
     def _observe(self, check: Check, snapshot: Snapshot) -> Iterable[Observation]:
         """A check that fails costs no other its turn, and its own alerts stand as they are."""
         try:
-            observations = list(check.observe(snapshot, self.keys.states))
+            states = self.keys.states
+            observations = list(check.observe(snapshot, states))
+            observations += check.of_former_boards(snapshot, states) if states else ()
         except Exception:
             if check.name not in self.failing_checks:
                 log.exception(

@@ -128,8 +128,7 @@ class MachineEstimator:
         self._log_once({*errors, *about_inputs(sample.missing_inputs).values()})
         power, hashing = machine_power(sample), sample.hashrates()
         activity = self._activity(sample, bool(hashing))
-        present = ((slot.id, self._boards[slot.id]) for slot in (_MACHINE, *sample.slots))
-        self.stop_memory.see(present, now.monotonic, hashing=activity in ("hashing", None))
+        self._note_heat(sample, now, hashing if activity in ("hashing", None) else None)
         return Snapshot(
             name=self._device.name,
             up=True,
@@ -146,11 +145,15 @@ class MachineEstimator:
             time=now.monotonic - self._unseen,
             activity=activity,
             hashing=hashing,
-            near_stop=self.stop_memory.near_stop,
+            near_stops=self.stop_memory.near_stops,
             reviewed=reviewed,
             coolant_flow=self._coolant.flow,
             coolant_loops=self._coolant.loops,
         )
+
+    def _note_heat(self, sample: Sample, now: Moment, at_work: Collection[str] | None) -> None:
+        present = ((slot.id, self._boards[slot.id]) for slot in (_MACHINE, *sample.slots))
+        self.stop_memory.see(present, now.monotonic, at_work, asleep=sample.halt == "owner")
 
     def _activity(self, sample: Sample, hashing: bool) -> Activity | None:
         if not self._miner:

@@ -1,6 +1,8 @@
-"""Remembers how near a machine was to its firmware's stop, since a stopped one cools within seconds."""
+"""Remembers how near each board was to its firmware's stop, since a stopped one cools within seconds."""
 
-from collections.abc import Iterable
+import math
+from collections import defaultdict, deque
+from collections.abc import Collection, Iterable
 
 from agent.core.snapshot import NearStop
 from agent.estimate.board import BoardEstimator
@@ -8,33 +10,91 @@ from agent.estimate.limits import CRITICAL_UNDER_STOP, WARNING_UNDER_STOP
 
 _HASHRATE_LAGS = 120.0
 """Seconds for which firmware may go on reporting an average, while the boards are already cooling."""
+_FURTHEST_AHEAD = 60.0
+"""Seconds for which a climb is taken to go on."""
 
 
 class StopMemory:
-    def __init__(self) -> None:
-        self.near_stop: NearStop | None = None
-        self._seen_at = 0.0
+    def __init__(self, restored: Iterable[NearStop] = ()) -> None:
+        self._boards = defaultdict(_OfBoard, {near.board: _OfBoard(near) for near in restored})
 
-    def see(self, boards: Iterable[tuple[str, BoardEstimator]], now: float, *, hashing: bool) -> None:
-        present = min(filter(None, (_nearest(*each) for each in boards)), key=_margin, default=None)
-        before = self.near_stop
-        at_the_stop = (
-            before and _margin(before) <= CRITICAL_UNDER_STOP and now - self._seen_at < _HASHRATE_LAGS
-        )
-        if present and (not before or _margin(present) <= _margin(before) or (hashing and not at_the_stop)):
-            self.near_stop, self._seen_at = present, now
-        elif hashing and not at_the_stop:
-            self.near_stop = None
+    @property
+    def near_stops(self) -> tuple[NearStop, ...]:
+        """At most one for each board, the nearest first."""
+        return tuple(sorted((each.near for each in self._boards.values() if each.near), key=_margin))
+
+    def see(
+        self,
+        boards: Iterable[tuple[str, BoardEstimator]],
+        now: float,
+        at_work: Collection[str] | None,
+        *,
+        asleep: bool,
+    ) -> None:
+        """`at_work` is None if the machine does not hash, and empty if it does not say which boards do."""
+        present = {board: _nearest(board, estimator) for board, estimator in boards}
+        for board in {**self._boards, **present}:
+            memory = self._boards[board]
+            if at_work is not None and (board in at_work or not (board and at_work)):
+                memory.working(present.get(board), now)
+            else:
+                memory.resting(present.get(board), now, alone=at_work is not None, asleep=asleep)
+
+
+class _OfBoard:
+    def __init__(self, near: NearStop | None = None) -> None:
+        self.near = near
+        self._seen_at: float | None = None
+        self._stopped_at: float | None = None
+        self._margins: deque[tuple[float, float]] = deque(maxlen=3)
+        """Of the last reads at work: the time, and the K left to the stop."""
+
+    def working(self, present: NearStop | None, now: float) -> None:
+        self._stopped_at = None
+        if self._seen_at is None:
+            self._seen_at = now
+        if present:
+            self._margins.append((now, _margin(present)))
+        if present and _margin(present) > max(WARNING_UNDER_STOP, self._next_rise()):
+            present = None
+        at_the_stop = self.near and _margin(self.near) <= CRITICAL_UNDER_STOP
+        if self._is_nearer(present) or not (at_the_stop and now - self._seen_at < _HASHRATE_LAGS):
+            self.near, self._seen_at = present, now
+
+    def resting(self, present: NearStop | None, now: float, *, alone: bool, asleep: bool) -> None:
+        """Only the first read tells why it stopped. Later heat has soaked in since the fans slowed."""
+        if self._stopped_at is None:
+            self._stopped_at = now
+            self._margins.clear()
+            if present and _margin(present) <= WARNING_UNDER_STOP and self._is_nearer(present):
+                self.near, self._seen_at = present, now
+        # An owner who heeds a warning puts the miner to sleep. Some firmware reports its own stop as that.
+        heeded = asleep and self.near and _margin(self.near) > 0
+        if heeded or (alone and now - self._stopped_at >= _HASHRATE_LAGS):
+            self.near = None
+
+    def _is_nearer(self, present: NearStop | None) -> bool:
+        return present is not None and (self.near is None or _margin(present) <= _margin(self.near))
+
+    def _next_rise(self) -> float:
+        """The K to be expected by the next read, of a climb that two rises in a row bear out."""
+        if len(self._margins) < 3:
+            return 0.0
+        (first, most), (second, less), (third, least) = self._margins
+        if not (most > less > least and first < second < third):
+            return 0.0
+        rate = min((most - less) / (second - first), (less - least) / (third - second))
+        return round(rate * min(max(second - first, third - second), _FURTHEST_AHEAD), 1)
 
 
 def _nearest(board: str, estimator: BoardEstimator) -> NearStop | None:
     layout, values = estimator.layout, estimator.values
-    if len(values):
-        place = int((layout.stop_temperatures - values).argmin())
-        value, stop = values.item(place), layout.stop_temperatures.item(place)
-        if stop - value <= WARNING_UNDER_STOP:
-            return NearStop(board, layout.names[place], layout.origins[place], value, stop)
-    return None
+    if not len(values):
+        return None
+    place = int((layout.stop_temperatures - values).argmin())
+    value, stop = values.item(place), layout.stop_temperatures.item(place)
+    near = NearStop(board, layout.names[place], layout.origins[place], value, stop)
+    return near if math.isfinite(stop) else None
 
 
 def _margin(near: NearStop) -> float:
