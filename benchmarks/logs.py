@@ -238,6 +238,17 @@ def transfer_report() -> str:
     )
 
 
+def units_report() -> str:
+    results = []
+    for case in GAMMAS:
+        others = [each for each in GAMMAS if each is not case]
+        seen = [recording(each) for each in others]
+        board = calibrate(starting_board(case), seen, units=[each.label for each in others]).board
+        label = f"the other two → {case.label}"
+        results += scores(label, case, compile_board(board), Recording.joined(seen), recording(case))
+    return table(results, judged=False)
+
+
 def forecast_report() -> str:
     results = [(case.label, *forecasts(case)) for case in CASES]
     results = [result for result in results if result[1] >= 5]
@@ -255,4 +266,4 @@ def forecast_report() -> str:
 
 
 if __name__ == "__main__":
-    print(halves_report(), forecast_report(), transfer_report(), sep="\n\n")
+    print(halves_report(), forecast_report(), transfer_report(), units_report(), sep="\n\n")

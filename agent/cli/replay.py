@@ -16,6 +16,8 @@ from agent.config.delimited import header_line
 from agent.logs.compare import compared_columns, comparisons_in, without_compared
 from agent.logs.replay import Replayed, readings_by_point, replay
 from model.arrays import Floats
+from model.board import Board
+from model.estimation.sensing import HOTTEST, dies_of, sensing_of
 from model.files import units
 from model.files.board_file import load_board
 from model.files.board_library import find_board
@@ -67,12 +69,14 @@ def command(
         from agent.plots.replay import ReplayPicture
 
         picture = ReplayPicture(board, log, comparisons)
-        gatherers.append(picture.add)
+        gatherers.append(lambda row, figures: picture.add(row, figures[: len(board.points)]))
     if not log.recording.readings:
         say("  no temperature is read, so every point is estimated from power alone")
     names = [point.name for point in board.points]
+    if len(dies_of(board)) > 1 and not board.is_gpu and sensing_of(board)["chip_max"] == HOTTEST:
+        names.append("chip_max")
     replayed = replay(log, board) if horizon is None else replay(log, board, horizon)
-    rows = _by_point(replayed, names, readings_by_point(log, board), gatherers)
+    rows = _by_point(replayed, board, names, readings_by_point(log, board), gatherers)
     if as_csv:
         _write_csv(rows, names, ("", "_sigma") if horizon is None else ("", "_sigma", "_forecast"))
     else:
@@ -86,9 +90,10 @@ def command(
 
 
 def _by_point(
-    rows: Iterable[Replayed], names: list[str], readings: Mapping[str, Floats], gatherers: Sequence[_Gatherer]
+    rows: Iterable[Replayed], board: Board, names: list[str], readings: Mapping[str, Floats], gatherers: Sequence[_Gatherer]
 ) -> _Rows:
-    """With each row, [points, (temperature, sigma, forecast)] in the board's order."""
+    """With each row, [names, (temperature, sigma, forecast)]: the board's points, then any `chip_max`."""
+    dies, points = dies_of(board), len(board.points)
     index_of = {name: index for index, name in enumerate(names)}
     error = ""
     read = np.array([index_of.get(name, -1) for name in readings], dtype=np.intp)
@@ -108,6 +113,10 @@ def _by_point(
             # The daemon replaces a sensor that it distrusts. Here that is an alert, and the reading stands.
             known = np.isfinite(table[number])
             figures[read[known], 0], figures[read[known], 1] = table[number, known], 0
+        if len(names) > points and np.isnan(figures[points, 0]):
+            # Where dies are few, or mostly read, the daemon goes by the hottest of them.
+            figures[points] = figures[dies[np.fmax(figures[dies, 0], -np.inf).argmax()]]
+            figures[points, 2] = np.fmax.reduce(figures[dies, 2])
         for gather in gatherers:
             gather(number, figures[:-1, :2])
         yield row, figures[:-1]

@@ -17,12 +17,15 @@ class Comparison:
     def __init__(self, board: Board, name: str, column: str, measured: Floats) -> None:
         self.name, self.column, self.measured = name, column, measured
         self.sensed, self._dies = sensing_of(board)[name], dies_of(board)
+        self._points = len(board.points)
         self.estimate, self.sigma = np.full((2, len(measured)), np.nan)
 
     def add(self, row: int, figures: Floats) -> None:
-        """`figures` is [points, (temperature, sigma)]."""
+        """`figures` is [points, (temperature, sigma)], with a further row if there is a `chip_max`."""
         if self.sensed >= 0:
             own = figures[self.sensed]
+        elif self.sensed == HOTTEST and len(figures) > self._points:
+            own = figures[self._points]
         else:
             dies = figures[self._dies]
             extreme = np.argmax if self.sensed == HOTTEST else np.argmin

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from types import MappingProxyType
@@ -42,7 +43,7 @@ def read_log(
     """The keywords are --map, --where and --compare. Raises InputError."""
     text = read_text(Path(path), _MOST_BYTES)
     with about(path):
-        if text[:100].lstrip().startswith("{"):
+        if _is_json(text):
             if mapping or where.keys() - {"board"}:
                 option = "--compare" if compared else "--map"
                 raise InputError(
@@ -50,6 +51,32 @@ def read_log(
                 )
             return read_snapshots(text, board, where.get("board"))
         return _Reader(Sheet(text, Columns(board, mapping), where, compared), board).log(compared)
+
+
+def read_units(
+    path: Path, board: Board, mapping: Mapping[str, str], where: Mapping[str, str], column: str = ""
+) -> dict[str, Log]:
+    """A log for each value in `column`, or else in a column `unit`. Without one, the only key is ""."""
+    text = read_text(path, _MOST_BYTES)
+    if _is_json(text):
+        return {"": read_log(path, board, mapping=mapping, where=where)}
+    logs, faults = {}, {}
+    with about(path):
+        for unit, sheet in Sheet(text, Columns(board, mapping), where, _NONE, column).by_unit().items():
+            try:
+                logs[unit] = _Reader(sheet, board).log(())
+            except InputError as error:
+                faults[unit] = error
+        if not logs:
+            raise next(iter(faults.values()))
+    # One machine that was off line throughout does not cost the others their fit.
+    notes = [f"unit {printable(unit)} is left out: {error}" for unit, error in faults.items()]
+    unit, log = next(iter(logs.items()))
+    return logs | {unit: replace(log, notes=[*log.notes, *notes])}
+
+
+def _is_json(text: str) -> bool:
+    return text[:100].lstrip().startswith("{")
 
 
 def _mean_fan_speeds(fans: Mapping[str, Floats], seen_turning: Container[str]) -> Floats:

@@ -1,32 +1,35 @@
 """The cells of one device, by what they are to the model."""
 
 from collections.abc import Iterator, Mapping
-from itertools import compress, groupby
+from copy import copy
+from itertools import accumulate, compress, groupby
 
 import numpy as np
 
-from agent.config.headings import heading_of, place_of
+from agent.config.headings import heading_of, letters, place_of
 from agent.logs.columns import Columns
 from agent.logs.devices import label_columns, listed, matching
 from agent.logs.numbers import WATTS
 from agent.logs.table import TOO_WIDE, Header, Table
 from agent.sources.values import printable
-from model.arrays import Indices
+from model.arrays import Indices, Mask
 from model.errors import InputError, suggest
 
 _LABEL, _WHERE, COMPARED = " label ", " where ", " compared "
 """Prefixes of the names of columns that the model does not read."""
+_UNIT = _LABEL + " unit"
 
 
 class Sheet:
     """The wanted cells of the rows that `where` keeps. `columns` gives the heading found for each name."""
 
     def __init__(
-        self, text: str, wanted: Columns, where: Mapping[str, str], compared: Mapping[str, str]
+        self, text: str, wanted: Columns, where: Mapping[str, str], compared: Mapping[str, str], unit: str = ""
     ) -> None:
         self._wanted, self.points, self.mapping = wanted, wanted.points, wanted.mapping
         self._asked = {_WHERE + column: ("--where", column) for column in where}
         self._asked |= {COMPARED + name: (f"--compare {name}", column) for name, column in compared.items()}
+        self._asked |= {_UNIT: ("--map unit", unit)} if unit else {}
         table = Table(text, wanted.is_header)
         if self.mapping.get("power", "").isdecimal() and not self._wanted.is_header(table.header):
             table.number_columns()
@@ -90,6 +93,17 @@ class Sheet:
         columns = {name: self.cells(_LABEL + name) for name in self._labels}
         return {name: [cells[row] for row in rows.tolist()] for name, cells in columns.items()}
 
+    def by_unit(self) -> dict[str, "Sheet"]:
+        """By the column that was named for it, or else `unit`. A blank cell goes with the row above."""
+        found = (_LABEL + name for name in self._labels if letters(name) == "unit")
+        cells = [cell.strip() for cell in self.cells(_UNIT if _UNIT in self._asked else next(found, _UNIT))]
+        first = next(filter(None, cells), "")
+        owners = np.array([*accumulate(cells, lambda above, cell: cell or above, initial=first)][1:])
+        sheets = {unit: copy(self) for unit in dict.fromkeys(owners.tolist())}
+        for unit, sheet in sheets.items():
+            sheet._narrow(owners == unit)
+        return sheets
+
     def choices(self, typed: str = "") -> str:
         return suggest(typed, [printable(name) for name in self._header if name])
 
@@ -122,5 +136,8 @@ class Sheet:
         kept = matching(cells, value) & has_column[self._section_of_row]
         if not any(kept):
             raise InputError(f"--where: no row has {column}={value!r}. Choose from: {listed(cells)}")
+        self._narrow(kept)
+
+    def _narrow(self, kept: Mask) -> None:
         self._cells = {name: list(compress(each, kept)) for name, each in self._cells.items()}
         self.lines, self._section_of_row = self.lines[kept], self._section_of_row[kept]

@@ -11,17 +11,17 @@ from model.arrays import Floats, Mask
 from model.calibration.calibrate import Calibration, held_back
 from model.compile import compile_board
 from model.compiled import CompiledModel
-from model.estimation.recording import Recording
-from model.estimation.sensing import sensing_of, sensing_rows
+from model.estimation.recording import Recording, as_readings
 
 _NOTE = "The estimates are those of the written board, which was fitted to all rows."
 _HELD_NOTE = " Each held-back RMSE is that of a trial fit, which did not see the shaded rows."
+_UNITS_NOTE = " Each held-back RMSE is that of trial fits, which did not see the unit that they scored."
 
 
 def draw_calibration(path: Path, title: str, result: Calibration, logs: Sequence[Log]) -> None:
     model, log = compile_board(result.board), Recording.joined([each.recording for each in logs])
-    held = held_back([len(each.recording) for each in logs]) & bool(result.held_back)
-    note = _NOTE + (_HELD_NOTE if held.any() else "")
+    held = held_back([len(each.recording) for each in logs]) & (bool(result.held_back) and result.units == 1)
+    note = _NOTE + (_HELD_NOTE if held.any() else _UNITS_NOTE if result.units > 1 else "")
     given = max((list(score.given) for score in result.held_back), key=len, default=[])
     parts = [source.name for source in result.board.sources]
     if sum(name in log.readings for name in parts) >= CHAIN_FROM:
@@ -45,9 +45,8 @@ def _estimates(
 ) -> tuple[Floats, Floats]:
     """Means and sigmas, each [names, rows]."""
     _, estimate = log.estimate(model, visible)
-    sensing = sensing_of(model.board)
-    mix = sensing_rows(model, [sensing[name] for name in names])
-    return mix @ estimate.mean.T, mix @ estimate.sigma.T
+    means, sigmas = as_readings(model, estimate, names)
+    return means.T, sigmas.T
 
 
 def _snapshots(

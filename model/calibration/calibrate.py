@@ -1,19 +1,23 @@
 """A board fitted to recordings, with its error on rows that the fit did not see."""
 
+import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from model.arrays import Mask
-from model.board import Board, Pair
+from model.board import Board
 from model.calibration.fit import Fit
 from model.calibration.methods import PatternMethod, PointsMethod, Score
+from model.calibration.spread import Stranger, learn_spread
 from model.compile import compile_board
 from model.compiled import CompiledModel
 from model.estimation.recording import Recording
 
 _HELD_BACK = 0.25
+_MOST_FOLDS = 5
+"""More units than this are left out in groups, since each trial is a whole fit."""
 _PATTERN_FROM = 10
 """With this many parts read, each gets a figure in a pattern, and no parameters of its own."""
 
@@ -22,8 +26,9 @@ _PATTERN_FROM = 10
 class Calibration:
     board: Board
     held_back: tuple[Score, ...]
-    """Of a fit to the other rows. The board itself is then fitted to all."""
+    """Of a fit to the other rows, or the other units. The board itself is then fitted to all."""
     undetermined: tuple[str, ...]
+    units: int = 1
 
 
 def held_back(lengths: Sequence[int]) -> Mask:
@@ -34,12 +39,25 @@ def held_back(lengths: Sequence[int]) -> Mask:
     return held
 
 
+def _folds(logs: Sequence[Recording], units: Sequence[str]) -> list[Mask]:
+    """The rows that each trial fit does not see: whole units, or the ends of the logs of a single one."""
+    lengths, distinct = [len(each) for each in logs], list(dict.fromkeys(units))
+    if len(distinct) < 2:
+        held = held_back(lengths)
+        return [held] if held.any() and not held.all() else []
+    fold = np.repeat([distinct.index(unit) % _MOST_FOLDS for unit in units], lengths)
+    return [fold == number for number in np.unique(fold)]
+
+
 def calibrate(
-    board: Board, logs: Sequence[Recording], progress: Callable[[str], None] = lambda _: None
+    board: Board,
+    logs: Sequence[Recording],
+    progress: Callable[[str], None] = lambda _: None,
+    units: Sequence[str] = (),
 ) -> Calibration:
-    log = Recording.joined(logs)
-    held = held_back([len(each) for each in logs])
-    rounds = iter(range(1, 100))
+    """`units` names the machine that each log is of. Without it, all are of one."""
+    log, count = Recording.joined(logs), max(len(set(units)), 1)
+    rounds = itertools.count(1)
 
     def compile_aloud(candidate: Board) -> CompiledModel:
         progress(f"solving the board, round {next(rounds)}")
@@ -47,35 +65,37 @@ def calibrate(
 
     parts = [source.name for source in board.sources if source.name in log.readings]
     method = PatternMethod(board, log, parts) if len(parts) >= _PATTERN_FROM else PointsMethod(board, log)
-    trial = Fit(compile_aloud(method.board), np.zeros(len(method.parameters)), ())
-    scores: tuple[Score, ...] = ()
-    unseen = None
-    if held.any() and not held.all():
+    start = trial = Fit(compile_aloud(method.board), np.zeros(len(method.parameters)), ())
+    before = method.errors(compile_board(board), log)
+    unseen, (scored, alike) = np.full_like(before, np.nan), np.zeros((2, len(log)), bool)
+    strangers, unit_of_row = [], np.repeat(units or [""] * len(logs), [len(each) for each in logs])
+    for held in _folds(logs, units):
         progress(f"fitting to {(~held).sum()} rows, with {held.sum()} held back")
-        trial = method.fit(log[np.flatnonzero(~held)], compile_aloud, trial)
-        before, unseen = (
-            method.errors(model, log)
-            for model in (compile_board(board), method.finish(trial, log[np.flatnonzero(~held)]))
-        )
-        scores = method.scores(before[held], unseen[held])
+        seen = log[np.flatnonzero(~held)]
+        trial = method.fit(seen, compile_aloud, start)
+        model = method.finish(trial, seen)
+        unseen[held] = method.errors(model, log)[held]
+        scored |= held
+        alike |= held & _within_powers(log, seen)
+        for unit in np.unique(unit_of_row[held & alike]):
+            rows = np.flatnonzero(unit_of_row == unit)
+            strangers.append(Stranger(model, log[rows], alike[rows]))
+    if count > 1:
+        # The spread weighs the sensors against each other, so the last fit must know it.
+        method.board = replace(method.board, spread=learn_spread(board, strangers))
     progress(f"fitting to all {len(log)} rows")
     final = method.fit(log, compile_aloud, trial)
     fitted = method.finish(final, log)
     result = fitted.board
     if isinstance(method, PointsMethod):
-        errors = method.errors(fitted, log)
-        # A held-back row beyond the powers of the trial says how that fit extrapolates, not how this one
-        # fares.
-        held &= ~held.all() & (
-            np.abs(log.conditions.power - log.conditions.power.clip(*_span(log, ~held)))
-            <= 0.1 * log.conditions.power.max()
-        )
-        result = method.with_sigmas(
-            result, log, errors, None if unseen is None else np.where(held[:, None], unseen, np.nan)
-        )
-    return Calibration(replace(result, generic=board.generic), scores, final.undetermined)
+        result = method.with_sigmas(fitted, log, np.where(alike[:, None], unseen, np.nan))
+    scores = method.scores(before[scored], unseen[scored]) if scored.any() else ()
+    return Calibration(replace(result, generic=board.generic), scores, final.undetermined, count)
 
 
-def _span(log: Recording, rows: Mask) -> Pair:
-    powers = log.conditions.power[rows] if rows.any() else log.conditions.power
-    return float(np.quantile(powers, 0.02)), float(powers.max())
+def _within_powers(log: Recording, seen: Recording) -> Mask:
+    """A row beyond the powers of a trial says how that fit extrapolates, not how the last one fares."""
+    power = log.conditions.power
+    low, high = np.quantile(seen.conditions.power, [0.02, 1])
+    within: Mask = np.abs(power - power.clip(low, high)) <= 0.1 * power.max()
+    return within

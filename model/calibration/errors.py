@@ -8,8 +8,7 @@ from model.arrays import Floats
 from model.calibration.fit import Errors
 from model.compiled import CompiledModel
 from model.estimation.memory import NEVER, Series, decay, first_order_lag
-from model.estimation.recording import Recording
-from model.estimation.sensing import sensing_of, sensing_rows
+from model.estimation.recording import Recording, as_readings
 
 _DRIFT_SECONDS = 150.0
 """What changes more slowly than this may be the room, and is left to the sensors."""
@@ -73,8 +72,7 @@ def _compare(
     model: CompiledModel, log: Recording, references: Sequence[str], others: Sequence[str]
 ) -> tuple[Floats, Floats, Floats]:
     _, estimate = log.estimate(model, references)
-    sensing = sensing_of(model.board)
-    hidden = estimate.mean @ sensing_rows(model, [sensing[name] for name in others]).T - log.table(others)
+    hidden = as_readings(model, estimate, others)[0] - log.table(others)
     return hidden, estimate.residuals, estimate.open_loop.time_constants[:, -1]
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import approx_fprime, least_squares
 
 from model.arrays import Floats
 from model.board import Board
@@ -14,6 +14,8 @@ from model.compiled import CompiledModel
 Compile = Callable[[Board], CompiledModel]
 _MOST_ROUNDS = 4
 _SETTLED = 0.08
+_STEP = 1e-3
+"""For derivatives, in prior sigmas. The hottest die is drawn in single precision, which hides less."""
 _UNDETERMINED = 0.7
 """The share of its prior sigma that a parameter keeps if the data hardly speaks of it."""
 
@@ -64,11 +66,11 @@ def fit(
             result = least_squares(
                 residuals,
                 values,
+                lambda at: approx_fprime(at, residuals, _STEP * sigmas),
                 bounds=(least, most),
                 x_scale=sigmas,
                 ftol=1e-3,
                 max_nfev=15,
-                diff_step=None,
             )
             values = result.x
         model = compile_board(board_at(values))

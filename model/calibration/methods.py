@@ -13,6 +13,7 @@ from model.calibration.fit import Compile, Errors, Fit, fit
 from model.calibration.parameters import choose_parameters
 from model.compile import compile_board
 from model.compiled import CompiledModel
+from model.estimation.prior_covariance import WORKING
 from model.estimation.recording import Recording
 
 _ANOTHER_DAY = 1.35
@@ -21,6 +22,7 @@ _LEAST_SIGMA = 0.2
 _LEAST_SIGMA_IN_WHOLE_DEGREES = 0.5
 """Such a sensor may rest on one figure through a log, and its next step must still lie within 2 sigma."""
 _GAMING_LOAD = 0.3
+_USUAL_RESIDUALS = 0.02, 0.98
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,9 @@ class Score:
 def _ranges(log: Recording, board: Board) -> dict[str, Pair]:
     columns = {"power": log.conditions.power, "fan": log.conditions.fan}
     if board.is_gpu:
-        columns["memory_load"] = log.conditions.memory_load
+        # An idle card has seen a memory load of 0, and knows nothing of that load at full power.
+        working = log.conditions.power >= WORKING * log.conditions.power.max()
+        columns["memory_load"] = log.conditions.memory_load[working]
     return {
         name: (float(np.nanmin(values)), float(np.nanmax(values)))
         for name, values in columns.items()
@@ -107,14 +111,20 @@ class PointsMethod:
             if np.isfinite(after[:, column]).any()
         )
 
-    def with_sigmas(self, board: Board, log: Recording, errors: Floats, unseen: Floats | None) -> Board:
+    def with_sigmas(self, model: CompiledModel, log: Recording, unseen: Floats) -> Board:
+        """`unseen` has the trial fits' errors on held-back rows, and NaN elsewhere."""
+        board, errors = model.board, self.errors(model, log)
         ranges = _ranges(log, board)
+        residuals = log.estimate(model, self.references)[1].residuals
+        means = np.nanmean(residuals[np.isfinite(residuals).any(axis=1)], axis=1)
+        low, high = np.quantile(means, _USUAL_RESIDUALS).tolist()
+        ranges["residual"] = low, high
         load = (log.conditions.power / max(ranges["power"][1], 1e-9)) ** 2
         sigmas = {
             name: _sigmas(
                 load,
                 errors[:, column],
-                None if unseen is None else unseen[:, column],
+                unseen[:, column],
                 _least_sigma(log.readings[name]),
             )
             for column, name in enumerate(self.others)
@@ -134,9 +144,9 @@ def _least_sigma(readings: Floats) -> float:
     return _LEAST_SIGMA if (readings % 1 > 0).any() else _LEAST_SIGMA_IN_WHOLE_DEGREES
 
 
-def _sigmas(load: Floats, errors: Floats, unseen: Floats | None, least: float) -> Pair:
+def _sigmas(load: Floats, errors: Floats, unseen: Floats, least: float) -> Pair:
     """At no power and at the highest, from the larger of each row's fitted and held-back errors."""
-    squares = errors**2 if unseen is None else np.fmax(errors**2, unseen**2)
+    squares = np.fmax(errors**2, unseen**2)
     known: Mask = np.isfinite(squares)
     overall = squares[known].mean()
     # A few rows' worth of the overall figure steadies an end at which the log has little.

@@ -12,7 +12,10 @@ import numpy as np
 
 from model.board import Board, Face, Probe, Source
 from model.compiled import CompiledModel, Lags
+from model.estimation.prior_covariance import WORKING
 from model.estimation.recording import Recording
+from model.estimation.sensing import sensing_of
+from model.sharing import PowerSharing
 from model.solvers.choice import beyond_fourier
 
 Key = tuple[str, str]
@@ -20,6 +23,7 @@ Key = tuple[str, str]
 Changes = Mapping[Key, float]
 _Point = TypeVar("_Point", Source, Probe)
 
+_ALL_DIES = ("resistance of the dies", "")
 LEAST_LAG = 1.0
 LEAST_RISE = 2.0
 """A mount's resistance and a point's lag are fitted on a log scale, shifted by these so that 0 can
@@ -63,6 +67,10 @@ def choose_parameters(
     timed = bool((log.steps < 600).any())
     if timed and board.heat_capacity:
         chosen.append(Parameter(("heat capacity", ""), 1.0, -4, 4))
+    sensing = sensing_of(board)
+    if any(sensing[name] < 0 for name in (*references, *others)):
+        # A statistic over the dies tells how they are mounted, though not how any one is.
+        chosen.append(Parameter(_ALL_DIES, 0.8, -3, 3))
     for point in board.points:
         if point.name not in (*references, *others):
             continue
@@ -76,7 +84,9 @@ def choose_parameters(
                 Parameter(("smoothing", point.name), 1.5, -5, math.log(60 / max(point.smoothing, LEAST_LAG)))
             )
         if point.name in others:
-            chosen.append(Parameter(("coupling", point.name), 0.1, -1.5, 1))
+            # Parts under one cooler share its rise. One on another plane has air of its own.
+            apart = isinstance(point, Source) and point.plane != board.busiest_plane
+            chosen.append(Parameter(("coupling", point.name), 0.5 if apart else 0.1, -1.5, 1))
             chosen.append(
                 Parameter(
                     ("offset", point.name), 6 if board.generic else 3, -60 - point.offset, 60 - point.offset
@@ -88,7 +98,12 @@ def choose_parameters(
         and len(rail.loads) > 1
         and any(p.part == "memory" and p.name in log.readings for p in board.sources)
     ):
-        chosen += [Parameter(("memory gain", f"{load:.0%} load"), 0.4, -2, 2) for load in rail.loads]
+        # A gain that only idle rows touch would take up their errors, and multiply them at full power.
+        working = log.conditions.power >= WORKING * log.conditions.power.max()
+        loads = PowerSharing(board).load(log.conditions.memory_load[working])
+        for load, alone in zip(rail.loads, np.eye(len(rail.loads)), strict=True):
+            reached = float(np.interp(loads, rail.loads, alone).max())
+            chosen.append(Parameter(("memory gain", f"{load:.0%} load"), 0.4 * max(reached, 0.01), -2, 2))
     return chosen
 
 
@@ -119,6 +134,7 @@ def changed_board(board: Board, changes: Changes) -> Board:
     def source(old: Source) -> Source:
         least = LEAST_RISE / old.power if old.power else 0.0
         resistance = max((old.resistance + least) * factor("resistance", old.name) - least, 0.0)
+        resistance *= factor(*_ALL_DIES) if old.part == "die" else 1.0
         return replace(point(old), resistance=resistance / conductance, pattern=old.pattern / conductance)
 
     layers = tuple(

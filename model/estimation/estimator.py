@@ -102,7 +102,7 @@ class Estimator:
         fused = self._sensors.indices
         return Estimate(
             self._bounded(mean, readings),
-            self._prior.posterior_sigma(variance, prior.independent, posterior.chi_square(), innovation.age),
+            self._prior.posterior_sigma(variance, prior.independent, posterior.chi_square(), innovation, open_loop),
             open_loop,
             scale,
             drift_of(memory, seconds, self.rows[fused], residuals[:, fused], open_loop, scale),

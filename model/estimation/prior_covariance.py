@@ -1,11 +1,14 @@
 """How wrong the open loop may be before any sensor is read: the covariance P of its errors."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from model.arrays import Floats
 from model.board import Board, Spread
 from model.estimation.conditions import POWER_SIGMA, Conditions
 from model.estimation.covariance import FactoredCovariance
+from model.estimation.innovation import Innovation
 from model.estimation.plant import OpenLoop
 from model.sharing import PowerSharing
 
@@ -19,8 +22,20 @@ _FIELD_LENGTH_SCALE = 0.3
 """How far an error of the smooth field reaches, as a share of the board's sides."""
 _FAR_OUTSIDE = 0.5
 """Calibration counts for nothing this far outside its range, as a share of the range's top."""
+WORKING = 0.5
+"""From this share of the highest calibrated power, the memory load tells one workload from another."""
+_ANOTHER_UNIT = 3.0
+"""K. Sensors that read this far beyond what calibration saw of them may be on any unit of the kind."""
 INLET, POWER, FILM, FLOW = range(4)
 """The board-wide errors, in the order of the loadings."""
+
+
+def assumed_spread(board: Board) -> Spread:
+    """The board's own, or else the usual one, which is wider if the board is generic."""
+    usual, factor = Spread(), _GENERIC_INFLATION if board.generic else 1.0
+    return board.spread or replace(
+        usual, mounting=usual.mounting * factor, field=usual.field * factor, scatter=usual.scatter * factor
+    )
 
 
 class PriorCovariance:
@@ -65,20 +80,39 @@ class PriorCovariance:
         return FactoredCovariance(loadings, sigmas, self.correlations, independent)
 
     def posterior_sigma(
-        self, variance: Floats, independent: Floats, chi_square: Floats, ages: Floats
+        self, variance: Floats, independent: Floats, chi_square: Floats, innovation: Innovation, open_loop: OpenLoop
     ) -> Floats:
-        """σ = √(variance · max(1, χ² / (sensors + 1))). `ages` is [batch, sensors], in seconds of silence.
+        """σ = √(variance · max(1, χ² / (sensors + 1))).
 
         Sensors that the assumed errors cannot explain show that the model is worse than was assumed.
         """
+        ages = innovation.age
         if self._any_calibrated:
             # While the sensors read as they did in calibration, the room and the cooling are likely as they
             # were, and a calibrated point has only its measured error.
             silence = np.minimum(ages.min(axis=1, keepdims=True, initial=np.inf) / 60, 1)
             changed = np.where(self._calibrated, np.maximum(np.minimum(chi_square, 1), silence), 1)
             variance = np.minimum(variance, independent + (variance - independent) * changed)
+            variance = np.maximum(variance, self._strangeness(innovation) ** 2 * self._between_units(open_loop))
         sigma: Floats = np.sqrt(np.maximum(variance, 0.01) * np.maximum(chi_square / (ages.shape[1] + 1), 1))
         return sigma
+
+    def _strangeness(self, innovation: Innovation) -> Floats:
+        """[batch, 1]: from 0 where the sensors stand to the model as they did in calibration, to 1."""
+        low, high = self._board.calibrated.get("residual", (-np.inf, np.inf))
+        fresh = innovation.age == 0
+        count = np.maximum(fresh.sum(axis=1, keepdims=True), 1)
+        residual = (innovation.values * fresh).sum(axis=1, keepdims=True) / count
+        strangeness: Floats = (np.maximum(low - residual, residual - high) / _ANOTHER_UNIT).clip(0, 1)
+        return strangeness
+
+    def _between_units(self, open_loop: OpenLoop) -> Floats:
+        """The variance of each calibrated point over the units of its kind, which other sensors cannot see."""
+        local_rise = open_loop.plate * (1 - open_loop.flow_share) + open_loop.mount
+        variance: Floats = (self.spread.mounting * open_loop.mount) ** 2 + self.spread.sensor**2
+        variance += (self.spread.scatter * local_rise) ** 2
+        variance *= self._calibrated
+        return variance
 
     def _measured_variance(self, conditions: Conditions, extrapolation: Floats) -> Floats:
         """Calibration's own figure at this power, and a mounting error as it ceases to hold. 0 elsewhere."""
@@ -92,12 +126,15 @@ class PriorCovariance:
         """[batch]: from 0 within the calibrated range to 1 far outside it."""
         extrapolation = np.zeros(len(conditions))
         for name, (low, high) in self._board.calibrated.items():
+            if name == "residual":
+                continue
+            # Fan speed acts on every part alike, and the sensors see that, so it counts for less.
+            weight: Floats | float = 0.3 if name == "fan" else 1.0
             if name == "memory_load":
                 value, span = self._sharing.load(conditions.memory_load), 1.0
+                weight = np.minimum(conditions.power / (WORKING * self._full_power), 1)
             else:
                 value, span = getattr(conditions, name), max(high, 1e-9)
-            # Fan speed acts on every part alike, and the sensors see that, so it counts for less.
-            weight = 0.3 if name == "fan" else 1.0
             beyond = np.maximum(low - value, value - high) / span
             extrapolation = np.fmax(extrapolation, weight * np.minimum(beyond / _FAR_OUTSIDE, 1))
         return extrapolation

@@ -10,10 +10,13 @@ from model.compiled import CompiledModel
 from model.estimation.conditions import Conditions
 from model.estimation.estimator import Estimate, Estimator
 from model.estimation.memory import NEVER, Series
-from model.estimation.sensing import sensing_of
+from model.estimation.sensing import HOTTEST, dies_of, sensing_of, sensing_rows
+from model.estimation.summary import hottest_die
 
 _GAP_SECONDS = 120.0
 _GAP_PERIODS = 10
+_ROWS_AT_ONCE = 1000
+"""The hottest die takes many draws of each die in each row."""
 
 
 def steps_between(times: Floats) -> Floats:
@@ -21,6 +24,20 @@ def steps_between(times: Floats) -> Floats:
     steps = np.diff(times, prepend=np.inf)
     usual = np.median(steps[steps > 0]) if (steps > 0).any() else 0.0
     return np.where((steps < 0) | (steps > max(_GAP_SECONDS, _GAP_PERIODS * usual)), NEVER, steps)
+
+
+def as_readings(model: CompiledModel, estimate: Estimate, names: Sequence[str]) -> tuple[Floats, Floats]:
+    """What these sensors should read, and the sigmas, each as [rows, names]."""
+    sensing = sensing_of(model.board)
+    sensed, dies = [sensing[name] for name in names], dies_of(model.board)
+    mix = sensing_rows(model, sensed).T
+    means, sigmas = estimate.mean @ mix, estimate.sigma @ mix
+    if HOTTEST in sensed:
+        column = sensed.index(HOTTEST)
+        for start in range(0, len(means), _ROWS_AT_ONCE):
+            rows = slice(start, start + _ROWS_AT_ONCE)
+            means[rows, column], sigmas[rows, column] = hottest_die(estimate[rows], dies).T
+    return means, sigmas
 
 
 @dataclass(frozen=True, eq=False)

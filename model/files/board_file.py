@@ -79,9 +79,10 @@ def read_board(root: Entry) -> Board:
 
 def _read_ranges(entry: Entry) -> dict[str, Pair]:
     quantities = {"power": units.POWER, "fan": units.FAN_SPEED, "memory_load": units.RATIO}
+    quantities["residual"] = units.DIFFERENCE
     entry.only(*quantities)
     ranges = {
-        key: entry[key].pair(quantity, above=-1e-9)
+        key: entry[key].pair(quantity, above=-1e9 if key == "residual" else -1e-9)
         for key, quantity in quantities.items()
         if entry[key].given
     }

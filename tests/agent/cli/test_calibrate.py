@@ -72,3 +72,27 @@ def test_record_then_calibrate_then_replay(tmp_path):
     assert len(table) == log.read_text().count("measured")
     assert float(table[-1]["tmp1"]) == 28.6
     assert float(table[-1]["U1"]) > 35
+
+
+@pytest.mark.parametrize(
+    ("arguments", "several"),
+    [
+        ("unit.csv", True),
+        ("rig.csv --map unit=rig", True),
+        ("log.csv other.csv", True),
+        ("log.csv other.csv --map unit=", False),
+        ("log.csv log.old.csv", False),
+        ("unit.csv --where unit=a", False),
+    ],
+)
+def test_units_come_from_a_column_or_from_several_logs(tmp_path, arguments, several):
+    header, *lines = (tmp_path / "log.csv").read_text().splitlines()[:13]
+    by_turns = "".join(f"a,{line}\nb,{line}\noff,0,,,\n" for line in lines)
+    for column in ("unit", "rig"):
+        (tmp_path / f"{column}.csv").write_text(f"{column},{header}\n{by_turns}")
+    for name in ("other.csv", "log.old.csv"):
+        (tmp_path / name).write_text("\n".join([header, *lines]))
+    result = run("calibrate", *arguments.split(), "--board", "bench.yaml", "--out", "mine.yaml")
+    assert ("each of 2 units" in result.stdout) == several
+    assert (load_board("mine.yaml").spread is not None) == several
+    assert ("unit off is left out" in result.stderr) == (several and "log.csv" not in arguments)

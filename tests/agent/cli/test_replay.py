@@ -9,6 +9,8 @@ from click.testing import CliRunner
 from agent.cli import cli
 from agent.logs import read_log
 from model.compile import compile_board
+from model.estimation.sensing import dies_of
+from model.estimation.summary import hottest_die
 from model.files.board_file import load_board
 from tests.support.bench import BOARD
 from tests.support.daemon import RIGTHERM
@@ -76,3 +78,17 @@ def test_a_closed_pipe_is_quiet(replay):
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.close()
         assert b"Error" not in process.stderr.read()
+
+
+def test_chip_max_is_estimated_unless_it_is_read_and_is_compared_as_such(replay):
+    text = "time,power,chip_max\n0,1000,80\n"
+    result = replay(text, "--csv", "--compare", "chip_max=chip_max", board="hashboard")
+    [row] = rows(result)
+    board = load_board("hashboard")
+    _, estimate = read_log("log.csv", board).recording.estimate(compile_board(board), [])
+    mean, sigma = hottest_die(estimate, dies_of(board))[0]
+    assert (float(row["chip_max"]), float(row["chip_max_sigma"])) == pytest.approx((mean, sigma), abs=0.01)
+    assert mean > estimate.mean.max() + 1
+    assert f"mean error {mean - 80:+.2f} K" in result.stderr
+    [row] = rows(replay(text, "--csv", board="hashboard"))
+    assert (float(row["chip_max"]), float(row["chip_max_sigma"])) == (80, 0)
