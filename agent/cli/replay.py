@@ -90,7 +90,11 @@ def command(
 
 
 def _by_point(
-    rows: Iterable[Replayed], board: Board, names: list[str], readings: Mapping[str, Floats], gatherers: Sequence[_Gatherer]
+    rows: Iterable[Replayed],
+    board: Board,
+    names: list[str],
+    readings: Mapping[str, Floats],
+    gatherers: Sequence[_Gatherer],
 ) -> _Rows:
     """With each row, [names, (temperature, sigma, forecast)]: the board's points, then any `chip_max`."""
     dies, points = dies_of(board), len(board.points)

@@ -24,7 +24,12 @@ class Sheet:
     """The wanted cells of the rows that `where` keeps. `columns` gives the heading found for each name."""
 
     def __init__(
-        self, text: str, wanted: Columns, where: Mapping[str, str], compared: Mapping[str, str], unit: str = ""
+        self,
+        text: str,
+        wanted: Columns,
+        where: Mapping[str, str],
+        compared: Mapping[str, str],
+        unit: str = "",
     ) -> None:
         self._wanted, self.points, self.mapping = wanted, wanted.points, wanted.mapping
         self._asked = {_WHERE + column: ("--where", column) for column in where}

@@ -22,7 +22,7 @@ _LEAST_SIGMA = 0.2
 _LEAST_SIGMA_IN_WHOLE_DEGREES = 0.5
 """Such a sensor may rest on one figure through a log, and its next step must still lie within 2 sigma."""
 _GAMING_LOAD = 0.3
-_USUAL_RESIDUALS = 0.02, 0.98
+_USUAL_RESIDUALS = 0.1, 0.9
 
 
 @dataclass(frozen=True)

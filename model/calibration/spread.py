@@ -73,7 +73,9 @@ def learn_spread(board: Board, strangers: Sequence[Stranger]) -> Spread:
 
     def cost(logarithms: Floats) -> float:
         spread = spread_at(logarithms)
-        return sum(each.surprise(spread) for each in strangers) + float(logarithms @ logarithms) / _DOUBT**2 / 2
+        return (
+            sum(each.surprise(spread) for each in strangers) + float(logarithms @ logarithms) / _DOUBT**2 / 2
+        )
 
     bounds = [(-2.0, 2.0)] * len(_LEARNT)
     return spread_at(minimize(cost, np.zeros(len(_LEARNT)), method="L-BFGS-B", bounds=bounds, tol=1e-4).x)

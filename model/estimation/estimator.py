@@ -99,10 +99,13 @@ class Estimator:
         variance = prior.diagonal() - posterior.variance_explained(cross)
         errors = posterior.mean_shift(loadings)
         scale = plate_scale(self.spread, open_loop, conditions, errors)
+        sigma = self._prior.posterior_sigma(
+            variance, prior.independent, posterior.chi_square(), innovation.age
+        )
         fused = self._sensors.indices
         return Estimate(
             self._bounded(mean, readings),
-            self._prior.posterior_sigma(variance, prior.independent, posterior.chi_square(), innovation, open_loop),
+            np.maximum(sigma, self._prior.least_sigma(memory, seconds, innovation, open_loop, conditions)),
             open_loop,
             scale,
             drift_of(memory, seconds, self.rows[fused], residuals[:, fused], open_loop, scale),

@@ -9,6 +9,7 @@ from model.board import Board, Spread
 from model.estimation.conditions import POWER_SIGMA, Conditions
 from model.estimation.covariance import FactoredCovariance
 from model.estimation.innovation import Innovation
+from model.estimation.memory import Memory, decay, first_order_lag
 from model.estimation.plant import OpenLoop
 from model.sharing import PowerSharing
 
@@ -26,6 +27,8 @@ WORKING = 0.5
 """From this share of the highest calibrated power, the memory load tells one workload from another."""
 _ANOTHER_UNIT = 3.0
 """K. Sensors that read this far beyond what calibration saw of them may be on any unit of the kind."""
+_UNIT_SECONDS = 120.0
+"""That is judged over so long, since spot samples of power make single residuals jump."""
 INLET, POWER, FILM, FLOW = range(4)
 """The board-wide errors, in the order of the loadings."""
 
@@ -56,6 +59,7 @@ class PriorCovariance:
         self._any_calibrated = bool(self._calibrated.any())
         self._variance_range = np.array([point.sigma or (0, 0) for point in board.points]).T ** 2.0
         self._full_power = max(board.calibrated.get("power", (0, board.power))[1], 1e-9)
+        self._offsets = np.array([max(point.offset, 0.0) for point in board.points])
         self._full_mount = np.zeros(len(parts))
         self._full_mount[: len(board.sources)] = [source.mount * source.power for source in board.sources]
 
@@ -80,39 +84,43 @@ class PriorCovariance:
         return FactoredCovariance(loadings, sigmas, self.correlations, independent)
 
     def posterior_sigma(
-        self, variance: Floats, independent: Floats, chi_square: Floats, innovation: Innovation, open_loop: OpenLoop
+        self, variance: Floats, independent: Floats, chi_square: Floats, ages: Floats
     ) -> Floats:
-        """σ = √(variance · max(1, χ² / (sensors + 1))).
+        """σ = √(variance · max(1, χ² / (sensors + 1))). `ages` is [batch, sensors], in seconds of silence.
 
         Sensors that the assumed errors cannot explain show that the model is worse than was assumed.
         """
-        ages = innovation.age
         if self._any_calibrated:
             # While the sensors read as they did in calibration, the room and the cooling are likely as they
             # were, and a calibrated point has only its measured error.
             silence = np.minimum(ages.min(axis=1, keepdims=True, initial=np.inf) / 60, 1)
             changed = np.where(self._calibrated, np.maximum(np.minimum(chi_square, 1), silence), 1)
             variance = np.minimum(variance, independent + (variance - independent) * changed)
-            variance = np.maximum(variance, self._strangeness(innovation) ** 2 * self._between_units(open_loop))
         sigma: Floats = np.sqrt(np.maximum(variance, 0.01) * np.maximum(chi_square / (ages.shape[1] + 1), 1))
         return sigma
 
-    def _strangeness(self, innovation: Innovation) -> Floats:
-        """[batch, 1]: from 0 where the sensors stand to the model as they did in calibration, to 1."""
-        low, high = self._board.calibrated.get("residual", (-np.inf, np.inf))
+    def least_sigma(
+        self,
+        memory: Memory,
+        seconds: Floats,
+        innovation: Innovation,
+        open_loop: OpenLoop,
+        conditions: Conditions,
+    ) -> Floats | float:
+        """A calibrated point has the spread of its kind once the sensors look like another unit's."""
+        if "residual" not in self._board.calibrated:
+            return 0.0
+        low, high = self._board.calibrated["residual"]
         fresh = innovation.age == 0
-        count = np.maximum(fresh.sum(axis=1, keepdims=True), 1)
-        residual = (innovation.values * fresh).sum(axis=1, keepdims=True) / count
-        strangeness: Floats = (np.maximum(low - residual, residual - high) / _ANOTHER_UNIT).clip(0, 1)
-        return strangeness
-
-    def _between_units(self, open_loop: OpenLoop) -> Floats:
-        """The variance of each calibrated point over the units of its kind, which other sensors cannot see."""
+        residual = (innovation.values * fresh).sum(axis=1) / np.maximum(fresh.sum(axis=1), 1)
+        residual = first_order_lag(memory, "unit residual", residual, decay(seconds, np.array(_UNIT_SECONDS)))
+        strangeness = (np.maximum(low - residual, residual - high) / _ANOTHER_UNIT).clip(0, 1) ** 2
+        # A log at one load cannot tell an offset from a mount, so under load they vary alike.
+        mount = open_loop.mount + np.outer(np.minimum(conditions.power / self._full_power, 1), self._offsets)
         local_rise = open_loop.plate * (1 - open_loop.flow_share) + open_loop.mount
-        variance: Floats = (self.spread.mounting * open_loop.mount) ** 2 + self.spread.sensor**2
-        variance += (self.spread.scatter * local_rise) ** 2
-        variance *= self._calibrated
-        return variance
+        variance = (self.spread.mounting * mount) ** 2 + (self.spread.scatter * local_rise) ** 2
+        sigma: Floats = np.outer(strangeness, self._calibrated) * np.sqrt(variance + self.spread.sensor**2)
+        return sigma
 
     def _measured_variance(self, conditions: Conditions, extrapolation: Floats) -> Floats:
         """Calibration's own figure at this power, and a mounting error as it ceases to hold. 0 elsewhere."""

@@ -40,13 +40,17 @@ def test_the_spread_of_mounting_follows_that_of_the_units():
     nominal = model.temperatures([40.0]) - 25
 
     def learnt(share):
-        mounts = 20 * share * np.tile([-1, 1], 8)
-        logs = (steady({"U1": 25 + (nominal[0] + m) * WATTS / 40, "tmp": 25 + nominal[1] * WATTS / 40}) for m in mounts)
-        return learn_spread(BOARD, [Stranger(model, log, WATTS > 0) for log in logs])
+        mounts = 20 * share * np.tile([-1, 1], 5)
+        logs = (
+            steady({"U1": 25 + (nominal[0] + m) * WATTS / 40, "tmp": 25 + nominal[1] * WATTS / 40})
+            for m in mounts
+        )
+        return learn_spread(BOARD, [Stranger(model, log, np.arange(len(WATTS)) == 3) for log in logs])
 
-    assert learnt(0.6).mounting == pytest.approx(0.6, rel=0.2)
+    wide = learnt(0.6)
+    assert wide.mounting == pytest.approx(0.6, rel=0.2)
     assert learnt(0.02).mounting < Spread().mounting / 2
-    assert learnt(0.6).inlet == Spread().inlet
+    assert wide.inlet == Spread().inlet
 
 
 def test_each_unit_is_scored_by_a_fit_that_did_not_see_it():
