@@ -40,7 +40,7 @@ def test_the_spread_of_mounting_follows_that_of_the_units():
     nominal = model.temperatures([40.0]) - 25
 
     def learnt(share):
-        mounts = 20 * share * np.tile([-1, 1], 5)
+        mounts = 20 * share * np.tile([-1, 1], 8)
         logs = (
             steady({"U1": 25 + (nominal[0] + m) * WATTS / 40, "tmp": 25 + nominal[1] * WATTS / 40})
             for m in mounts
