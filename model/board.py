@@ -87,6 +87,8 @@ class Airflow:
     stopped: float = 0.03
     """The share of the nominal flow that natural draught keeps up with the fans stopped."""
     fluid: str = "air"
+    across: tuple[float, ...] = ()
+    """The relative flow in equal channels side by side, from x or y = 0. With none, the stream is mixed."""
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from model.files.entry import Entry
 from model.materials import FLUID_HEAT_CAPACITY, MATERIALS, Material
 
 MOST_LAYERS = 100
+MOST_CHANNELS = 16
 MATERIAL_KEYS = ("material", "conductivity", "conductivity_slope", "heat_capacity")
 
 
@@ -93,7 +94,7 @@ def read_face(entry: Entry) -> Face:
 def read_airflow(entry: Entry) -> Airflow | None:
     if not entry.given:
         return None
-    entry.only("direction", "flow", "fluid", "fan_speed", "exponent", "stopped")
+    entry.only("direction", "flow", "fluid", "fan_speed", "exponent", "stopped", "across")
     directions: tuple[Direction, ...] = get_args(Direction)
     flow = entry["flow"].number(units.VOLUME_FLOW, above=1e-9)
     fan_speed, fluid = entry["fan_speed"], entry["fluid"].choice(FLUID_HEAT_CAPACITY, "air")
@@ -107,4 +108,7 @@ def read_airflow(entry: Entry) -> Airflow | None:
         fan_speed=fan_speed.number(units.FAN_SPEED, above=0, most=1e5) if fan_speed.given else None,
         exponent=entry["exponent"].number(units.PLAIN, Airflow.exponent, least=0, most=1),
         stopped=entry["stopped"].number(units.RATIO, Airflow.stopped, least=0.001, most=0.9),
+        across=tuple(
+            channel.number(units.RATIO, least=0.01, most=100) for channel in entry["across"].items(MOST_CHANNELS)
+        ),
     )

@@ -108,6 +108,8 @@ def _airflow(board: Board) -> _Section:
     nominal = _given(
         direction=air.direction, fluid=air.fluid, flow=flow, fan_speed=_rounded(air.fan_speed or 0)
     )
+    if air.across:
+        nominal["across"] = [_rounded(flow) for flow in air.across]
     return nominal | {"exponent": _rounded(air.exponent), "stopped": _rounded(air.stopped)}
 
 
