@@ -1,24 +1,45 @@
 format: 1
 name: avalon-1047
 description: AvalonMiner 1047 hashboard, 120 chips
-extends: avalon-1246
+extends: hashboard
 basis:
   chips: sourced; 120, as the miner reports them
   power: sourced; 2288 W to two boards in one real reply
-  cooling: fitted to the die temperatures of the boards of one machine
-  pattern: fitted to those dies
+  chain order: assumed; as on the 1246
+  air direction: inferred from the dies of one machine; across the rows, from row 1
+  cooling: fitted to the dies of one machine, starting from those of three models
+  pattern: fitted to what the physics leaves of those dies
+  mount resistance: fitted with the cooling
+  spread: fitted to the dies of three machines, a 1047, a 1066 and a 1246
 
-bottom: {h: 1243}
-airflow: {direction: -x, flow: 164 cfm, fan_speed: 3000}
-calibrated: {power: [1144, 1144]}
+airflow:
+  direction: +y
+  fan_speed: 4000
+  flow: 233 cfm
+  across: [0.9, 0.8, 0.76, 0.78, 0.85, 0.99, 1.24, 1.67]
+calibrated:
+  power: [1144, 1144]
 sources:
-  - name: chip
-    power: 9.53
-    pattern: [
-      0.7, 0.0, -2.4, -4.7, -1.9, -0.7, -1.8, -4.0, -5.9, -7.7, -4.4, -2.2, -2.8, -4.1, -8.3, -7.9, -3.6,
-      -1.9, -0.5, -2.2, -6.0, -5.5, -0.8, 0.0, 2.0, -0.7, -3.6, -2.5, -0.1, 2.5, 2.2, 0.0, -2.4, -1.8, 0.1,
-      2.3, 1.5, -0.2, -3.1, -4.3, -0.5, 2.1, 0.0, -2.7, -6.9, -6.7, -2.9, -0.7, -1.4, -2.6, -5.5, -5.1,
-      -2.2, -0.5, 0.1, -1.2, -3.6, -2.5, -1.0, 0.2, 0.8, 2.2, 1.1, 1.0, 1.6, 0.6, 0.5, 1.5, 1.8, 1.4, 1.6,
-      0.5, 0.3, 1.3, 1.1, 1.8, 2.9, 0.5, 3.6, 6.0, 5.4, 4.3, 5.4, 3.9, 3.3, 4.8, 4.6, 3.6, 4.2, 3.2, 2.6,
-      5.0, 3.5, 2.4, 4.0, 2.0, 1.9, 4.3, 2.8, 2.3, 2.9, 0.9, 0.4, 1.9, 0.8, 1.4, 2.4, 0.0, -1.2, 1.7, 1.5,
-      1.4, 2.5, -0.4, 0.8, 2.8, 1.2, 0.2, 2.3, 1.3]
+- name: chip
+  power: 9.53
+  at: [7.5 mm, 17 mm]
+  array:
+    to: [292.5 mm, 183 mm]
+    columns: 20
+    lanes: null
+    path:
+    - rows: [3, 1]
+      columns: [1, 20]
+    - rows: [4, 6]
+      columns: [20, 1]
+  resistance: 0.56
+  pattern: [1.3, 2.0, 1.5, 0.7, 1.5, 1.0, 0.4, 0.3, 0.1, -1.1, -0.1, -0.1, -0.7, -0.2, -1.7, -1.8, -0.3, -0.5,
+    -0.1, 0.2, -1.1, -1.0, 0.7, 0.0, 0.8, 0.6, -0.2, 0.2, 0.7, 1.0, 0.8, 0.7, 0.2, 0.5, 0.8, 0.9, 0.6, 0.7,
+    -0.2, -0.8, 0.6, 1.0, 0.0, -0.5, -2.1, -1.9, -0.5, -0.2, -0.4, -0.2, -1.2, -1.0, 0.0, 0.1, 0.3, 0.4, -0.4,
+    -0.5, -0.2, -0.3, -0.4, -0.2, -1.3, -0.8, 0.1, 0.2, 0.2, 0.1, -0.3, -0.7, 0.0, 0.2, -0.1, -0.3, -1.0,
+    -1.0, 0.3, -0.3, 1.2, 1.7, 0.7, -0.2, 1.2, 1.2, 0.7, 0.7, -0.2, -0.8, 0.3, 0.6, 0.3, 0.7, -0.9, -1.4,
+    0.2, 0.1, 0.2, 0.6, -1.1, -1.1, 0.0, -0.1, -0.1, -0.2, -1.6, -1.0, 0.4, 0.0, -0.3, 0.3, -0.6, -0.4, 1.0,
+    0.4, 1.0, 1.1, -0.5, -1.4, 0.5, 0.9]
+probes: []
+bottom: {h: 1308}
+spread: {cooling: 29.5 %, mounting: 24.4 %, field: 7.1 %, scatter: 5.6 %}

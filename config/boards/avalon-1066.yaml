@@ -1,26 +1,37 @@
 format: 1
 name: avalon-1066
 description: AvalonMiner 1066 hashboard, 114 chips
-extends: avalon-1246
+extends: hashboard
 basis:
   chips: sourced; 114, as the miner reports them
   power: sourced; 2834 W to three boards in the reply in Canaan's manual
-  chain order: assumed; it starts at the intake, where that reply's dies are cooler
-  cooling: fitted to the die temperatures of the boards of one machine
-  pattern: fitted to those dies
+  chain order: sourced; lanes of 18 and 20 columns on 6 rows (the display of DearGrin/all_miner_monitor)
+  air direction: inferred from the dies of one machine; across the rows, from row 6
+  cooling: fitted to the dies of one machine, starting from those of three models
+  mount resistance: fitted with the cooling
+  spread: fitted to the dies of three machines, a 1047, a 1066 and a 1246
 
-bottom: {h: 655}
-airflow: {direction: +x, flow: 235 cfm, fan_speed: 3600}
-calibrated: {power: [945, 945]}
+airflow:
+  direction: -y
+  fan_speed: 4000
+  flow: 132 cfm
+  across: [1.13, 0.99, 0.91, 0.87, 0.89, 0.94, 1.05, 1.23]
+calibrated:
+  power: [945, 945]
 sources:
-  - name: chip
-    power: 8.29
-    array: {columns: 19}
-    pattern: [
-      -0.9, -2.8, -5.9, -6.7, -2.0, 0.0, 0.7, -1.0, -5.1, -5.2, -1.5, 0.5, 0.9, -1.1, -4.6, -3.1, 0.6, 2.3,
-      1.2, 0.1, -3.9, -6.0, -1.3, 0.1, 0.3, -1.7, -5.4, -6.1, -2.4, -0.4, -0.4, -2.4, -5.8, -5.2, -1.4, 0.0,
-      -1.3, -3.0, -6.7, -7.6, -3.5, -2.5, -2.9, -4.6, -7.4, -9.3, -5.2, -3.5, -4.9, -5.6, -9.7, -11.4, -8.4,
-      -6.7, -1.3, 0.0, 0.9, 1.9, 1.6, -0.8, -0.3, 2.5, 2.5, 2.3, 2.2, 0.1, -0.4, 2.7, 2.7, 4.3, 3.6, 1.2,
-      1.6, 5.0, 5.7, 4.3, 4.6, 1.2, 1.4, 4.2, 4.9, 5.2, 4.5, 1.7, 2.1, 4.8, 5.5, 4.9, 5.2, 2.4, 3.5, 4.9,
-      6.3, 4.8, 4.7, 1.3, 2.1, 4.5, 4.3, 4.5, 4.8, 1.7, 1.0, 3.8, 4.5, 3.6, 2.6, 0.5, 1.2, 4.3, 3.9, 6.0,
-      4.7, 1.6]
+- name: chip
+  power: 8.29
+  at: [7.5 mm, 17 mm]
+  array:
+    to: [292.5 mm, 183 mm]
+    columns: 20
+    lanes: null
+    path:
+    - rows: [4, 6]
+      columns: [3, 20]
+    - rows: [3, 1]
+      columns: [20, 1]
+  resistance: 0.79
+probes: []
+bottom: {h: 904}
+spread: {cooling: 29.5 %, mounting: 24.4 %, field: 7.1 %, scatter: 5.6 %}

@@ -53,13 +53,17 @@ def _board_probes(board: Board) -> Indices:
 
 def sensing_rows(model: CompiledModel, sensed: Sequence[int]) -> Floats:
     """[readings, points]: each reading as a mix of points. An extreme is that of the nominal board."""
-    nominal = model.temperatures([source.power for source in model.board.sources])
+    return rows_at(model.board, model.temperatures([source.power for source in model.board.sources]), sensed)
+
+
+def rows_at(board: Board, nominal: Floats, sensed: Sequence[int]) -> Floats:
+    """`sensing_rows`, for a board whose points have these nominal temperatures."""
     rows = np.zeros((len(sensed), len(nominal)))
     for row, what in zip(rows, sensed, strict=True):
         if what >= 0:
             row[what] = 1
             continue
-        among = dies_of(model.board) if what >= UNDER_THE_DIES else _board_probes(model.board)
+        among = dies_of(board) if what >= UNDER_THE_DIES else _board_probes(board)
         if what in (MEAN, SOME_DIES, UNDER_THE_DIES, A_BOARD_SENSOR):
             row[among] = 1 / len(among)
         else:

@@ -109,6 +109,7 @@ def read_airflow(entry: Entry) -> Airflow | None:
         exponent=entry["exponent"].number(units.PLAIN, Airflow.exponent, least=0, most=1),
         stopped=entry["stopped"].number(units.RATIO, Airflow.stopped, least=0.001, most=0.9),
         across=tuple(
-            channel.number(units.RATIO, least=0.01, most=100) for channel in entry["across"].items(MOST_CHANNELS)
+            channel.number(units.RATIO, least=0.01, most=100)
+            for channel in entry["across"].items(MOST_CHANNELS)
         ),
     )

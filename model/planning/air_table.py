@@ -10,12 +10,18 @@ import numpy as np
 from model.arrays import Floats
 from model.board import Airflow, Board, Source
 from model.compile import compile_steady
+from model.errors import InputError
 
 _STRIPS = 48
 
 
 class AirTable:
     def __init__(self, board: Board, air: Airflow) -> None:
+        if air.across:
+            raise InputError(
+                f"{board.name}: a layout cannot be planned in airflow that varies across the board. "
+                "Extend the board with `airflow: {across: null}`."
+            )
         self._axis = axis = "xy".index(air.direction[1])
         self._edges = np.linspace(0, board.size[axis], _STRIPS + 1)
         planes, self._plane_of = np.unique([source.plane for source in board.sources], return_inverse=True)

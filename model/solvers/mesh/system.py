@@ -43,6 +43,7 @@ class MeshSystem:
         self._sloped = bool(cells.properties[4].any())
         self.nonlinear = self._sloped or any(face.nonlinear for face in self._faces)
         self.stream = Stream(cells, board.airflow, self.forced) if board.airflow and self.forced.nnz else None
+        self.forced = self.stream.forced if self.stream else self.forced
 
         self.held, self.held_at = np.zeros(cells.nodes, bool), np.zeros(cells.nodes)
         for side in used:

@@ -14,6 +14,8 @@ from model.files.board_file import load_board
 from model.files.board_library import builtin_boards
 from model.files.board_writer import board_text
 from tests.support.needs import shared
+from tools.refit.die_captures import captured
+from tools.refit.dies import build
 
 BOARD = Board(
     "bench",
@@ -95,8 +97,19 @@ def test_a_real_log_is_estimated_better_than_by_regression(case):
 
 def test_four_real_dies_give_the_others_on_a_board_that_the_fit_did_not_see():
     shared("captures", "miners")
-    rows = dies.snapshots("avalon-1066")
-    assert dies.score([calibrate(dies.unfitted("avalon-1066"), [rows[:2]]).board], rows[2:]).met
+    machine = captured("canaan-avalon1066-19101244", "avalon-1066")
+    readings = {
+        n: np.array([s.readings[n] for s in machine.snapshots]) for n in machine.snapshots[0].readings
+    }
+    rows = Recording(np.full(3, NEVER), machine.conditions, readings)
+    unfitted = build("avalon-1066", {"h": 1400, "flow": 100, "resistance": 0.7})
+    score = dies.score(
+        calibrate(unfitted, [rows[:2]]).board, replace(machine, snapshots=machine.snapshots[2:])
+    )
+    assert score.errors.std() < score.interpolated.std()
+    assert np.sqrt(np.mean(score.errors**2)) <= 3
+    assert abs(score.hottest).max() <= 3
+    assert np.mean(abs(score.errors) <= 2 * score.sigmas) >= 0.85
 
 
 def test_a_sensor_that_rests_on_a_whole_degree_may_step_within_two_sigma():
