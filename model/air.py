@@ -37,7 +37,7 @@ class AirPath:
         along = strip if airflow.direction[0] == "+" else count - 1 - strip
         axes = slice(None, None, 1 if airflow.direction[1] == "x" else -1)
         size = np.tile(np.divide(board.size, (count, channels)[axes]), (len(strip), 1))
-        at = (np.column_stack((along, channel)[axes]) + 0.5) * size
+        at = (np.array([along, channel])[axes].T + 0.5) * size
         depths = np.array([0.0, plane_depths(board)[-1]])[self._convects]
         each_face = (len(depths), 1)
         self.strips = Patches(np.tile(at, each_face), np.tile(size, each_face), np.repeat(depths, len(at)))

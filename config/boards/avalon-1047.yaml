@@ -6,7 +6,7 @@ basis:
   chips: sourced; 120, as the miner reports them
   power: sourced; 2288 W to two boards in one real reply
   chain order: assumed; as on the 1246
-  air direction: inferred from the dies of one machine; across the rows, from row 1
+  air direction: assumed from the dies of one machine; across the rows, from row 1
   cooling: fitted to the dies of one machine, starting from those of three models
   pattern: fitted to what the physics leaves of those dies
   mount resistance: fitted with the cooling

@@ -6,7 +6,7 @@ basis:
   chips: sourced; 114, as the miner reports them
   power: sourced; 2834 W to three boards in the reply in Canaan's manual
   chain order: sourced; lanes of 18 and 20 columns on 6 rows (the display of DearGrin/all_miner_monitor)
-  air direction: inferred from the dies of one machine; across the rows, from row 6
+  air direction: assumed from the dies of one machine; across the rows, from row 6
   cooling: fitted to the dies of one machine, starting from those of three models
   mount resistance: fitted with the cooling
   spread: fitted to the dies of three machines, a 1047, a 1066 and a 1246

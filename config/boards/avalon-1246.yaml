@@ -6,7 +6,7 @@ basis:
   chips: sourced; 120, as the miner reports them
   power: sourced; 3189 W to three boards in one real reply
   chain order: sourced; two lanes on 6 rows of 20 (a repair tester's map in AntonWebwo/Canaan-Avalon)
-  air direction: inferred from the dies of one machine; across the rows, from row 6
+  air direction: assumed from the dies of one machine; across the rows, from row 6
   cooling: fitted to the dies of one machine, starting from those of three models
   pattern: fitted to what the physics leaves of those dies
   mount resistance: fitted with the cooling

@@ -6,7 +6,7 @@ basis:
   chips: sourced; 34, as the miner reports them
   power: assumed; the hashrate of ten real machines, at 85 J/TH
   chain order: sourced; out and back on 2 rows of 17 (the display of DearGrin/all_miner_monitor)
-  air direction: inferred; the dies are hottest at the chain's turn
+  air direction: assumed; the dies are hottest at the chain's turn
   cooling: fitted to the dies of ten machines
   pattern: fitted to what the physics leaves of those dies
   mount resistance: fitted with the cooling

@@ -167,7 +167,7 @@ class Family:
                 normal += weight * whitened.T @ whitened
                 cost += weight * np.log(np.diagonal(factors, axis1=2, axis2=3)).sum()
         precision, pull = normal[:-1, :-1] + np.eye(count), normal[:-1, -1]
-        sigmas = np.linalg.solve(precision, pull)
+        sigmas = np.linalg.solve(precision, pull).astype(float)
         return sigmas, cost + float(normal[-1, -1] - pull @ sigmas + np.linalg.slogdet(precision)[1]) / 2
 
 

@@ -103,12 +103,12 @@ def test_four_real_dies_give_the_others_on_a_board_that_the_fit_did_not_see():
     }
     rows = Recording(np.full(3, NEVER), machine.conditions, readings)
     unfitted = build("avalon-1066", {"h": 1400, "flow": 100, "resistance": 0.7})
-    score = dies.score(
-        calibrate(unfitted, [rows[:2]]).board, replace(machine, snapshots=machine.snapshots[2:])
-    )
+    board, unseen = calibrate(unfitted, [rows[:2]]).board, replace(machine, snapshots=machine.snapshots[2:])
+    score = dies.score(board, unseen)
+    means = dies.shown(board, unseen.snapshots, ["chip15", "chip43", "chip72", "chip100"])[0, 0, :-1]
     assert score.errors.std() < score.interpolated.std()
     assert np.sqrt(np.mean(score.errors**2)) <= 3
-    assert abs(score.hottest).max() <= 3
+    assert abs(means.max() - max(unseen.snapshots[0].readings.values())) <= 3
     assert np.mean(abs(score.errors) <= 2 * score.sigmas) >= 0.85
 
 

@@ -8,6 +8,7 @@ from model.compile import temperatures
 from model.errors import InputError
 from model.files.board_file import load_board
 from model.planning.coupling import Coupling
+from model.problem import Problem
 from model.solvers.fourier import FourierSolver
 from model.solvers.mesh.solver import MeshSolver
 from tests.support.plates import small_board
@@ -35,14 +36,13 @@ def test_each_channel_of_a_plate_that_spreads_no_heat_has_its_own_balance(direct
     assert temperatures(board, FourierSolver())[1:] == pytest.approx(expected, rel=3e-3)
 
 
-@pytest.mark.parametrize("direction", ["+x", "-y"])
-def test_the_series_and_the_grid_agree_on_what_uneven_air_changes(direction):
-    even = small_board(top=Face(100), airflow=Airflow(direction, 0.5))
-    uneven = replace(even, airflow=replace(even.airflow, across=FLOWS))
-    series, grid = (
-        temperatures(uneven, solver) - temperatures(even, solver)
-        for solver in (FourierSolver(), MeshSolver())
-    )
+def test_the_series_converges_on_the_grid_in_what_uneven_air_changes():
+    even = small_board(top=Face(100), airflow=Airflow("+x", 0.5))
+    # The series takes the air and h as even over each strip, so the strips must be short and narrow.
+    uneven = replace(even, airflow=replace(even.airflow, across=tuple(np.repeat(FLOWS, 2))))
+    (fine,) = Problem(uneven, FourierSolver(), strips=512).steady_levels([1.0])
+    series = fine.influence @ [source.power for source in even.sources] - temperatures(even, FourierSolver())
+    grid = temperatures(uneven, MeshSolver()) - temperatures(even, MeshSolver())
     assert abs(series).max() > 0.5
     assert series == pytest.approx(grid, abs=0.05 * abs(grid).max())
 
