@@ -110,6 +110,7 @@ RESOLVED = {
     "unwatched": " is no longer watched as it was: the configuration changed.",
     "handed_over": " has reached the limit that was announced. See its overheat alert.",
     "no_forecast": " has had no forecast for 10 minutes, so the last one no longer holds.",
+    "reset": " was reset, so its alerts start afresh.",
     "replaced": " is now another machine, or runs other firmware. The alert was the old one's.",
     "now_stopped": " has cooled only because the miner stopped. See its thermal_stop alert.",
     "board_now_lost": " no longer reports. See its board_lost alert.",

@@ -20,12 +20,14 @@ class AlertSettings:
     """Seconds before a limit is reached at which that is announced; 0 for never."""
     sigmas: float = 0.0
     """An estimate counts as so many of its sigmas nearer to a limit."""
+    remind: float = 3600.0
+    """Seconds between the reminders of a critical incident; 0 for none."""
     removed_fans: Mapping[str, frozenset[str]] = field(default_factory=dict)
     """For each device, the fans that are gone for good."""
 
 
 def read_alert_settings(section: Entry, interval: float, devices: Collection[str]) -> AlertSettings:
-    section.only("hold", "hysteresis", "silence", "ahead", "sigmas", "removed_fans")
+    section.only("hold", "hysteresis", "silence", "ahead", "sigmas", "remind", "removed_fans")
     removed_fans = {}
     for device, fans in section["removed_fans"].mapping().items():
         if device not in devices:
@@ -41,5 +43,6 @@ def read_alert_settings(section: Entry, interval: float, devices: Collection[str
         ),
         ahead=section["ahead"].number(DURATION, AlertSettings.ahead, least=0, most=1200),
         sigmas=section["sigmas"].number(PLAIN, AlertSettings.sigmas, least=0, most=5),
+        remind=section["remind"].number(DURATION, AlertSettings.remind, least=0, most=30 * 86400),
         removed_fans=removed_fans,
     )

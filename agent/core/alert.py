@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 Severity = Literal["warning", "critical"]
+_HEAT = ("overheat", "overheat_ahead", "thermal_stop")
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,6 +25,12 @@ class Alert:
     limit: float | None = None
     count: int = 1
     """How many points are past a limit."""
+    muted: bool = False
+
+    @property
+    def about_heat(self) -> bool:
+        """A silent machine names a point only if it was hot when it was last read."""
+        return self.kind in _HEAT or (self.kind == "source_down" and self.point is not None)
 
 
 @dataclass(frozen=True, slots=True)

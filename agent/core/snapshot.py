@@ -47,6 +47,9 @@ class Climb(NamedTuple):
     """The K by which it has risen more than it usually wavers. Either may be negative."""
 
 
+HORIZON = 60.0
+"""Seconds ahead, of the published forecasts."""
+
 Activity = Literal["hashing", "idle", "stopped"]
 """Of a miner. `stopped` is for heat, and `idle` for any other reason."""
 
@@ -279,6 +282,23 @@ class Snapshot:
     def efficiency(self) -> float | None:
         """J/TH, on the terms of `power`."""
         return self.power.watts / rate if self.power and (rate := self.hashrate) else None
+
+    def seconds_to_stop(self) -> float | None:
+        """Until the first reading reaches its stop, at its present pace. None beyond 10 minutes."""
+        times = [
+            max(stop.celsius - now, 0) / (ahead - now) * HORIZON
+            for board in self.boards
+            for stop, now, ahead in zip(board.stops, board.temperatures, board.forecasts, strict=False)
+            if stop and ahead > now + 1
+        ]
+        for board in self.boards:
+            if (
+                (climb := board.climb)
+                and climb.rate > 0
+                and (stop := dict(enumerate(board.stops)).get(climb.place))
+            ):
+                times.append(max(stop.celsius - board.temperatures[climb.place], 0) / climb.rate)
+        return float(min(times)) if times and min(times) <= 10 * HORIZON else None
 
     def fan_failed(self, board: str) -> bool:
         return any(fan.failed and fan.card in (None, board) for fan in self.known_fans)

@@ -9,6 +9,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from agent.config.file import Config
 from agent.core.alert import Alert, Event
 from agent.core.faults import Fault
+from agent.core.incident import Incident, Notice
 from agent.core.snapshot import Snapshot
 from agent.outputs.command import CommandOutput
 from agent.outputs.mqtt import Fleet, MqttOutput
@@ -34,8 +35,7 @@ class Outputs:
     def publish(self, state: Snapshot, alerts: Sequence[Alert], events: Sequence[Event]) -> None:
         """Waits for nothing."""
         self.announce(state.name, events)
-        if mqtt := self._mqtt:
-            self._journal.after_commit(state.name, lambda: mqtt.update(state, alerts, ()))
+        self.relist(state, alerts)
         if self._recorder:
             self._recorder.write(state)
 
@@ -49,6 +49,15 @@ class Outputs:
             log.log(logging.WARNING if firing else logging.INFO, "[%s] %s", label, event.alert.message)
         self._journal.commit(device_name, [event_payload(event) for event in events] if self._mqtt else [])
         self._command.send(events)
+
+    def relist(self, state: Snapshot, alerts: Sequence[Alert]) -> None:
+        """Also between two reads, when its alerts have been muted or unmuted."""
+        if mqtt := self._mqtt:
+            self._journal.after_commit(state.name, lambda: mqtt.update(state, alerts, ()))
+
+    def tell(self, notices: Sequence[Notice], incidents: Sequence[Incident]) -> None:
+        if self._mqtt:
+            self._mqtt.list_incidents(incidents)
 
     def forget(self, device_name: str, *, erase: bool) -> None:
         """The device has left the configuration, or only this shard."""

@@ -16,10 +16,10 @@ from agent.core.clock import Moment
 from agent.core.learnt import DeviceMemory
 from agent.core.observation import Observation
 from agent.core.readings import Sample
-from agent.core.snapshot import Report, Snapshot
+from agent.core.snapshot import HORIZON, Report, Snapshot
 from agent.estimate.batch import take_steps
 from agent.estimate.identity import Identity
-from agent.estimate.machine import HORIZON, MachineEstimator, Prepared
+from agent.estimate.machine import MachineEstimator, Prepared
 from agent.estimate.models import Models
 
 log = logging.getLogger(__name__)
@@ -51,10 +51,11 @@ class Pipeline:
         self._checks = [check(self.context) for check in CHECKS]
         self._identity = Identity(memory.learnt) if scheme_of(device.source) == "miner" else None
 
-    def forget(self, reason: str, now: Moment) -> None:
+    def forget(self, reason: str, now: Moment) -> list[Event]:
         """End every alert, and start as with a machine that was never seen."""
-        self._ended += self.alerts.close(reason, now)
+        events = self.alerts.close(reason, now)
         self._start(self.context.device, self.context.settings, DeviceMemory())
+        return events
 
     def reconfigure(self, device: DeviceConfig, settings: AlertSettings, *, rewired: bool) -> None:
         """`rewired`: the user changed the inputs or the board, so a reading that is gone will not be back."""
@@ -74,7 +75,7 @@ class Pipeline:
 
     def prepare(self, sample: Sample, now: Moment) -> Prepared:
         if self._identity and self._identity.is_another(sample):
-            self.forget("replaced", now)
+            self._ended += self.forget("replaced", now)
         if not self.snapshot.up and self._heard_at is not None:
             self.estimator.skip(now.monotonic - self._heard_at)
         self.estimator.removed_fans = self.context.settings.removed_fans.get(self.snapshot.name, ())

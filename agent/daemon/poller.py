@@ -100,6 +100,9 @@ class Poller:
         if config != self.config:
             self.config, self._inputs = config, AuxiliaryInputs(config, self._feeds.of(config))
 
+    def reset(self) -> None:
+        self._publish(self, self.pipeline.forget("reset", Moment.now()))
+
     def start(self, delay: float) -> None:
         self._task = asyncio.create_task(self._run(delay), name=self.config.name)
 
@@ -159,10 +162,11 @@ class Poller:
             sample = await read_device(self._source, self.config)
         now = Moment.now()
         prepared = self.pipeline.prepare(self._inputs.apply(sample, now.monotonic), now)
+        estimator = self.pipeline.estimator  # A reset may replace it while the batch is awaited.
         # A read that decides an alert waits for no batch.
         if self.pipeline.keys.decision_due() is None:
             await self._scheduler.in_a_batch(list(prepared.steps.values()))
-        return self.pipeline.estimator.finish(prepared), Moment(asked, time.time())
+        return estimator.finish(prepared), Moment(asked, time.time())
 
     def _log_change(self, snapshot: Snapshot) -> None:
         if snapshot.up != self._was_up:

@@ -18,12 +18,12 @@ from agent.core.alert import Alert, Event
 from agent.core.clock import Moment
 from agent.core.faults import ClockCheck, fault_gauge
 from agent.core.learnt import DeviceMemory
-from agent.core.snapshot import Report, Snapshot
+from agent.core.snapshot import HORIZON, Report, Snapshot
 from agent.daemon import systemd
+from agent.daemon.desk import Desk
 from agent.daemon.fanout import Outputs
 from agent.daemon.poller import Poller, source_digest
 from agent.daemon.scheduler import Scheduler
-from agent.estimate.machine import HORIZON
 from agent.estimate.models import ModelStore
 from agent.outputs.prometheus import Metrics
 from agent.outputs.web.history import History
@@ -37,6 +37,8 @@ log = logging.getLogger(__name__)
 
 _CHIP_SERIES_UP_TO = 50
 """Devices. Each brings some 700 series of chips."""
+_TICK = 1.0
+"""Seconds between two looks at the incidents."""
 _STORE = "alerts.sqlite"
 _YOUNG_OBJECTS, _YOUNG_OBJECTS_EACH = 2000, 30
 """New objects between two garbage collections. Python's own 700 has a farm walk its whole heap every 20 s."""
@@ -54,10 +56,12 @@ class Daemon:
         self._feeds = Feeds(self._interval)
         self._journal = Journal(config.state_dir / _STORE)
         self._outputs = Outputs(self._journal)
+        self.desk = Desk(self._journal, self._outputs.tell, self._remark)
+        self._ticking: asyncio.Task[None] | None = None
         self._memories: dict[str, DeviceMemory] = {}
         """Of the devices that have no poller just now."""
         self._clock = ClockCheck(Moment.now())
-        self._reload_ok = True
+        self._reload_ok, self._desk_fails = True, False
         self._questions = LimitQuestions(())
 
     async def serve(self) -> None:
@@ -90,7 +94,19 @@ class Daemon:
 
     async def start(self) -> None:
         await self._apply(self.config)
+        self._ticking = asyncio.create_task(self._tick())
         log.info("Watching %d device(s); page and /metrics at %s", len(self.pollers), self.http.url)
+
+    async def _tick(self) -> None:
+        while True:
+            try:
+                self.desk.tick(Moment.now())
+                self._desk_fails = False
+            except Exception:
+                if not self._desk_fails:
+                    log.exception("Incidents could not be made. Please report this fault")
+                self._desk_fails = True
+            await asyncio.sleep(_TICK)
 
     async def reload(self) -> None:
         try:
@@ -106,6 +122,8 @@ class Daemon:
             log.info("Reloaded %s: %d device(s)", self.config.path, len(self.pollers))
 
     async def stop(self) -> None:
+        if self._ticking:
+            self._ticking.cancel()
         await asyncio.gather(*(poller.stop() for poller in self.pollers.values()))
         for name, poller in self.pollers.items():
             self._journal.remember(name, poller.memory())
@@ -120,6 +138,7 @@ class Daemon:
         # Not sooner, so that a second daemon that is started by mistake leaves the store alone.
         if not self._journal.opened:
             self._memories = await self._journal.open()
+            self.desk.restore(Moment.now())
         sooner = config.interval < self.config.interval
         self.config = config
         self._scheduler.set(config.interval, len(config.devices))
@@ -130,6 +149,7 @@ class Daemon:
         self._models.folder = config.state_dir / "models"
         await self._outputs.apply(config)
         try:
+            self.desk.configure(config)
             if sooner:
                 await asyncio.gather(*(poller.pause() for poller in self.pollers.values()))
             await self._apply_devices()
@@ -161,7 +181,9 @@ class Daemon:
                     self._scheduler,
                     self._publish,
                 )
-                self._update_metrics(poller.pipeline.snapshot, tuple(poller.pipeline.alerts))
+                state, alerts, _ = self._report(poller)
+                self.desk.see(state, alerts)
+                self._update_metrics(state, alerts)
         self._models.keep_only([device.board for device in wanted.values() if device.board])
 
     async def _update(self, name: str, device: DeviceConfig | None) -> None:
@@ -189,6 +211,7 @@ class Daemon:
         if not moved:
             state = Snapshot(name, up=False, error="not read yet")
             events = ActiveAlerts(name, memory.alerts).close("unwatched", Moment.now())
+            events = list(self.desk.marked_events(events))
             self.history.add(state, events, time.time())
             if stays:
                 self._outputs.publish(state, (), events)
@@ -200,7 +223,9 @@ class Daemon:
 
     def _publish(self, poller: Poller, events: Sequence[Event]) -> None:
         self._clock.look(Moment.now())
-        state, alerts = poller.pipeline.snapshot, tuple(poller.pipeline.alerts)
+        state, alerts = poller.pipeline.snapshot, self.desk.marked(tuple(poller.pipeline.alerts))
+        events = events and self.desk.marked_events(events)
+        self.desk.see(state, alerts)
         for question in self._questions.see(state, time.monotonic()):
             log.warning("%s", question)
         if events or poller.has_news:
@@ -208,6 +233,24 @@ class Daemon:
         self._outputs.publish(state, alerts, events)
         self.history.add(state, events, time.time())
         self._journal.after_commit(state.name, lambda: self._update_metrics(state, alerts))
+
+    def _remark(self) -> None:
+        for poller in self.pollers.values():
+            if any(poller.pipeline.alerts):
+                state, alerts, _ = self._report(poller)
+                self.desk.see(state, alerts)
+                self._outputs.relist(state, alerts)
+                self._update_metrics(state, alerts)
+
+    def reset(self, name: str) -> bool:
+        """Forget all that was learnt of a device, and end its alerts. False if there is no such device."""
+        if poller := self.pollers.get(name):
+            poller.reset()
+        return poller is not None
+
+    def _report(self, poller: Poller) -> Report:
+        state, alerts, pending = poller.pipeline.report()
+        return Report(state, self.desk.marked(alerts), self.desk.marked(pending))
 
     def _update_metrics(self, state: Snapshot, alerts: Sequence[Alert]) -> None:
         if poller := self.pollers.get(state.name):
@@ -224,13 +267,13 @@ class Daemon:
         return not any(poller.crashed for poller in self.pollers.values())
 
     def _a_check_fails(self) -> bool:
-        return any(poller.pipeline.failing_checks for poller in self.pollers.values())
+        return self._desk_fails or any(poller.pipeline.failing_checks for poller in self.pollers.values())
 
     def reports(self) -> Iterator[Report]:
-        return (poller.pipeline.report() for poller in self.pollers.values())
+        return (self._report(poller) for poller in self.pollers.values())
 
     def report(self, name: str) -> Report | None:
-        return self.pollers[name].pipeline.report() if name in self.pollers else None
+        return self._report(self.pollers[name]) if name in self.pollers else None
 
     def _health(self) -> Iterator[Metric]:
         yield GaugeMetricFamily(

@@ -12,7 +12,7 @@ from agent.core.clock import Moment
 from agent.core.learnt import Learnt
 from agent.core.power import Power, board_powers, machine_power
 from agent.core.readings import Reading, Sample, Slot, about_inputs
-from agent.core.snapshot import Activity, BoardSnapshot, Review, Snapshot
+from agent.core.snapshot import HORIZON, Activity, BoardSnapshot, Review, Snapshot
 from agent.estimate.batch import Step
 from agent.estimate.board import BoardEstimator
 from agent.estimate.choice import BoardChoice
@@ -28,8 +28,6 @@ from agent.estimate.stop_memory import StopMemory
 
 log = logging.getLogger(__name__)
 
-HORIZON = 60.0
-"""Seconds ahead, of the published forecasts."""
 _MAY_HAVE_BEEN_OFF = 90.0
 """Seconds of silence after which a machine counts as warming up again."""
 _SWITCHED_OFF = 600.0

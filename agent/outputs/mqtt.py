@@ -11,9 +11,10 @@ from typing import NamedTuple
 from agent.config.mqtt import MqttSettings
 from agent.core.alert import Alert, Event
 from agent.core.faults import Fault
+from agent.core.incident import Incident
 from agent.core.snapshot import Snapshot
 from agent.outputs.homeassistant import Discovery, discovery_payload
-from agent.outputs.payloads import alerts_payload, event_payload, state_payload
+from agent.outputs.payloads import alerts_payload, event_payload, incidents_payload, state_payload
 from agent.transport.mqtt.census import Census
 from agent.transport.mqtt.connection import Connection, Target
 from agent.transport.mqtt.identity import default_client_id
@@ -98,6 +99,11 @@ class MqttOutput:
             if about != before:
                 self._announced[device.name] = about
                 self._announce(device.name)
+
+    def list_incidents(self, incidents: Sequence[Incident]) -> None:
+        with self._naming:
+            shard = f"/{self._fleet.shard}" if self._fleet and self._fleet.shard else ""
+            self._connection.retain(f"{self._target.prefix}incidents{shard}", incidents_payload(incidents))
 
     def forget(self, device_name: str) -> None:
         """Erase the device's retained topics, also those left by an earlier run."""
@@ -197,7 +203,7 @@ class MqttOutput:
 
     def _list_alerts(self, device_name: str, alerts: Sequence[Alert], changed: bool) -> None:
         # The value, the worst point and the count change with nearly every reading.
-        substance = {(alert.board, alert.kind, alert.severity, alert.since) for alert in alerts}
+        substance = {(alert.board, alert.kind, alert.severity, alert.since, alert.muted) for alert in alerts}
         last, now = self._listed.get(device_name), self._clock()
         if last and not changed and last.substance == substance and now - last.at < REFRESH_ALERTS_AFTER:
             return

@@ -3,10 +3,11 @@
 import json
 import math
 from collections.abc import Sequence
-from dataclasses import fields
+from dataclasses import asdict, fields
 
 from agent.core.alert import Alert, Event
 from agent.core.clock import Moment
+from agent.core.incident import Incident
 from agent.core.snapshot import Snapshot
 
 
@@ -45,6 +46,10 @@ def state_fields(device: Snapshot) -> dict[str, object]:
 
 def alerts_payload(alerts: Sequence[Alert]) -> bytes:
     return encode([alert_fields(alert) for alert in alerts])
+
+
+def incidents_payload(incidents: Sequence[Incident]) -> bytes:
+    return encode([asdict(incident) for incident in incidents])
 
 
 def event_payload(event: Event) -> bytes:

@@ -41,6 +41,7 @@ GAUGES = {
     "source_last_read_timestamp_seconds": "Time of the last good read.",
     "device_info": "What the device says that it is, and the labels that it was given.",
     "alert_active": "1 while any such alert is active.",
+    "alert_muted": "1 while every such alert that is active is muted.",
 }
 _Kinds = frozenset[tuple[str, str]]
 """Kinds of alert, each with a severity."""
@@ -130,6 +131,9 @@ def device_series(
     add("source_last_read_timestamp_seconds", "", device.last_read or math.nan)
     about = {"firmware": device.firmware, "model": device.model, **labels}
     add("device_info", "".join(_label(name, value) for name, value in about.items()), 1.0)
+    audible = {(alert.kind, alert.severity) for alert in alerts if not alert.muted}
+    for kind, severity in sorted({(alert.kind, alert.severity) for alert in alerts} - audible):
+        add("alert_muted", _label("kind", kind) + _label("severity", severity), 1.0)
     lines["alert_active"] = _alert_lines(
         kinds, frozenset((alert.kind, alert.severity) for alert in alerts)
     ).replace(_OWNER, owner)

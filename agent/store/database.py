@@ -13,6 +13,7 @@ FORMAT = 2
 _TABLES = (
     "devices (name TEXT PRIMARY KEY, memory TEXT NOT NULL)",
     "events (number INTEGER PRIMARY KEY, payload BLOB NOT NULL)",
+    "records (name TEXT PRIMARY KEY, content TEXT NOT NULL)",
     "counts (name TEXT PRIMARY KEY, value INTEGER NOT NULL)",
 )
 
@@ -35,7 +36,8 @@ class Content:
     dropped: int = 0
     whole: bool = True
     format: int = FORMAT
-    """Of the rows in `devices`. The tables are the same in every format."""
+    records: dict[str, str] = field(default_factory=dict)
+    """What belongs to no one device, as JSON. Format 1 has none."""
 
 
 def read(path: Path) -> Content:
@@ -52,7 +54,8 @@ def read(path: Path) -> Content:
                 "SELECT number, CAST(payload AS BLOB) FROM events ORDER BY 1"
             ).fetchall()
             [dropped] = database.execute("SELECT total(value) FROM counts WHERE name = 'dropped'").fetchone()
-            return Content(devices, events, events[0][0] if events else 0, int(dropped), format=found)
+            records = dict(database.execute("SELECT name, content FROM records")) if found > 1 else {}
+            return Content(devices, events, events[0][0] if events else 0, int(dropped), True, found, records)
 
 
 def write(path: Path, content: Content) -> bool:
@@ -67,10 +70,9 @@ def write(path: Path, content: Content) -> bool:
             database.execute("PRAGMA journal_mode = TRUNCATE")
             database.execute("PRAGMA synchronous = FULL")
             database.execute("BEGIN IMMEDIATE")
-            if not found:
-                for table in _TABLES:
-                    database.execute(f"CREATE TABLE {table}")
             if found != FORMAT:
+                for table in _TABLES:
+                    database.execute(f"CREATE TABLE IF NOT EXISTS {table}")
                 database.execute(f"PRAGMA user_version = {FORMAT}")
             _change(database, content)
             database.execute("COMMIT")
@@ -94,6 +96,7 @@ def _change(database: sqlite3.Connection, content: Content) -> None:
             database.execute("REPLACE INTO devices VALUES (?, ?)", (name, memory))
         else:
             database.execute("DELETE FROM devices WHERE name = ?", (name,))
+    database.executemany("REPLACE INTO records VALUES (?, ?)", content.records.items())
     database.executemany("REPLACE INTO events VALUES (?, ?)", content.events)
     database.execute("DELETE FROM events WHERE number < ?", (content.first,))
     if content.dropped or content.whole:

@@ -37,6 +37,8 @@ class Journal:
         self._path = path
         self._memories: dict[str, str] = {}
         self._changed: set[str] = set()
+        self._records: dict[str, str] = {}
+        self._changed_records: set[str] = set()
         self._held_events: list[bytes] = []
         self._held_calls: list[Callable[[], None]] = []
         self._held_devices: set[str] = set()
@@ -67,6 +69,7 @@ class Journal:
         if await loop.run_in_executor(self._thread, migration.add_learnt, memories, self._path.parent):
             self._migrated = self._path.parent
         self._memories = {name: text for name, memory in memories.items() if (text := rows.encode(memory))}
+        self._records = content.records
         self.events.restore([payload for _, payload in content.events], content.dropped)
         # The first write also shows a bad disk before an alert depends on it.
         self._due = 0
@@ -89,6 +92,22 @@ class Journal:
         self._changed.add(device)
         if not self.condition.fault:
             self._write_within(DETAILS_WITHIN)
+
+    def recall(self, name: str, kind: type[rows.T]) -> rows.T | None:
+        """What was kept under this name. A record that is damaged costs only itself."""
+        try:
+            return rows.from_json(self._records[name], kind) if name in self._records else None
+        except ValueError:
+            log.warning("%s: its record of %s is damaged, and is begun anew.", self._path, name)
+            return None
+
+    def keep(self, name: str, value: object) -> None:
+        """Write dataclasses or plain values now. One turn of the loop is one transaction."""
+        if (text := rows.to_json(value)) != self._records.get(name, "[]"):
+            self._records[name] = text
+            self._changed_records.add(name)
+            if not self.condition.fault:
+                self._write_within(0)
 
     def commit(self, device: str, payloads: Sequence[bytes]) -> None:
         """Write these events together with all that is remembered, and then queue them."""
@@ -184,7 +203,12 @@ class Journal:
             first,
             self.events.dropped,
             self._whole,
+            records={
+                name: self._records[name]
+                for name in (self._records if self._whole else self._changed_records)
+            },
         )
+        self._changed_records = set()
         self._written_first, self._written_end = first, first + len(waiting)
         self._changed, self._whole, self._due = set(), False, math.inf
         return content

@@ -81,6 +81,7 @@ def test_event_is_flat():
         "value": 91.0,
         "limit": 80.0,
         "count": 1,
+        "muted": False,
     }
 
 

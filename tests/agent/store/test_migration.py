@@ -42,7 +42,10 @@ def test_everything_comes_over_once(folder):
     memories, events = start_and_stop(folder)
     assert events == [payload for _, payload in old.events] != []
     alerts = {name: list(map(asdict, memory.alerts)) for name, memory in memories.items() if memory.alerts}
-    assert alerts == {name: json.loads(row)["alerts"] for name, row in old.devices.items()}
+    assert alerts == {
+        name: [alert | {"muted": False} for alert in json.loads(row)["alerts"]]
+        for name, row in old.devices.items()
+    }
     for name, then in learnt["devices"].items():
         now = asdict(memories[name].learnt)
         for key, baseline in now["baselines"].items() if name in ("dusty", "hot-board") else ():
