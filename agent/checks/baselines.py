@@ -24,7 +24,12 @@ def steady_boards(snapshot: Snapshot) -> Iterator[tuple[str, Review]]:
 
 def sensor_key(review: Review) -> str:
     """Each sensor has a bias of its own, so a baseline holds for one set. Single dies do not matter."""
-    sensed, sources = np.array(review.sensed)[np.isfinite(review.readings)], len(review.model.board.sources)
+    return _sensor_key(review.sensed, np.isfinite(review.readings).tobytes(), len(review.model.board.sources))
+
+
+@lru_cache(maxsize=256)
+def _sensor_key(every: tuple[int, ...], read: bytes, sources: int) -> str:
+    sensed = np.array(every)[np.frombuffer(read, bool)]
     if ((sensed >= 0) & (sensed < sources)).sum() > 8:
         sensed = np.array([sources])
     return hashlib.sha256(repr(sensed.tolist()).encode()).hexdigest()[:4]

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -11,6 +12,7 @@ from agent.checks.baselines import model_key, sensor_key, steady_boards
 from agent.core.learnt import BASELINE_SECONDS
 from agent.core.observation import KeyStates, Observation
 from agent.core.snapshot import Review, Snapshot
+from model.arrays import Indices
 
 _FILTER = 600.0
 _HOLD = 300.0
@@ -49,7 +51,7 @@ class BoardHot(Check):
         """The lead of each over the other, as a score that is 1 at the threshold and in K."""
         board, watts = first.model.board, (first.power.watts, second.power.watts)
         alike = model_key(first.model) == model_key(second.model) and not (board.generic and board.is_gpu)
-        _, mine, theirs = np.intersect1d(first.sensed, second.sensed, return_indices=True)
+        mine, theirs = _in_common(first.sensed, second.sensed)
         gaps = first.residuals[mine] - second.residuals[theirs]
         if not alike or max(watts) > _LIKE_POWER * min(watts) or not (both := np.isfinite(gaps)).any():
             return
@@ -67,3 +69,8 @@ class BoardHot(Check):
         for sign in (1, -1):
             lead = sign * seen
             yield max(min(sign * grown / _OVER_BASELINE, lead / _VISIBLY), lead / _OVER_ANY), lead
+
+
+@lru_cache(maxsize=128)
+def _in_common(first: tuple[int, ...], second: tuple[int, ...]) -> tuple[Indices, Indices]:
+    return np.intersect1d(first, second, return_indices=True)[1:]

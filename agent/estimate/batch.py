@@ -149,7 +149,7 @@ def take_steps(steps: Iterable[Step]) -> None:
     alike: dict[object, list[Step]] = defaultdict(list)
     for step in steps:
         even = step.conditions.activity is None
-        alike[step.estimator, step.layout, step.horizon, even, *step.tracker.state.values].append(step)
+        alike[step.estimator, step.layout, step.horizon, even, step.tracker.state.names].append(step)
     for group in alike.values():
         for start in range(0, len(group), _AT_ONCE):
             _take_or_isolate(group[start : start + _AT_ONCE])

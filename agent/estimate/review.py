@@ -22,9 +22,9 @@ def at_real_load(board: Board, power: Power) -> bool:
 
 def review_of(result: StepResult, power: Power, before: Review | None, now: float, seconds: float) -> Review:
     """`before` is the review of `seconds` ago, if the board has been at real load since."""
-    estimator, open_loop = result.estimator, result.estimate.open_loop
-    air, residuals = estimator.model.board.airflow, result.estimate.residuals[0].copy()
-    share = open_loop.film_share * (air.exponent if air else 1) + open_loop.flow_share
+    estimator, open_loop, row = result.estimator, result.batch.open_loop, result.row
+    air, residuals = estimator.model.board.airflow, result.batch.residuals[row].copy()
+    share = open_loop.film_share[row] * (air.exponent if air else 1) + open_loop.flow_share[row]
     loaded_since, steady = before.loaded_since if before else now, False
     if before and before.sensed == estimator.sensed and now - loaded_since >= _WARM_UP:
         change = (residuals - before.residuals)[np.isfinite(residuals + before.residuals)]
@@ -37,9 +37,9 @@ def review_of(result: StepResult, power: Power, before: Review | None, now: floa
         sensed=estimator.sensed,
         readings=result.readings,
         residuals=residuals,
-        plate_rise=estimator.rows @ open_loop.plate[0],
-        airflow_sensitivity=estimator.rows @ (open_loop.plate * share)[0],
-        inlet_sensitivity=estimator.rows @ open_loop.inlet_weight[0],
+        plate_rise=estimator.rows @ open_loop.plate[row],
+        airflow_sensitivity=estimator.rows @ (open_loop.plate[row] * share),
+        inlet_sensitivity=estimator.rows @ open_loop.inlet_weight[row],
         seconds=min(seconds, _LONGEST_STEP),
         loaded_since=loaded_since,
         steady=steady,

@@ -1,13 +1,15 @@
 """The series of one device as lines of Prometheus's text format.
 
 A farm has some 70,000 series, which the client library takes most of a second to render. So the lines of each
-kind of board are laid out once, and only the numbers are filled in.
+kind of device are laid out once, and only the numbers are filled in.
 """
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
+from itertools import chain, product
+from operator import itemgetter
 from typing import get_args
 
 import numpy as np
@@ -46,27 +48,38 @@ GAUGES = {
 _Kinds = frozenset[tuple[str, str]]
 """Kinds of alert, each with a severity."""
 _CHIP = re.compile(r"chip\d+")
-_OWNER = "\0"
-"""Stands for the labels of the device and the board. No name holds it, since names are printable."""
+_OWNER, _NEXT_GAUGE = "\0", "\1"
+"""They stand for the device's label, and for the end of a gauge's lines. Labels are cleared of both."""
+_OF_A_BOARD = (
+    ("time_to_limit_seconds", ',level="warning"'),
+    ("time_to_limit_seconds", ',level="critical"'),
+    ("cooling_ratio", ""),
+    ("cooling_sigma_ratio", ""),
+    ("inlet_estimate_celsius", ""),
+    ("inlet_estimate_sigma_celsius", ""),
+)
+
+_Series = tuple[str, str]
+"""A gauge, and its labels. The device's goes first, unless they give its place."""
 
 
 @lru_cache(maxsize=4096)
 def _label(name: str, value: str) -> str:
-    escaped = value.replace("\\", r"\\").replace("\n", r"\n").replace('"', r"\"").replace(_OWNER, "")
+    escaped = value.replace("\\", r"\\").replace("\n", r"\n").replace('"', r"\"")
+    escaped = escaped.replace(_OWNER, "").replace(_NEXT_GAUGE, "")
     return f',{name}="{escaped}"'
 
 
-def _line(gauge: str, labels: str, value: float) -> str:
-    return f"rigtherm_{gauge}{{{labels}}} {round(value, 3)}\n" if math.isfinite(value) else ""
+def _on_board(board: str, labels: str) -> str:
+    return f"{_label('board', board)[1:]},{_OWNER}{labels}"
 
 
-def _blank(gauge: str, labels: str) -> str:
-    return f"rigtherm_{gauge}{{{_OWNER}{labels.replace('%', '%%')}}} %.3f\n"
+class _BoardSeries:
+    """The series of every board that has these points and limits."""
 
-
-class _BoardLines:
     def __init__(
         self,
+        board: str,
         names: tuple[str, ...],
         parts: tuple[Part, ...],
         origins: tuple[Origin, ...],
@@ -75,120 +88,121 @@ class _BoardLines:
     ) -> None:
         # A name that comes twice would make the whole scrape invalid.
         places = sorted(
-            {
-                (name, origin): place for place, (name, origin) in enumerate(zip(names, origins, strict=True))
-            }.values()
+            {point: place for place, point in enumerate(zip(names, origins, strict=True))}.values()
         )
         shown = [place for place in places if chips or not _CHIP.fullmatch(names[place])]
         estimated = [place for place in shown if origins[place] == "estimated"]
-        self.shown, self.estimated = np.array(shown, np.intp), np.array(estimated, np.intp)
-        self.temperatures = "".join(
-            _blank("temperature_celsius", _label("origin", origins[place]) + _label("point", names[place]))
-            for place in shown
-        )
-        self.sigmas = "".join(
-            _blank("temperature_sigma_celsius", _label("point", names[place])) for place in estimated
-        )
-        kinds, self._kind_of = np.unique(parts, return_inverse=True)
-        self.order = np.argsort(self._kind_of)
-        self.starts = np.searchsorted(self._kind_of[self.order], np.arange(len(kinds)))
-        self.parts = [_label("part", str(part)) for part in kinds]
-        levels = (("warning", np.fmin), ("critical", np.fmin), ("low", np.fmax))
-        self.limits = "".join(
-            _line("limit_celsius", _OWNER + _label("level", level) + part, limit)
-            for (level, tightest), row in zip(levels, np.frombuffer(limits).reshape(3, -1), strict=True)
-            for part, limit in zip(
-                self.parts, tightest.reduceat(row[self.order], self.starts).tolist(), strict=True
-            )
-        )
+        self._shown, self._estimated = np.array(shown, np.intp), np.array(estimated, np.intp)
+        kinds, kind_of = np.unique(parts, return_inverse=True)
+        self._order = np.argsort(kind_of)
+        self._starts = np.searchsorted(kind_of[self._order], np.arange(len(kinds)))
+        by_part = [_label("part", str(part)) for part in kinds]
+        series = [
+            ("temperature_celsius", _label("origin", origins[n]) + _label("point", names[n])) for n in shown
+        ]
+        series += [("temperature_sigma_celsius", _label("point", names[place])) for place in estimated]
+        series += product(("hottest_celsius", "forecast_celsius"), by_part)
+        self._limits: list[float] = []
+        for level, row in zip(
+            ("warning", "critical", "low"), np.frombuffer(limits).reshape(3, -1), strict=True
+        ):
+            tightest = np.fmax if level == "low" else np.fmin
+            self._limits += tightest.reduceat(row[self._order], self._starts).tolist()
+            series += [("limit_celsius", _label("level", level) + part) for part in by_part]
+        self.series = [(gauge, _on_board(board, labels)) for gauge, labels in (*series, *_OF_A_BOARD)]
+
+    def values(self, board: BoardSnapshot) -> list[float]:
+        return [
+            *board.temperatures[self._shown].tolist(),
+            *board.sigmas[self._estimated].tolist(),
+            *np.fmax.reduceat(board.temperatures[self._order], self._starts).tolist(),
+            *np.fmax.reduceat(board.forecasts[self._order], self._starts).tolist(),
+            *self._limits,
+            board.seconds_to_warning,
+            board.seconds_to_critical,
+            *board.cooling,
+            *board.inlet,
+        ]
 
 
-_board_lines = lru_cache(maxsize=256)(_BoardLines)
+_board_series = lru_cache(maxsize=512)(_BoardSeries)
 
 
 def device_series(
     device: Snapshot, alerts: Sequence[Alert], labels: Mapping[str, str], kinds: _Kinds, *, chips: bool
 ) -> list[bytes]:
     """The lines of each gauge, in the order of GAUGES."""
-    lines, owner = dict.fromkeys(GAUGES, ""), _label("device", device.name)[1:]
-
-    def add(gauge: str, more_labels: str, value: float) -> None:
-        lines[gauge] += _line(gauge, owner + more_labels, value)
-
+    boards, values = [], []
     for board in device.boards:
-        _add_board(lines, _label("board", board.id)[1:] + "," + owner, board, chips)
-    if spot := device.headroom():
-        add("headroom_celsius", "", spot.value)
-    if power := device.power:
-        add("power_watts", _label("origin", power.origin) + _label("supply", power.supply), power.watts)
-    if device.safe_power is not None:
-        add("safe_power_watts", "", device.safe_power)
-    for gauge, labelled, value in _mining(device):
-        add(gauge, labelled, value)
-    for fan, speed in device.fans.items():
-        add("fan_speed_rpm", _label("fan", fan), speed)
-    add("source_up", "", float(device.up))
-    add("source_last_read_timestamp_seconds", "", device.last_read or math.nan)
+        limits = board.warning.tobytes() + board.critical.tobytes() + board.low.tobytes()
+        boards.append(_board_series(board.id, board.names, board.parts, board.origins, limits, chips))
+        values += boards[-1].values(board)
+    own = _of_the_device(device) | _of_a_miner(device) | _of_muted(alerts)
+    values += own.values()
+    active = frozenset((alert.kind, alert.severity) for alert in alerts)
+    template, pick = _template(tuple(boards), tuple(own), bytes(map(math.isfinite, values)), kinds, active)
     about = {"firmware": device.firmware, "model": device.model, **labels}
-    add("device_info", "".join(_label(name, value) for name, value in about.items()), 1.0)
-    audible = {(alert.kind, alert.severity) for alert in alerts if not alert.muted}
-    for kind, severity in sorted({(alert.kind, alert.severity) for alert in alerts} - audible):
-        add("alert_muted", _label("kind", kind) + _label("severity", severity), 1.0)
-    lines["alert_active"] = _alert_lines(
-        kinds, frozenset((alert.kind, alert.severity) for alert in alerts)
-    ).replace(_OWNER, owner)
-    return [text.encode(errors="replace") for text in lines.values()]
+    info = "".join(_label(name, value) for name, value in about.items())
+    text = (template % pick([*values, info])).replace(_OWNER, _label("device", device.name)[1:])
+    return text.encode(errors="replace").split(_NEXT_GAUGE.encode())
 
 
-def _mining(device: Snapshot) -> Iterator[tuple[str, str, float]]:
-    for activity in get_args(Activity) if device.activity else ():
-        yield "activity", _label("state", activity), float(activity == device.activity)
+@lru_cache(maxsize=512)
+def _template(
+    boards: tuple[_BoardSeries, ...], own: tuple[_Series, ...], known: bytes, kinds: _Kinds, active: _Kinds
+) -> tuple[str, Callable[[list[float | str]], tuple[float | str, ...]]]:
+    """A device's text with blanks for its numbers, and what picks the known ones for them."""
+    lines: dict[str, list[str]] = {gauge: [] for gauge in GAUGES}
+    blanks: dict[str, list[int]] = {gauge: [] for gauge in GAUGES}
+    for place, (gauge, labels) in enumerate([*(each for board in boards for each in board.series), *own]):
+        if known[place]:
+            every = (labels if _OWNER in labels else _OWNER + labels).replace("%", "%%")
+            lines[gauge].append(f"rigtherm_{gauge}{{{every}}} %.3f\n")
+            blanks[gauge].append(place)
+    lines["device_info"], blanks["device_info"] = [f"rigtherm_device_info{{{_OWNER}%s}} 1.0\n"], [len(known)]
+    for kind, severity in sorted(kinds):
+        labels = _label("kind", kind) + _label("severity", severity)
+        lines["alert_active"].append(
+            f"rigtherm_alert_active{{{_OWNER}{labels}}} {float((kind, severity) in active)}\n"
+        )
+    return _NEXT_GAUGE.join(map("".join, lines.values())), itemgetter(*chain(*blanks.values()))
+
+
+def _of_the_device(device: Snapshot) -> dict[_Series, float]:
+    spot, power = device.headroom(), device.power
+    series = {
+        ("source_up", ""): float(device.up),
+        ("source_last_read_timestamp_seconds", ""): device.last_read or math.nan,
+        ("headroom_celsius", ""): spot.value if spot else math.nan,
+        ("safe_power_watts", ""): math.nan if device.safe_power is None else device.safe_power,
+    }
+    if power:
+        series["power_watts", _label("origin", power.origin) + _label("supply", power.supply)] = power.watts
+    for board in device.boards:
+        if board.power:
+            series["board_power_watts", _on_board(board.id, _label("origin", board.power.origin))] = (
+                board.power.watts
+            )
+    return series | {("fan_speed_rpm", _label("fan", fan)): speed for fan, speed in device.fans.items()}
+
+
+def _of_a_miner(device: Snapshot) -> dict[_Series, float]:
+    states = get_args(Activity) if device.activity else ()
+    series = {("activity", _label("state", state)): float(state == device.activity) for state in states}
     if device.coolant_flow is not None:
-        yield "coolant_flow_liters_per_second", "", device.coolant_flow / 60
+        series["coolant_flow_liters_per_second", ""] = device.coolant_flow / 60
     if (hashrate := device.hashrate) is not None:
-        yield "hashrate_hashes_per_second", "", hashrate * 1e12
-    if device.power and (efficiency := device.efficiency):
-        yield "efficiency_joules_per_terahash", _label("origin", device.power.origin), efficiency
+        series["hashrate_hashes_per_second", ""] = hashrate * 1e12
+        if device.power and hashrate:
+            series["efficiency_joules_per_terahash", _label("origin", device.power.origin)] = (
+                device.power.watts / hashrate
+            )
+    return series
 
 
-def _add_board(lines: dict[str, str], owner: str, board: BoardSnapshot, chips: bool) -> None:
-    limits = board.warning.tobytes() + board.critical.tobytes() + board.low.tobytes()
-    laid = _board_lines(board.names, board.parts, board.origins, limits, chips)
-    lines["temperature_celsius"] += (
-        laid.temperatures % tuple(board.temperatures[laid.shown].tolist())
-    ).replace(_OWNER, owner)
-    lines["temperature_sigma_celsius"] += (
-        laid.sigmas % tuple(board.sigmas[laid.estimated].tolist())
-    ).replace(_OWNER, owner)
-    lines["limit_celsius"] += laid.limits.replace(_OWNER, owner)
-    for gauge, values in (("hottest_celsius", board.temperatures), ("forecast_celsius", board.forecasts)):
-        for part, value in zip(
-            laid.parts, np.fmax.reduceat(values[laid.order], laid.starts).tolist(), strict=True
-        ):
-            lines[gauge] += _line(gauge, owner + part, value)
-    for level, seconds in (("warning", board.seconds_to_warning), ("critical", board.seconds_to_critical)):
-        lines["time_to_limit_seconds"] += _line(
-            "time_to_limit_seconds", owner + _label("level", level), seconds
-        )
-    for gauge, unit, (mean, sigma) in (
-        ("cooling", "ratio", board.cooling),
-        ("inlet_estimate", "celsius", board.inlet),
-    ):
-        lines[f"{gauge}_{unit}"] += _line(f"{gauge}_{unit}", owner, mean)
-        lines[f"{gauge}_sigma_{unit}"] += _line(f"{gauge}_sigma_{unit}", owner, sigma)
-    if board.power:
-        lines["board_power_watts"] += _line(
-            "board_power_watts", owner + _label("origin", board.power.origin), board.power.watts
-        )
-
-
-@lru_cache(maxsize=256)
-def _alert_lines(kinds: _Kinds, active: _Kinds) -> str:
-    return "".join(
-        _line(
-            "alert_active",
-            _OWNER + _label("kind", kind) + _label("severity", severity),
-            float((kind, severity) in active),
-        )
-        for kind, severity in sorted(kinds)
-    )
+def _of_muted(alerts: Sequence[Alert]) -> dict[_Series, float]:
+    audible = {(alert.kind, alert.severity) for alert in alerts if not alert.muted}
+    muted = (alert for alert in alerts if (alert.kind, alert.severity) not in audible)
+    return {
+        ("alert_muted", _label("kind", each.kind) + _label("severity", each.severity)): 1.0 for each in muted
+    }

@@ -10,7 +10,7 @@ _MOST_WATTS = 100_000.0
 
 def number(value: object, low: float = 0.0, high: float = 1e12) -> float | None:
     """A number or its text, if it lies in the range."""
-    if isinstance(value, bool) or not isinstance(value, (int, float, str)):
+    if value is None or isinstance(value, bool) or not isinstance(value, (int, float, str)):
         return None
     try:
         result = float(value)
@@ -34,4 +34,6 @@ def watts(value: object) -> float | None:
 def printable(value: object, longest: int = 80) -> str:
     """A device's text, fit for a log or a terminal."""
     text = value[:longest] if isinstance(value, str) else ""
+    if text.isprintable():
+        return text.strip()
     return "".join(letter if letter.isprintable() else "?" for letter in text).strip()

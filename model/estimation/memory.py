@@ -6,6 +6,7 @@ Series it is the moments of one board's log.
 
 import math
 from collections.abc import Sequence
+from itertools import groupby
 from typing import Protocol
 
 import numpy as np
@@ -41,8 +42,20 @@ def first_order_lag(memory: Memory, name: str, target: Floats, retention: Floats
 class State:
     """The memory of a batch of boards, which each call moves on by one step."""
 
-    def __init__(self, values: dict[str, Floats] | None = None) -> None:
-        self.values = values or {}
+    def __init__(self, values: dict[str, Floats] | None = None, row: int | None = None) -> None:
+        """With a `row`, it is that board of a batch, which is cut out only if it is used by itself."""
+        self._values, self._row = values or {}, row
+
+    @property
+    def values(self) -> dict[str, Floats]:
+        if (row := self._row) is not None:
+            self._values = {name: value[row : row + 1].copy() for name, value in self._values.items()}
+            self._row = None
+        return self._values
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self._values)
 
     def recurrence(self, name: str, retention: Floats, forcing: Floats) -> Floats:
         before = self.values.get(name)
@@ -59,17 +72,22 @@ class State:
         self.forget("sensor ")
 
     def forget(self, prefix: str) -> None:
-        self.values = {name: value for name, value in self.values.items() if not name.startswith(prefix)}
+        self._values = {name: value for name, value in self._values.items() if not name.startswith(prefix)}
 
     @classmethod
     def joined(cls, states: Sequence["State"]) -> "State":
-        """One batch of these boards, which must all hold the same names."""
+        """One batch of these single boards, which must all hold the same names."""
+        runs = []
+        # Boards that shared their last batch mostly share the next, and are then taken from it together.
+        for _, together in groupby(states, lambda state: id(state._values)):
+            run = list(together)
+            runs.append((run[0]._values, np.array([state._row or 0 for state in run])))
         return cls(
-            {name: np.concatenate([state.values[name] for state in states]) for name in states[0].values}
+            {name: np.concatenate([values[name][rows] for values, rows in runs]) for name in states[0].names}
         )
 
     def __getitem__(self, row: int) -> "State":
-        return State({name: value[row : row + 1].copy() for name, value in self.values.items()})
+        return State(self.values, row)
 
 
 class Series:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from agent.core.readings import Cooling
 
@@ -144,6 +145,7 @@ _COOLING: tuple[tuple[str, Cooling], ...] = (
 )
 
 
+@lru_cache(maxsize=512)
 def find_model(name: str) -> Model | None:
     if name.lower().startswith("avalon"):
         name = name.partition("-")[0]  # "1126Pro-S-68" ends in its batch and hashrate.
@@ -152,11 +154,13 @@ def find_model(name: str) -> Model | None:
     return replace(model, board=GENERIC_BOARD) if model and other_chips else model
 
 
+@lru_cache(maxsize=512)
 def letters(name: str) -> str:
     """Firmware differs in case and spacing, and may add its own name: "S19j Pro", "S19JPRO Hiveon"."""
     return re.sub(r"[\s_.-]", "", _SUFFIX.sub("", name.lower())).replace("hydro", "hyd")
 
 
+@lru_cache(maxsize=512)
 def board_for(name: str, chips: int | None = None) -> str:
     """The built-in board. A machine with no name is taken for an Antminer, and known by its chips."""
     model = find_model(name or infer_antminer([chips]) or "")
@@ -165,6 +169,7 @@ def board_for(name: str, chips: int | None = None) -> str:
     return "whatsminer" if name.lower().startswith("whatsminer") else GENERIC_BOARD
 
 
+@lru_cache(maxsize=512)
 def cooling_of(name: str) -> Cooling:
     """What the model was built for."""
     return next((cooling for pattern, cooling in _COOLING if re.search(pattern, name.lower())), "air")
@@ -182,6 +187,7 @@ def infer_antminer(chips: Iterable[int | None], board_hashrate: float | None = N
     return f"Antminer {_ANTMINERS_BY_CHIPS[most]}" if most in _ANTMINERS_BY_CHIPS else None
 
 
+@lru_cache(maxsize=512)
 def nearest_model(name: str) -> Model | None:
     """The model itself, or for an unlisted SHA-256 Antminer the nearest generation's."""
     if model := find_model(name):
