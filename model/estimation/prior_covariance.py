@@ -1,11 +1,15 @@
 """How wrong the open loop may be before any sensor is read: the covariance P of its errors."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from model.arrays import Floats
 from model.board import Board, Spread
 from model.estimation.conditions import POWER_SIGMA, Conditions
 from model.estimation.covariance import FactoredCovariance
+from model.estimation.innovation import Innovation
+from model.estimation.memory import Memory, decay, first_order_lag
 from model.estimation.plant import OpenLoop
 from model.sharing import PowerSharing
 
@@ -19,8 +23,22 @@ _FIELD_LENGTH_SCALE = 0.3
 """How far an error of the smooth field reaches, as a share of the board's sides."""
 _FAR_OUTSIDE = 0.5
 """Calibration counts for nothing this far outside its range, as a share of the range's top."""
+WORKING = 0.5
+"""From this share of the highest calibrated power, the memory load tells one workload from another."""
+_ANOTHER_UNIT = 3.0
+"""K. Sensors that read this far beyond what calibration saw of them may be on any unit of the kind."""
+_UNIT_SECONDS = 120.0
+"""That is judged over so long, since spot samples of power make single residuals jump."""
 INLET, POWER, FILM, FLOW = range(4)
 """The board-wide errors, in the order of the loadings."""
+
+
+def assumed_spread(board: Board) -> Spread:
+    """The board's own, or else the usual one, which is wider if the board is generic."""
+    usual, factor = Spread(), _GENERIC_INFLATION if board.generic else 1.0
+    return board.spread or replace(
+        usual, mounting=usual.mounting * factor, field=usual.field * factor, scatter=usual.scatter * factor
+    )
 
 
 class PriorCovariance:
@@ -41,6 +59,7 @@ class PriorCovariance:
         self._any_calibrated = bool(self._calibrated.any())
         self._variance_range = np.array([point.sigma or (0, 0) for point in board.points]).T ** 2.0
         self._full_power = max(board.calibrated.get("power", (0, board.power))[1], 1e-9)
+        self._offsets = np.array([max(point.offset, 0.0) for point in board.points])
         self._full_mount = np.zeros(len(parts))
         self._full_mount[: len(board.sources)] = [source.mount * source.power for source in board.sources]
 
@@ -83,6 +102,29 @@ class PriorCovariance:
         sigma: Floats = np.sqrt(np.maximum(variance, 0.01) * np.maximum(chi_square / (ages.shape[1] + 1), 1))
         return sigma
 
+    def least_sigma(
+        self,
+        memory: Memory,
+        seconds: Floats,
+        innovation: Innovation,
+        open_loop: OpenLoop,
+        conditions: Conditions,
+    ) -> Floats | float:
+        """A calibrated point has the spread of its kind once the sensors look like another unit's."""
+        if "residual" not in self._board.calibrated:
+            return 0.0
+        low, high = self._board.calibrated["residual"]
+        fresh = innovation.age == 0
+        residual = (innovation.values * fresh).sum(axis=1) / np.maximum(fresh.sum(axis=1), 1)
+        residual = first_order_lag(memory, "unit residual", residual, decay(seconds, np.array(_UNIT_SECONDS)))
+        strangeness = (np.maximum(low - residual, residual - high) / _ANOTHER_UNIT).clip(0, 1) ** 2
+        # A log at one load cannot tell an offset from a mount, so under load they vary alike.
+        mount = open_loop.mount + np.outer(np.minimum(conditions.power / self._full_power, 1), self._offsets)
+        local_rise = open_loop.plate * (1 - open_loop.flow_share) + open_loop.mount
+        variance = (self.spread.mounting * mount) ** 2 + (self.spread.scatter * local_rise) ** 2
+        sigma: Floats = np.outer(strangeness, self._calibrated) * np.sqrt(variance + self.spread.sensor**2)
+        return sigma
+
     def _measured_variance(self, conditions: Conditions, extrapolation: Floats) -> Floats:
         """Calibration's own figure at this power, and a mounting error as it ceases to hold. 0 elsewhere."""
         at_rest, at_full = self._variance_range
@@ -95,12 +137,15 @@ class PriorCovariance:
         """[batch]: from 0 within the calibrated range to 1 far outside it."""
         extrapolation = np.zeros(len(conditions))
         for name, (low, high) in self._board.calibrated.items():
+            if name == "residual":
+                continue
+            # Fan speed acts on every part alike, and the sensors see that, so it counts for less.
+            weight: Floats | float = 0.3 if name == "fan" else 1.0
             if name == "memory_load":
                 value, span = self._sharing.load(conditions.memory_load), 1.0
+                weight = np.minimum(conditions.power / (WORKING * self._full_power), 1)
             else:
                 value, span = getattr(conditions, name), max(high, 1e-9)
-            # Fan speed acts on every part alike, and the sensors see that, so it counts for less.
-            weight = 0.3 if name == "fan" else 1.0
             beyond = np.maximum(low - value, value - high) / span
             extrapolation = np.fmax(extrapolation, weight * np.minimum(beyond / _FAR_OUTSIDE, 1))
         return extrapolation
