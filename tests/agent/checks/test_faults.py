@@ -81,7 +81,8 @@ def test_a_loss_is_not_learnt_away_and_cleaning_ends_it():
     rig.run(48 * HOUR, 600)
     rig.restart_daemon()
     rig.run(1800, 600)
-    assert active(rig) == {("cooling_degraded", board, None) for board in "012"}
+    assert active(rig) - {("overheat", "0", "chip_max")} == {("cooling_degraded", b, None) for b in "012"}
+    assert not rig.fired("overheat") or rig.truth[0].max() > 90
     rig.air[:] = 1
     rig.run(4 * HOUR, 600)
     assert not active(rig)

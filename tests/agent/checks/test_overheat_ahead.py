@@ -49,7 +49,7 @@ CLIMBERS = {
     "regulator": (S19._replace(part="regulator", sensors={"vr": 0}, others=steady("pcb_out2", 55)), 66),
     "derived chip": (S19._replace(stop=95, part="die", sensors={"chip": 0}, origin="derived"), 78),
     "water": (S19._replace(stop=55, part="coolant", sensors={"water": 0}, slot=None), 40),
-    "Whatsminer": (Machine("whatsminer-m30s", 1000, 110, "die", {"chip_max": 0}), 85),
+    "Whatsminer": (Machine("whatsminer-m30s", 1000, 110, "die", {"chip_max": 0}, steady("pcb", 76)), 85),
 }
 
 

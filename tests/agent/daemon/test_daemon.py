@@ -97,7 +97,7 @@ def test_real_replies_are_watched_from_their_addresses(tmp_path, broker, seen):
             assert seen.json(EVENTS) == []
 
             for device in devices:
-                device["limits"] = {"die": {"warning": 72}}
+                device["limits"] = {"points": {"chip_max": {"warning": 65}}}
             daemon.reload()
             eventually(lambda: len(overheats(seen, "firing")) == 6)
             assert {(event["device"], event["origin"]) for event in overheats(seen, "firing")} == {

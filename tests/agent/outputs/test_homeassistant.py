@@ -144,10 +144,11 @@ def test_a_broker_that_denies_discovery_still_gets_the_alerts(tmp_path, caplog):
 def test_the_daemon_removes_a_device_that_left_but_not_one_that_moved(tmp_path, broker):
     devices = [{"name": name, "source": "hwmon:none"} for name in ("s19", "old")]
     with Subscriber(broker) as seen, Daemon(tmp_path, devices, broker=broker) as daemon:
-        eventually(lambda: broker.retained().keys() == topics("shed", "s19") | topics("shed", "old"))
+        own = topics("shed", "s19") | {"rigtherm/shed/incidents"}
+        eventually(lambda: broker.retained().keys() == own | topics("shed", "old"))
         daemon.config["devices"] = [{"name": "s19", "source": "hwmon:elsewhere"}]
         daemon.reload()
-        eventually(lambda: broker.retained().keys() == topics("shed", "s19"))
+        eventually(lambda: broker.retained().keys() == own)
         eventually(lambda: "source_down" in broker.retained()["rigtherm/shed/s19/alerts"])
         assert all(seen.texts(CONFIG))
 

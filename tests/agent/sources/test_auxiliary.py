@@ -78,7 +78,7 @@ def test_a_plug_replaces_the_estimate_unless_the_miner_belies_it(plug, retained,
         ("Whatsminer M60", 3400, "measured", 6800, False),
         ("Whatsminer M60", 3400, "measured", 3900, True),
         ("Whatsminer M60", 100, "measured", 3400, True),
-        ("Antminer S23 Hyd", 5400, "estimated", 11000, True),
+        ("Antminer S23 Hyd 3U", 5400, "estimated", 11000, True),
         ("Antminer L7", 3450, "estimated", 13800, False),
     ],
 )

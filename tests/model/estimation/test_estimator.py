@@ -72,7 +72,7 @@ def test_what_widens_the_sigma(model):
     assert sigma(readings=READINGS[:1]) > 1.3 * usual
     assert sigma(readings=[73, *READINGS[1:]]) > 1.5 * usual
     assert sigma(power_sigma=0.15) > 1.05 * usual
-    assert sigma(changed(generic=True)) > 1.3 * usual
+    assert sigma(changed(generic=True, spread=None)) > 1.3 * sigma(changed(spread=None))
     assert sigma(changed(calibrated={"power": (300, 500)})) > 1.2 * sigma(
         changed(calibrated={"power": (900, 1100)})
     )
