@@ -6,11 +6,13 @@ from pathlib import Path
 
 import click
 
+from agent.cli.notify_test import try_targets
 from agent.cli.options import config_option, shard_options
 from agent.config.file import load_config
 from agent.config.limit_questions import LimitQuestions
 from agent.config.shard import Shard
 from agent.sources.values import printable
+from model.errors import InputError
 
 
 @click.command()
@@ -22,6 +24,9 @@ from agent.sources.values import printable
 def command(config_path: Path, shard: Shard | None, listen: str | None, live: bool) -> None:
     """Validate a configuration and the boards that it names."""
     config = load_config(config_path, shard, listen)
+    for target, problem in zip(config.notify, try_targets(config.notify), strict=True):
+        if problem:
+            raise InputError(f"{config_path}: {target.name}: {problem}.")
     broker = config.mqtt.address if config.mqtt else "off"
     share = f"shard {shard} has {len(config.devices)} of " if shard else ""
     click.echo(

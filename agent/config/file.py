@@ -12,6 +12,7 @@ from agent.config.http import HttpSettings, read_http_settings
 from agent.config.listing import read_devices
 from agent.config.mqtt import MqttSettings, read_discovery_prefix, read_mqtt_settings
 from agent.config.names import read_name, safe_name
+from agent.config.notify import Target, read_targets
 from agent.config.record import RecordSettings, read_record_settings
 from agent.config.shard import Shard
 from model.files.document import read_document
@@ -37,6 +38,7 @@ class Config:
     discovery: str | None = None
     """Home Assistant's prefix. Not part of `mqtt`, where a change makes every connection anew."""
     on_alert: CommandSettings | None = None
+    notify: tuple[Target, ...] = ()
     shard: Shard | None = None
     all_device_names: frozenset[str] = frozenset()
     """Of every shard."""
@@ -59,6 +61,7 @@ def load_config(path: Path, shard: Shard | None = None, listen: str | None = Non
         "mqtt",
         "alerts",
         "on_alert",
+        "notify",
         "limits",
         "record",
         "metrics",
@@ -84,6 +87,7 @@ def load_config(path: Path, shard: Shard | None = None, listen: str | None = Non
         record=read_record_settings(root["record"]),
         discovery=read_discovery_prefix(root["mqtt"]["discovery"]) if mqtt else None,
         on_alert=read_command_settings(root["on_alert"]),
+        notify=read_targets(root["notify"]),
         shard=shard,
         all_device_names=names,
         listen=listen,

@@ -23,6 +23,7 @@ Fault = Literal[
     "mqtt_denied",
     "mqtt_duplicate_id",
     "mqtt_certificate",
+    "notify_failed",
 ]
 
 SHOWN_FOR = 600.0

@@ -1,8 +1,9 @@
-"""Every output that is told of each new state: the log, MQTT, the command and the recorder."""
+"""Every output that is told of each new state: the log, MQTT, the command, notifications and the recorder."""
 
 import asyncio
 import logging
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 
@@ -12,12 +13,17 @@ from agent.core.faults import Fault
 from agent.core.incident import Incident, Notice
 from agent.core.snapshot import Snapshot
 from agent.outputs.command import CommandOutput
+from agent.outputs.mailbox import Mailbox
 from agent.outputs.mqtt import Fleet, MqttOutput
+from agent.outputs.notifier import Notifier
 from agent.outputs.payloads import event_payload
 from agent.outputs.recorder import Recorder
 from agent.store.journal import Journal
 
 log = logging.getLogger(__name__)
+
+_MAILBOXES = "notify/mailboxes"
+"""Their name in the store. No device can have it."""
 
 
 class Outputs:
@@ -26,11 +32,13 @@ class Outputs:
         self._mqtt: MqttOutput | None = None
         self._command = CommandOutput()
         self._recorder: Recorder | None = None
+        self._notifier: Notifier | None = None
 
     async def apply(self, config: Config) -> None:
         self._command.configure(config.on_alert)
         await self._apply_mqtt(config)
         await self._apply_recorder(config)
+        await self._apply_notifier(config)
 
     def publish(self, state: Snapshot, alerts: Sequence[Alert], events: Sequence[Event]) -> None:
         """Waits for nothing."""
@@ -56,6 +64,8 @@ class Outputs:
             self._journal.after_commit(state.name, lambda: mqtt.update(state, alerts, ()))
 
     def tell(self, notices: Sequence[Notice], incidents: Sequence[Incident]) -> None:
+        if self._notifier:
+            self._notifier.tell(notices, incidents)
         if self._mqtt:
             self._mqtt.list_incidents(incidents)
 
@@ -67,9 +77,11 @@ class Outputs:
 
     @property
     def faults(self) -> list[Fault | None]:
-        return self._mqtt.faults if self._mqtt else []
+        return [*(self._mqtt.faults if self._mqtt else []), self._notifier.fault if self._notifier else None]
 
     async def stop(self) -> None:
+        if self._notifier:
+            await self._notifier.stop()
         await self._journal.flush()
         stops = [self._command.stop]
         if self._mqtt:
@@ -111,6 +123,19 @@ class Outputs:
         if not config.mqtt:
             # Sent some later day, they would lack all that happened in between.
             self._journal.events.discard()
+
+    async def _apply_notifier(self, config: Config) -> None:
+        if not self._notifier:
+            restored = self._journal.recall(_MAILBOXES, list[Mailbox]) or ()
+            self._notifier = Notifier(restored, partial(self._journal.keep, _MAILBOXES), self._written)
+        await self._notifier.configure(config.notify)
+
+    async def _written(self) -> None:
+        """Until what has been kept is on the disk, or the disk has failed."""
+        done = asyncio.Event()
+        self._journal.commit(_MAILBOXES, [])
+        self._journal.after_commit(_MAILBOXES, done.set)
+        await done.wait()
 
     async def _apply_recorder(self, config: Config) -> None:
         """Always a new one, so that a reload also writes out what is buffered."""
