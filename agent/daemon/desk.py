@@ -16,6 +16,9 @@ from agent.store.journal import Journal
 
 log = logging.getLogger(__name__)
 
+_RELISTED_AFTER = 30.0
+"""Seconds, for incidents that shrink or ease, which is no news."""
+
 Tell = Callable[[Sequence[Notice], Sequence[Incident]], None]
 """Takes the news, and the incidents that are open and have been told."""
 
@@ -29,6 +32,8 @@ class Desk:
         self._troubled: dict[str, Troubled] = {}
         self._muted: set[str] = set()
         self._outline: object = None
+        self._substance: object = None
+        self._listed_at = 0.0
 
     def restore(self, now: Moment) -> None:
         self._mutes = Mutes(self._journal.recall("mutes", list[Mute]) or ())
@@ -67,13 +72,18 @@ class Desk:
         outline = [
             (each.id, each.told_at, each.acknowledged, len(each.members), *each.known) for each in told
         ]
-        if outline == self._outline:
+        if outline != self._outline:
+            self._journal.keep("incidents", [shifted(record, now.unix - now.monotonic) for record in told])
+        elif not told or now.monotonic < self._listed_at + _RELISTED_AFTER:
             return
-        self._outline = outline
-        self._journal.keep("incidents", [shifted(record, now.unix - now.monotonic) for record in told])
         for notice in notices:
             log.info("[incident %s] %s", notice.news, notice.incident.message)
-        self._tell(notices, self._incidents.current(self._labels, told_only=True))
+        listed = self._incidents.current(self._labels, told_only=True)
+        # The figures in a sentence change with every read, and are no reason to list it again.
+        substance = [(each.id, each.severity, each.cause, each.devices) for each in listed]
+        if (outline, substance) != (self._outline, self._substance):
+            self._tell(notices, listed)
+        self._outline, self._substance, self._listed_at = outline, substance, now.monotonic
 
     def incidents(self) -> list[Incident]:
         return self._incidents.current(self._labels)
