@@ -9,9 +9,9 @@ _AT_REST = 36.0
 """°C: the air, plus the 10 K that the firmware adds to each board sensor."""
 _RISE, _RISE_WITH_A_DEAD_FAN = 32.0, 46.0
 """K, at the hottest sensor. Air leaks back through a dead fan, so more than that fan's share is lost."""
-_TIME_CONSTANT = 5.0
-"""Seconds. With a fraction of the real mass, the story fits into half a minute."""
-_LOADS = (1.0, 0.8, 0.83)
+_TIME_CONSTANT = 9.0
+"""Seconds. With a fraction of the real mass, the story fits into 45 s."""
+_LOADS = (1.0, 0.95, 0.97)
 _SENSORS = (0.42, 0.45, 0.97, 1.0)
 """Each one's share of the rise, from the inlet to the outlet."""
 

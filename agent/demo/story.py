@@ -1,4 +1,4 @@
-"""What the demo does and tells: a fan fails, alerts arrive, the firmware stops, and the miner is repaired."""
+"""What the demo does and tells: a fan fails, an incident grows, the firmware stops, and a repair ends it."""
 
 import asyncio
 import socket
@@ -13,6 +13,7 @@ import click
 
 from agent.config.file import load_config
 from agent.config.http import HttpSettings
+from agent.core.incident import Incident
 from agent.core.snapshot import Snapshot
 from agent.daemon.service import Daemon
 from agent.demo.broker import embedded_broker, subscription
@@ -50,17 +51,17 @@ async def play(listen: str | None, *, keep_running: bool) -> None:
         daemon = Daemon(load_config(path))
         stack.push_async_callback(daemon.stop)
         await daemon.start()
-        click.echo(f"  page     {daemon.http.url}/")
-        click.echo(f"  metrics  {daemon.http.url}/metrics")
-        click.echo(f"  alerts   mosquitto_sub -h 127.0.0.1 -p {broker} -t 'rigtherm/#' -v")
-        click.echo("Its boards are lighter than real ones, so that this takes seconds and not minutes.")
-        click.echo("An Antminer S19 Pro has 342 chips and no sensor on any.")
-        click.echo(f"Its firmware stops it when a board passes {STOP} °C. No limit is configured here.\n")
+        click.echo(f"  page  {daemon.http.url}/  (metrics at /metrics)")
+        click.echo(f"  MQTT  mosquitto_sub -h 127.0.0.1 -p {broker} -t 'rigtherm/#' -v")
+        click.echo(
+            "This S19 Pro is lighter than a real one, so it heats in seconds. None of its chips has a sensor."
+        )
+        click.echo(f"Its firmware stops it when a board passes {STOP} °C. No limit is configured here.")
         narrator = _Narrator(daemon, events)
         await narrator.tell_once(plant)
         while keep_running:
             await narrator.tell_once(plant, healthy_seconds=30)
-        click.echo("\nThat was simulated. `demo --keep-running` repeats it until Ctrl-C.")
+        click.echo("That was simulated. `demo --keep-running` repeats it until Ctrl-C.")
 
 
 def _free_address() -> str:
@@ -74,33 +75,39 @@ def _free_address() -> str:
 
 class _Narrator:
     def __init__(self, daemon: Daemon, events: asyncio.Queue[dict[str, Any]]) -> None:
-        self._pipeline = daemon.pollers[_DEVICE].pipeline
+        self._pipeline, self._desk = daemon.pollers[_DEVICE].pipeline, daemon.desk
         self._events = events
-        self._began = self._last_line = time.monotonic()
-        self._severities: dict[tuple[str, str], str] = {}
-        self._warned_at: float | None = None
-        """When the first alert about heat arrived."""
+        self._began = time.monotonic()
+        self._heard: list[tuple[float, str]] = []
+        """When each event of this failure came over MQTT, and its kind."""
+        self._told: set[tuple[str, bool, bool]] = set()
 
-    async def tell_once(self, plant: Plant, healthy_seconds: float = 2) -> None:
+    async def tell_once(self, plant: Plant, healthy_seconds: float = 1) -> None:
         await self._until(lambda: bool(_hottest(self._pipeline.snapshot, "estimated")))
         fails_at = time.monotonic() + healthy_seconds
         await self._until(lambda: time.monotonic() > fails_at)
         plant.fail_fan()
-        self._warned_at = None
-        self._say("A fan fails.", "cyan")
+        self._heard, self._told = [], set()
+        self._say(f"A fan fails. {_readings(self._pipeline.snapshot)}", "cyan")
         await self._until(lambda: plant.stopped)
         self._say(f"The firmware stops the miner for heat. {self._notice()}", "cyan")
-        await self._until(lambda: any(kind == "thermal_stop" for _, kind in self._severities))
+        await self._until(lambda: self._first("thermal_stop") is not None)
         repaired_at = time.monotonic() + 1
         await self._until(lambda: time.monotonic() > repaired_at)
         plant.repair()
         self._say("The fan is replaced, and the miner started again.", "cyan")
-        await self._until(lambda: not self._severities)
+        await self._until(lambda: not self._desk.incidents())
+        await asyncio.sleep(0.3)  # The last events are still on their way.
+        self._listen()
+        self._say(f"The incident is over. It stood for {len(self._heard)} events on MQTT.", "green")
+
+    def _first(self, *kinds: str) -> float | None:
+        return next((at for at, kind in self._heard if kind in kinds), None)
 
     def _notice(self) -> str:
-        if self._warned_at is None:
+        if (warned_at := self._first("overheat", "overheat_ahead")) is None:
             return "No warning of heat came before."
-        return f"The first warning of heat came {time.monotonic() - self._warned_at:.0f} s before."
+        return f"The first warning of heat came {time.monotonic() - warned_at:.0f} s before."
 
     async def _until(self, done: Callable[[], bool]) -> None:
         deadline = time.monotonic() + _PATIENCE
@@ -108,37 +115,33 @@ class _Narrator:
             if time.monotonic() > deadline:
                 raise click.ClickException(f"the demo waited {_PATIENCE} s in vain. Please report this.")
             await asyncio.sleep(0.1)
-            while not self._events.empty():
-                self._tell_event(self._events.get_nowait())
-            if time.monotonic() > self._last_line + 2:
-                self._tell_state(self._pipeline.snapshot)
+            self._listen()
+            for incident in self._desk.incidents():
+                self._tell(incident)
 
-    def _tell_event(self, event: dict[str, Any]) -> None:
-        key = event["board"], event["kind"]
-        if event["state"] == "firing":
-            self._severities[key] = event["severity"]
-            if event["kind"] in ("overheat", "overheat_ahead") and self._warned_at is None:
-                self._warned_at = time.monotonic()
-            label, colour = (
-                f"firing {event['severity']}",
-                "red" if event["severity"] == "critical" else "yellow",
-            )
-        else:
-            self._severities.pop(key, None)
-            label, colour = "resolved", "green"
-        self._say(f"MQTT {label}: {event['message']}", colour)
+    def _listen(self) -> None:
+        while not self._events.empty():
+            self._heard.append((time.monotonic(), self._events.get_nowait()["kind"]))
 
-    def _tell_state(self, state: Snapshot) -> None:
-        self._last_line = time.monotonic()
-        sensor, chip = _hottest(state, "measured"), _hottest(state, "estimated")
-        if sensor and chip:
-            fans = " ".join(f"{speed:4.0f}" for speed in state.fans.values())
-            self._say(
-                f"fans {fans} | hottest sensor {sensor[0]:.0f} °C | {chip[1]} estimated {chip[0]:.1f} °C"
-            )
+    def _tell(self, incident: Incident) -> None:
+        """Once for each stage, since its figures change with every read."""
+        stage = incident.severity, " °C" in incident.message, "stopped for heat" in incident.message
+        if stage not in self._told and (incident.severity == "critical" or not self._first("thermal_stop")):
+            self._told.add(stage)
+            colour = "red" if incident.severity == "critical" else "yellow"
+            self._say(f"Incident, {incident.severity}: {incident.message}", colour)
 
-    def _say(self, text: str, colour: str | None = None) -> None:
+    def _say(self, text: str, colour: str) -> None:
         click.secho(f"{time.monotonic() - self._began:4.0f} s  {text}", fg=colour)
+
+
+def _readings(state: Snapshot) -> str:
+    sensor, chip = _hottest(state, "measured"), _hottest(state, "estimated")
+    if not (sensor and chip):
+        return ""
+    return (
+        f"The hottest sensor reads {sensor[0]:.0f} °C, and the hottest chip is an estimated {chip[0]:.0f} °C."
+    )
 
 
 def _hottest(state: Snapshot, wanted: str) -> tuple[float, str] | None:

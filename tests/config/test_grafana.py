@@ -12,8 +12,9 @@ from urllib.parse import urlencode
 import pytest
 import yaml
 
-from tests.support.daemon import Daemon, Prometheus, get
-from tests.support.needs import RIGTHERM, ROOT, eventually, free_port, program
+from tests.support.daemon import Daemon, Prometheus, get, rigtherm
+from tests.support.demo import assert_whole_story
+from tests.support.needs import ROOT, eventually, free_port, program
 from tools.dashboards.__main__ import write
 
 FOLDER = ROOT / "config/grafana/dashboards"
@@ -125,19 +126,16 @@ def answers(history, dashboard):
     }
 
 
-def test_every_query_has_data_over_the_demos_fan_failure(tmp_path):
+def test_the_demo_tells_its_story_and_every_query_has_data_over_it(tmp_path):
     port = free_port()
     with Prometheus(tmp_path, port, rule_files=[str(RULES)]) as prometheus:
         history = History(prometheus)
         # Prometheus takes seconds to find its target, and the fan fails early.
         eventually(lambda: prometheus.query("up"), 60)
-        command = [RIGTHERM, "demo", "--keep-running", "--listen", f"127.0.0.1:{port}"]
-        with subprocess.Popen(command, stdout=subprocess.DEVNULL) as demo:
-            try:
-                forwarded = 'ALERTS{alertname="RigthermAlert", kind="overheat", severity="critical"}'
-                eventually(lambda: prometheus.query(forwarded), 90)
-            finally:
-                demo.terminate()
+        demo = rigtherm("demo", "--listen", f"127.0.0.1:{port}")
+        assert (demo.returncode, demo.stderr) == (0, "")
+        assert_whole_story(demo.stdout)
+        assert history.numbers('ALERTS{alertname="RigthermAlert", kind="overheat", severity="critical"}')
         eventually(lambda: prometheus.query("up == 0"))
         fleet, device = (answers(history, DASHBOARDS[name]) for name in ("fleet", "device"))
     assert [query for board in (fleet, device) for query, numbers in board.items() if not numbers] == []
