@@ -23,6 +23,8 @@ _UNIT_FOLDER = Path("/etc/systemd/system")
 _EXAMPLES = (
     "config/examples",
     "config/prometheus",
+    "config/alertmanager",
+    "config/homeassistant",
     "config/grafana/dashboards",
     "config/grafana/provisioning",
     "systemd",
@@ -45,7 +47,7 @@ _EXAMPLES = (
 @click.option(
     "--examples",
     is_flag=True,
-    help="Instead, copy the examples, Prometheus rules, Grafana dashboards and unit into this folder.",
+    help="Instead, copy the examples, the unit and the files for other programs into this folder.",
 )
 @click.option("--force", is_flag=True, help="Replace files that exist.")
 @click.option("--sys", "root", type=click.Path(path_type=Path), default="/sys", hidden=True)

@@ -17,6 +17,54 @@ tests:
             exp_annotations: {summary: "s19: overheat (critical)"}
       - {alertname: RigthermAlert, eval_time: 2m}
 
+  - name: alerts carry their device's labels, also several at once and of a kind that is not listed
+    interval: 1m
+    input_series:
+      - {series: 'rigtherm_device_info{device="a", model="S19", rack="7", kind="asic"}', values: 1}
+      - {series: 'rigtherm_alert_active{device="a", kind="overheat", severity="critical"}', values: 1}
+      - {series: 'rigtherm_alert_active{device="a", kind="overheat", severity="warning"}', values: 1}
+      - {series: 'rigtherm_alert_active{device="a", kind="fan_slow", severity="warning"}', values: 1}
+      - {series: 'rigtherm_alert_active{device="a", kind="new", severity="warning"}', values: 1}
+    alert_rule_test:
+      - alertname: RigthermAlert
+        eval_time: 0m
+        exp_alerts:
+          - exp_labels: {device: a, kind: overheat, severity: critical, rack: "7"}
+            exp_annotations: {summary: "a: overheat (critical)"}
+          - exp_labels: {device: a, kind: overheat, severity: warning, rack: "7"}
+            exp_annotations: {summary: "a: overheat (warning)"}
+          - exp_labels: {device: a, kind: fan_slow, severity: warning, rack: "7"}
+            exp_annotations: {summary: "a: fan_slow (warning)"}
+          - exp_labels: {device: a, kind: new, severity: warning}
+            exp_annotations: {summary: "a: new (warning)"}
+
+  - name: a mute hides what it covers while it lasts; planned downtime excuses old data, and hides no alert
+    interval: 1m
+    input_series:
+      - {series: 'rigtherm_alert_active{device="a", kind="fan_slow", severity="warning"}', values: 1x6}
+      - {series: 'rigtherm_alert_muted{device="a", kind="fan_slow", severity="warning"}', values: 1x5 stale}
+      - {series: 'rigtherm_alert_active{device="a", kind="source_down", severity="critical"}', values: 1x6}
+      - {series: 'rigtherm_alert_active{device="a", kind="overheat", severity="critical"}', values: 1x5 0}
+      - {series: 'rigtherm_planned_downtime{device="a"}', values: 1x5 0}
+      - {series: 'rigtherm_planned_downtime{device="b"}', values: 1x6}
+      - {series: 'rigtherm_source_last_read_timestamp_seconds{device="b"}', values: 0x6}
+    alert_rule_test:
+      - {alertname: RigthermStaleData, eval_time: 5m}
+      - alertname: RigthermAlert
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: {device: a, kind: source_down, severity: critical}
+            exp_annotations: {summary: "a: source_down (critical)"}
+          - exp_labels: {device: a, kind: overheat, severity: critical}
+            exp_annotations: {summary: "a: overheat (critical)"}
+      - alertname: RigthermAlert
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {device: a, kind: fan_slow, severity: warning}
+            exp_annotations: {summary: "a: fan_slow (warning)"}
+          - exp_labels: {device: a, kind: source_down, severity: critical}
+            exp_annotations: {summary: "a: source_down (critical)"}
+
   - name: one daemon of two stops, while the other only restarts
     interval: 30s
     input_series:

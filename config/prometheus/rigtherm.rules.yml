@@ -1,9 +1,41 @@
 groups:
   - name: rigtherm
     rules:
-      # No `for`: the daemon has already held it. `kind` and `severity` come with the series.
+      # The daemon excuses planned silence itself. A `source_down` in a downtime is of a hot machine, or began before.
+      - record: rigtherm:audible_alert
+        expr: |
+          rigtherm_alert_active == 1
+          unless on (job, instance, device, kind, severity) rigtherm_alert_muted == 1
+
+      # A device's own labels, once for each severity. A new model or firmware must not make a new alert.
+      - record: rigtherm:troubled_device
+        expr: |
+          max without (model, firmware, kind) (
+            label_replace(rigtherm_device_info, "severity", "warning", "", "")
+            or label_replace(rigtherm_device_info, "severity", "critical", "", "")
+          )
+          and on (job, instance, device, severity) rigtherm:audible_alert
+
+      # No `for`: the daemon has already held it.
+      # A join keeps labels of unknown names only from its "many" side, so each kind is joined by itself.
+      # The last line forwards whatever the others missed, without the device's labels.
       - alert: RigthermAlert
-        expr: rigtherm_alert_active == 1
+        expr: |
+          rigtherm:troubled_device * on (job, instance, device, severity) group_left (kind) rigtherm:audible_alert{kind="overheat"}
+          or rigtherm:troubled_device * on (job, instance, device, severity) group_left (kind) rigtherm:audible_alert{kind="overheat_ahead"}
+          or rigtherm:troubled_device * on (job, instance, device, severity) group_left (kind) rigtherm:audible_alert{kind="thermal_stop"}
+          or rigtherm:troubled_device * on (job, instance, device, severity) group_left (kind) rigtherm:audible_alert{kind="too_cold"}
+          or rigtherm:troubled_device * on (job, instance, device, severity) group_left (kind) rigtherm:audible_alert{kind="source_down"}
+          or rigtherm:troubled_device * on (job, instance, device, severity) group_left (kind) rigtherm:audible_alert{kind="estimate_lost"}
+          or rigtherm:troubled_device * on (job, instance, device, severity) group_left (kind) rigtherm:audible_alert{kind="fan_stopped"}
+          or rigtherm:troubled_device * on (job, instance, device, severity) group_left (kind) rigtherm:audible_alert{kind="fan_slow"}
+          or rigtherm:troubled_device * on (job, instance, device, severity) group_left (kind) rigtherm:audible_alert{kind="board_lost"}
+          or rigtherm:troubled_device * on (job, instance, device, severity) group_left (kind) rigtherm:audible_alert{kind="cooling_degraded"}
+          or rigtherm:troubled_device * on (job, instance, device, severity) group_left (kind) rigtherm:audible_alert{kind="board_hot"}
+          or rigtherm:troubled_device * on (job, instance, device, severity) group_left (kind) rigtherm:audible_alert{kind="chip_hot"}
+          or rigtherm:troubled_device * on (job, instance, device, severity) group_left (kind) rigtherm:audible_alert{kind="sensor_fault"}
+          or rigtherm:troubled_device * on (job, instance, device, severity) group_left (kind) rigtherm:audible_alert{kind="not_resumed"}
+          or on (job, instance, device, kind, severity) rigtherm:audible_alert
         annotations:
           summary: "{{ $labels.device }}: {{ $labels.kind }} ({{ $labels.severity }})"
 
@@ -29,6 +61,7 @@ groups:
             changes(rigtherm_source_last_read_timestamp_seconds[2m]) == 0
             and rigtherm_source_last_read_timestamp_seconds
             unless on (job, instance, device) rigtherm_alert_active{kind="source_down"} == 1
+            unless on (job, instance, device) rigtherm_planned_downtime == 1
           )
         for: 1m
         labels: {severity: critical}

@@ -44,9 +44,15 @@ def test_each_rule_is_documented_and_tested_both_firing_and_quiet():
     (group,) = yaml.safe_load((FOLDER / "rigtherm.rules.yml").read_text())["groups"]
     tests = yaml.safe_load((FOLDER / "rigtherm.rules.test.yml").read_text())["tests"]
     tried = {(case["alertname"], "exp_alerts" in case) for test in tests for case in test["alert_rule_test"]}
-    for rule in group["rules"]:
+    for rule in (each for each in group["rules"] if "alert" in each):
         assert {(rule["alert"], True), (rule["alert"], False)} <= tried
         assert f"`{rule['alert']}`" in (ROOT / "docs/metrics.md").read_text()
+
+
+def test_every_kind_of_alert_is_joined_to_its_devices_labels():
+    kinds = re.findall(r"(?m)^\| `(\w+)` \| (?:warning|critical)", (ROOT / "docs/alerts.md").read_text())
+    joined = re.findall(r'audible_alert\{kind="(\w+)"', (FOLDER / "rigtherm.rules.yml").read_text())
+    assert set(joined) >= set(kinds) != set()
 
 
 @pytest.mark.parametrize("name", ["prometheus/rigtherm.rules.yml", "grafana/dashboards/fleet.json"])
