@@ -97,7 +97,8 @@ def _heat(alerts: Sequence[Alert], seconds_to_stop: float | None) -> list[str]:
     for kind, what in (("thermal_stop", "it has stopped for heat"), (OUTAGE, "it went silent while hot")):
         if alert := kinds.get(kind):
             return [what + (f", last {_reading(alert)}" if alert.point else "")]
-    boards = {alert.board for alert in alerts if alert.board}
+    furthest = "overheat" if "overheat" in kinds else "overheat_ahead"
+    boards = {alert.board for alert in alerts if alert.board and alert.kind == furthest}
     who = f"{_number(len(boards))} boards are" if len(boards) > 1 else "it is"
     clauses = [f"{who} {'too hot' if 'overheat' in kinds else 'heating'}, {_reading(_worst(alerts))}"]
     if seconds_to_stop is not None:
