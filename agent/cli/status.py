@@ -31,12 +31,7 @@ def command(
     as_json: bool,
 ) -> None:
     """Show the devices of a running daemon, worst first, or one DEVICE in detail."""
-    if config_path and url is not None:
-        raise InputError("-c and --url both give the daemon's address. Keep one.")
-    if (shard or listen) and not config_path:
-        raise InputError("--shard and --listen go with -c CONFIG. Add it, or give only --url.")
-    address = HttpSettings().address if url is None else url
-    client = Client.from_config(config_path, shard, listen) if config_path else Client.from_url(address)
+    client = Client.find(config_path, shard, listen, url)
     try:
         answer = client.get("/api/devices") if device is None else _device(client, device, shard)
         # Also for --json, so that another program's answer is not passed on as the daemon's.

@@ -22,9 +22,14 @@ from model.errors import InputError
 from model.files.document import read_document
 from model.files.text import read_text
 
+Json = dict[str, Any]
 _SECONDS = 10
 _MOST_BYTES = 64 << 20
 _CERTIFICATE = re.compile(r"-----BEGIN CERTIFICATE-----.*?-----END CERTIFICATE-----", re.DOTALL)
+
+
+class NotFoundError(InputError):
+    """The daemon has no such device, label or incident."""
 
 
 def reachable(host: str) -> str:
@@ -41,6 +46,17 @@ class Client:
     pinned: bytes | None = None
     """The only certificate to accept. Without it, the system's authorities decide."""
     prefix: str = ""
+
+    @classmethod
+    def find(cls, path: Path | None, shard: Shard | None, listen: str | None, url: str | None) -> "Client":
+        """From the options -c, --shard, --listen and --url."""
+        if path and url is not None:
+            raise InputError("-c and --url both give the daemon's address. Keep one.")
+        if path:
+            return cls.from_config(path, shard, listen)
+        if shard or listen:
+            raise InputError("--shard and --listen go with -c CONFIG. Add it, or give only --url.")
+        return cls.from_url(HttpSettings().address if url is None else url)
 
     @classmethod
     def from_config(cls, path: Path, shard: Shard | None = None, listen: str | None = None) -> "Client":
@@ -88,8 +104,20 @@ class Client:
 
     def get(self, route: str) -> Any:
         """None where there is no such route."""
+        status, body = self._exchange(route)
+        return None if status == 404 else self._parsed(status, body)
+
+    def post(self, route: str, content: Json) -> Any:
+        """A refusal is raised in the daemon's words."""
+        status, body = self._exchange(route, json.dumps(content).encode())
+        if status in (400, 403, 404, 413):
+            reason = printable(self._parsed(200, body)["error"], 2000)
+            raise NotFoundError(reason) if status == 404 else InputError(reason)
+        return self._parsed(status, body)
+
+    def _exchange(self, route: str, sent: bytes | None = None) -> tuple[int, bytes]:
         try:
-            status, body = self.ask(route)
+            status, body = self.ask(route, sent=sent)
         except ssl.SSLCertVerificationError as error:
             raise self.failure(
                 f"has a certificate that is not trusted ({error.verify_message}). -c CONFIG accepts its own."
@@ -106,15 +134,18 @@ class Client:
         if status == 401:
             verdict = "refuses the password" if self.password else "needs a password"
             raise self.failure(f"{verdict}. Give the configuration that it runs on, with -c CONFIG.")
-        if status not in (200, 404):
+        return status, body
+
+    def _parsed(self, status: int, body: bytes) -> Any:
+        if status != 200:
             raise self.failure(f"answers with HTTP status {status}. Check the address.")
         try:
-            return json.loads(body) if status == 200 else None
+            return json.loads(body)
         except (ValueError, RecursionError):
             raise self.stranger() from None
 
-    def ask(self, route: str, most_bytes: int = _MOST_BYTES) -> tuple[int, bytes]:
-        """The status and the body of the reply."""
+    def ask(self, route: str, most_bytes: int = _MOST_BYTES, sent: bytes | None = None) -> tuple[int, bytes]:
+        """The status and the body of the reply. What is `sent` is posted as JSON."""
         with closing(self._connection()) as connection:
             connection.connect()
             # Before the password is sent.
@@ -122,11 +153,14 @@ class Client:
                 raise self.failure(
                     "shows another certificate than the configured one. Reload after a renewal."
                 )
-            connection.putrequest("GET", self.prefix + route)
+            connection.putrequest("POST" if sent else "GET", self.prefix + route)
+            if sent:
+                connection.putheader("Content-Type", "application/json")
+                connection.putheader("Content-Length", str(len(sent)))
             if self.password:
                 login = base64.b64encode(f":{self.password.reveal()}".encode()).decode()
                 connection.putheader("Authorization", f"Basic {login}")
-            connection.endheaders()
+            connection.endheaders(sent)
             reply = connection.getresponse()
             return reply.status, reply.read(most_bytes)
 

@@ -3,15 +3,15 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 from rich.console import Console
 from rich.text import Text
 
+from agent.cli.status_client import Json
+from agent.cli.status_incidents import incident_line, mute_line, span
 from agent.cli.terminal import aligned
 from agent.sources.values import printable
 
-Json = dict[str, Any]
 _POINTS_SHOWN, _EVENTS_SHOWN = 8, 5
 _STYLES = {"critical": "bold red", "down": "bold magenta", "warning": "yellow", "old": "yellow"}
 _MARKS = {"estimated": "~", "derived": "*"}
@@ -29,7 +29,8 @@ def fleet_view(answer: Json) -> list[Text]:
     devices = answer["devices"]
     counts = Counter(_status(device, answer) for device in devices)
     tally = ", ".join(f"{count} {status}" for status, count in counts.items())
-    lines = [_line(f"{answer['name']}: {tally or 'no devices'}", "bold"), Text(), *_summary(devices, answer)]
+    lines = [_line(f"{answer['name']}: {tally or 'no devices'}", "bold"), Text(), *_incidents(answer)]
+    lines += _summary(devices, answer)
     problems = [line for device in devices for line in _problems(device, answer)]
     return [*lines, *([Text(), *problems] if problems else []), Text(), _line(_KEY, "dim")]
 
@@ -38,7 +39,7 @@ def device_view(answer: Json) -> list[Text]:
     device = answer["device"]
     about = ", ".join(filter(None, (device["model"], device["firmware"])))
     lines = [_line(device["name"] + (f": {about}" if about else ""), "bold"), Text()]
-    lines += _summary([device], answer)
+    lines += _incidents(answer) + _summary([device], answer)
     if problems := _problems(device, answer):
         lines += [Text(), *problems]
     if device["fans"]:
@@ -51,8 +52,19 @@ def device_view(answer: Json) -> list[Text]:
         lines += [Text(), _line("Latest events", "bold")]
     for event in answer["events"][:_EVENTS_SHOWN]:
         label = event["severity"] if event["state"] == "firing" else event["state"]
-        lines.append(_line(f"{event['time'][:19]}Z  [{label}] {event['message']}"))
+        lines.append(_line(f"{event['time'][:19]}Z  [{label}] {_message(event)}"))
     return [*lines, Text(), _line(_KEY, "dim")]
+
+
+def _incidents(answer: Json) -> list[Text]:
+    """A daemon of an earlier release tells of none."""
+    lines = [_line(incident_line(each), _STYLES[each["severity"]]) for each in answer.get("incidents", ())]
+    lines += [_line(mute_line(mute, answer["now"])) for mute in answer.get("mutes", ())]
+    return [*lines, Text()] if lines else []
+
+
+def _message(alert: Json) -> str:
+    return f"{'(muted) ' if alert.get('muted') else ''}{alert['message']}"
 
 
 def _stop(stop: Json) -> str:
@@ -104,13 +116,13 @@ def _status(device: Json, answer: Json) -> str:
 
 def _problems(device: Json, answer: Json) -> list[Text]:
     lines = [
-        _line(f"[{alert['severity']}] {alert['message']}", _STYLES.get(alert["severity"], ""))
+        _line(f"[{alert['severity']}] {_message(alert)}", _STYLES.get(alert["severity"], ""))
         for alert in device["alerts"]
     ]
     if device["error"] and all(alert["kind"] != "source_down" for alert in device["alerts"]):
         lines.append(_line(f"[down] {device['name']}: {device['error']}", _STYLES["down"]))
     if age := _age(device, answer):
-        lines.append(_line(f"[old] {device['name']} was last read {_span(age)} ago.", _STYLES["old"]))
+        lines.append(_line(f"[old] {device['name']} was last read {span(age)} ago.", _STYLES["old"]))
     return lines
 
 
@@ -121,14 +133,8 @@ def _time_to_limit(device: Json) -> str:
         return "past critical"
     for level, seconds in times.items():
         if seconds:
-            return f"{level} in ~{_span(seconds)}"
+            return f"{level} in ~{span(seconds)}"
     return "past warning" if times["warning"] == 0 else "-"
-
-
-def _span(seconds: float) -> str:
-    if seconds < 120:
-        return f"{seconds:.0f} s"
-    return f"{seconds // 60:.0f} min" if seconds < 7200 else f"{seconds // 3600:.0f} h"
 
 
 def _headroom(point: Json) -> float:

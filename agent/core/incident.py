@@ -47,8 +47,8 @@ class Mute:
 
     def covers(self, alert: Alert, labels: Mapping[str, str]) -> bool:
         """An alert about heat is covered only where its kind is named."""
-        return (
-            (alert.kind in self.kinds if self.kinds or alert.about_heat else True)
-            and (not self.devices or alert.device in self.devices)
-            and self.labels.items() <= labels.items()
-        )
+        of_kind = alert.kind in self.kinds if self.kinds or alert.about_heat else True
+        return of_kind and self.fits(alert.device, labels)
+
+    def fits(self, device: str, labels: Mapping[str, str]) -> bool:
+        return (not self.devices or device in self.devices) and self.labels.items() <= labels.items()

@@ -45,6 +45,8 @@ _YOUNG_OBJECTS, _YOUNG_OBJECTS_EACH = 2000, 30
 
 
 class Daemon:
+    kinds = tuple(sorted({check.kind for check in CHECKS}))
+
     def __init__(self, config: Config) -> None:
         self.config = config
         self.pollers: dict[str, Poller] = {}

@@ -2,11 +2,14 @@
 
 import math
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import asdict
 from itertools import zip_longest
 from typing import Protocol
 
+from agent.config.file import Config
 from agent.core.alert import Alert
+from agent.core.incident import Incident, Mute
 from agent.core.readings import Stop
 from agent.core.snapshot import BoardSnapshot, Report, Snapshot
 from agent.outputs.payloads import alert_fields, event_fields, rounded, state_fields
@@ -17,10 +20,33 @@ Json = dict[str, object]
 _URGENCY = ("critical", "down", "warning", "ok")
 
 
+class IncidentDesk(Protocol):
+    """Where the daemon keeps its incidents and mutes."""
+
+    def incidents(self) -> list[Incident]: ...
+
+    def acknowledge(self, incident_id: str) -> bool: ...
+
+    def mutes(self) -> list[Mute]: ...
+
+    def mute(self, mute: Mute) -> None: ...
+
+    def unmute(self, devices: Collection[str], labels: Mapping[str, str], kinds: Collection[str]) -> int: ...
+
+
 class Watched(Protocol):
     """What the server needs of the daemon."""
 
     history: History
+    config: Config
+
+    @property
+    def desk(self) -> IncidentDesk: ...
+
+    @property
+    def kinds(self) -> Sequence[str]: ...
+
+    def reset(self, name: str) -> bool: ...
 
     def about(self) -> Json: ...
 
@@ -33,7 +59,26 @@ class Watched(Protocol):
 
 def fleet(daemon: Watched) -> Json:
     devices = [_summary(*report) for report in daemon.reports()]
-    return {**daemon.about(), "now": time.time(), "devices": sorted(devices, key=_worst_first)}
+    return {**daemon.about(), **incidents(daemon), "devices": sorted(devices, key=_worst_first)}
+
+
+def incidents(daemon: Watched, name: str | None = None) -> Json:
+    """With a name, only the incidents and mutes of that device."""
+    standing, mutes = daemon.desk.incidents(), daemon.desk.mutes()
+    if name:
+        labels = next((each.labels for each in daemon.config.devices if each.name == name), {})
+        standing = [incident for incident in standing if name in incident.devices]
+        mutes = [mute for mute in mutes if mute.fits(name, labels)]
+    return {
+        "now": time.time(),
+        "shard": daemon.config.shard and str(daemon.config.shard),
+        "incidents": [asdict(incident) for incident in standing],
+        "mutes": [mute_fields(mute) for mute in mutes],
+    }
+
+
+def mute_fields(mute: Mute) -> Json:
+    return asdict(mute) | {"devices": sorted(mute.devices), "kinds": sorted(mute.kinds)}
 
 
 def events(daemon: Watched) -> Json:
@@ -44,7 +89,7 @@ def device(daemon: Watched, report: Report) -> Json:
     state, history = report.snapshot, daemon.history.of(report.snapshot.name)
     return {
         **daemon.about(),
-        "now": time.time(),
+        **incidents(daemon, state.name),
         "device": _summary(*report)
         | {"firmware": state.firmware, "fans": dict(state.fans), "stops": _stops(state)},
         "boards": [_board(board) for board in state.boards],

@@ -1,9 +1,10 @@
-"""The daemon's HTTP server. Every route only reads."""
+"""The daemon's HTTP server."""
 
 import asyncio
 import base64
 import binascii
 import hmac
+import json
 import logging
 import os
 from pathlib import Path
@@ -15,15 +16,21 @@ from agent.config.http import HttpSettings
 from agent.outputs.payloads import encode
 from agent.outputs.prometheus import Metrics
 from agent.outputs.web import api
+from agent.outputs.web.access import why_forbidden
+from agent.outputs.web.actions import ACTIONS, NotHereError
 from agent.outputs.web.clients import Client, Clients
+from model.errors import InputError
 
 log = logging.getLogger(__name__)
 
 _STATIC = Path(__file__).with_name("static")
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+_MOST_BODY_BYTES = 256 << 10
+_POLICY = "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 _HEADERS = {
     "Cache-Control": "no-cache",
-    "Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'none'",
+    "Content-Security-Policy": _POLICY,
+    "X-Frame-Options": "DENY",
     "X-Content-Type-Options": "nosniff",
 }
 
@@ -36,12 +43,15 @@ class HttpServer:
     def __init__(self, daemon: api.Watched, metrics: Metrics) -> None:
         self._daemon, self._metrics = daemon, metrics
         self._files = {path.name: path for path in _STATIC.iterdir() if path.suffix in _TYPES}
-        app = web.Application(middlewares=[self._guard])
+        app = web.Application(middlewares=[self._guard], client_max_size=_MOST_BODY_BYTES)
         app.router.add_get("/metrics", self._serve_metrics)
         app.router.add_get("/health", self._serve_health)
         app.router.add_get("/api/devices", self._serve_fleet)
         app.router.add_get("/api/devices/{name}", self._serve_device)
         app.router.add_get("/api/events", self._serve_events)
+        app.router.add_get("/api/incidents", self._serve_incidents)
+        for action in ACTIONS:
+            app.router.add_post(f"/api/{action}", self._act)
         app.router.add_get("/", self._serve_file)
         app.router.add_get("/static/{name}", self._serve_file)
         self._runner = web.AppRunner(app, access_log=None, shutdown_timeout=1)
@@ -122,6 +132,28 @@ class HttpServer:
 
     async def _serve_events(self, _: web.Request) -> web.Response:
         return _json(api.events(self._daemon))
+
+    async def _serve_incidents(self, _: web.Request) -> web.Response:
+        return _json(api.incidents(self._daemon))
+
+    async def _act(self, request: web.Request) -> web.Response:
+        if reason := why_forbidden(request, self._settings):
+            return _json({"error": reason}, 403)
+        # No form can send this type, and no other site's script without a preflight.
+        if request.content_type != "application/json":
+            return _json({"error": "Send JSON, with Content-Type: application/json."}, 415)
+        try:
+            body = json.loads(await request.read())
+        except web.HTTPRequestEntityTooLarge:
+            return _json({"error": f"The body is over {_MOST_BODY_BYTES >> 10} KiB. Send less."}, 413)
+        except (ValueError, RecursionError, OSError, web.RequestPayloadError):
+            body = None
+        if not isinstance(body, dict):
+            return _json({"error": "The body must be one JSON object."}, 400)
+        try:
+            return _json(ACTIONS[request.path.rpartition("/")[2]](self._daemon, body))
+        except InputError as error:
+            return _json({"error": str(error)}, 404 if isinstance(error, NotHereError) else 400)
 
     async def _serve_device(self, request: web.Request) -> web.Response:
         report = self._daemon.report(request.match_info["name"])

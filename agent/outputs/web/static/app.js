@@ -1,11 +1,13 @@
 import { deviceView } from "./device.js";
 import { fleetView } from "./fleet.js";
 import { clock } from "./format.js";
+import { incidentPanel } from "./incidents.js";
 import { refreshTip } from "./tip.js";
 
 const PATIENCE_MS = 5000;
 const TITLES = { critical: "■ Critical · ", down: "✕ Down · ", warning: "▲ Warning · " };
 const [main, lost, live, site] = ["main", "#lost", "#live", "#site"].map((selector) => document.querySelector(selector));
+const drawIncidents = incidentPanel(document.querySelector("#incidents"), refresh);
 let view, timer, lastHeard;
 let pressed = false;
 
@@ -37,9 +39,13 @@ async function refresh() {
   timer = setTimeout(refresh, document.hidden ? 15000 : 1000 * Math.min(Math.max(reply?.interval ?? 2, 1), 5));
   if (reply !== undefined) lastHeard = Date.now();
   showLost(reply === undefined);
-  if (reply === null) view.missing?.(main);
+  if (reply === null) {
+    drawIncidents({ incidents: [], mutes: [] });
+    view.missing?.(main);
+  }
   // Redrawing between press and release would swallow the click.
   if (!reply || pressed) return;
+  drawIncidents(reply);
   const [worst] = view.draw(main, reply);
   site.textContent = reply.name;
   document.title = `${TITLES[worst?.status] ?? ""}${reply.device?.name ?? reply.name} · rigtherm`;

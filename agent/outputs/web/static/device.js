@@ -1,12 +1,12 @@
 import { chart } from "./chart.js";
 import { scaleOf } from "./colours.js";
 import { html, quiet } from "./dom.js";
-import { activity, badge, byUrgency, clock, figure, marked, place, staleness, timeToLimit } from "./format.js";
+import { activity, badge, byUrgency, clock, figure, marked, message, place, staleness, timeToLimit } from "./format.js";
 import { boardCard, legend } from "./heatmap.js";
 
 const tile = (title, value, note) => html("div", { class: "card" }, quiet(title), html("b", {}, value), quiet(note));
 
-const notice = (alert) => html("p", { class: `card alert ${alert.severity}` }, alert.message);
+const notice = (alert) => html("p", { class: `card alert ${alert.severity}` }, message(alert));
 
 function tiles(device) {
   const fans = Object.values(device.fans);
@@ -30,7 +30,7 @@ function alertLog(events) {
   const rows = events.map((event) => html("div", { class: "event" },
     html("span", { class: "quiet", title: event.time }, clock(event.time)),
     event.state === "resolved" ? badge("ok", "✓ Resolved") : badge(event.severity),
-    html("span", {}, event.message)));
+    html("span", {}, message(event))));
   return html("section", { class: "card stack log" }, html("h2", {}, "Alert log"),
     rows.length ? rows : quiet("No alert since the daemon started."));
 }

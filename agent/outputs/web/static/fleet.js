@@ -1,5 +1,5 @@
 import { html, quiet } from "./dom.js";
-import { activity, badge, byUrgency, figure, marked, place, staleness, timeToLimit } from "./format.js";
+import { activity, badge, byUrgency, figure, marked, message, place, staleness, timeToLimit } from "./format.js";
 
 const AT_ONCE = 100;
 const FULL_BAR_KELVIN = 40;
@@ -11,7 +11,7 @@ function row(device, reply) {
   const share = Math.min(Math.max(device.headroom / FULL_BAR_KELVIN, 0), 1);
   const [time, timeNote] = timeToLimit(device);
   const [worst] = byUrgency(device.alerts);
-  const note = worst ? worst.message + (device.alerts.length > 1 ? ` (+${device.alerts.length - 1} more)` : "") : device.error;
+  const note = worst ? message(worst) + (device.alerts.length > 1 ? ` (+${device.alerts.length - 1} more)` : "") : device.error;
   return html("a", { class: `row ${device.status}`, href: `#/device/${encodeURIComponent(device.name)}` },
     badge(device.status),
     html("span", {}, html("b", {}, device.name), quiet([device.model, activity(device), age].filter(Boolean).join(" · "))),

@@ -42,4 +42,6 @@ export function staleness(device, { now, interval }) {
   return !device.up || age > 3 * interval + 5 ? `last read ${duration(age)} ago` : "";
 }
 
+export const message = (alert) => (alert.muted ? "(muted) " : "") + alert.message;
+
 export const byUrgency = (alerts) => [...alerts].sort((a, b) => (b.severity === "critical") - (a.severity === "critical"));

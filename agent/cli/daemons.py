@@ -1,0 +1,107 @@
+"""Finding the running daemon, or all its shards, for the commands that change something in it."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import click
+
+from agent.cli.options import optional_config, shard_options
+from agent.cli.status_client import Client, Json, NotFoundError
+from agent.config.http import HttpSettings
+from agent.config.shard import Shard, parse_shard, shard_of
+from model.errors import InputError
+
+_USUAL_CONFIG = Path("rigtherm.yaml")
+
+
+class Daemons:
+    """One daemon, or the shards on the ports after the configured one. The first tells how many there are."""
+
+    def __init__(self, path: Path | None, shard: Shard | None, listen: str | None, url: str | None) -> None:
+        if path is None and url is None and _USUAL_CONFIG.is_file():
+            path = _USUAL_CONFIG
+        self._first = Client.find(path, shard, listen, url)
+        self._path, self._chosen = None if listen else path, shard
+        self._own = shard
+        if shard is None or listen:
+            with self._expecting_rigtherm(self._first):
+                said = self._first.get("/api/incidents")
+                if said is None:
+                    raise self._first.failure("knows no mutes. Check the address, or restart an old daemon.")
+                self._own = parse_shard(said["shard"]) if said["shard"] else None
+
+    def of(self, device: str) -> int:
+        """The index of the shard to ask about it."""
+        if self._own and self._path and device.isascii():
+            return shard_of(device, self._own.count)
+        return self._own.index if self._own else 1
+
+    def everywhere(self) -> list[int]:
+        if self._own and self._path and not self._chosen:
+            return list(range(1, self._own.count + 1))
+        if self._own and self._own.count > 1:
+            click.echo(f"Only shard {self._own} is asked.", err=True)
+        return [self._own.index if self._own else 1]
+
+    def share(self, devices: Sequence[str], body: Json) -> dict[int, Json]:
+        """For each shard the body with its own devices, or with none named the same for all."""
+        if not devices:
+            return dict.fromkeys(self.everywhere(), body)
+        bodies: dict[int, Json] = {}
+        for device in devices:
+            bodies.setdefault(self.of(device), body | {"devices": []})["devices"].append(device)
+        return bodies
+
+    def each(self, bodies: Mapping[int, Json], act: Callable[[Client, Json], None]) -> None:
+        """A shard that fails does not hold up the others. A label or an incident need be in only one."""
+        failures: list[Exception] = []
+        missing: list[Exception] = []
+        for index, body in sorted(bodies.items()):
+            client = self._client(index)
+            try:
+                with self._expecting_rigtherm(client):
+                    act(client, body)
+            except NotFoundError as error:
+                (failures if "devices" in body else missing).append(error)
+            except (InputError, click.ClickException) as error:
+                failures.append(error)
+        if len(missing) + len(failures) == len(bodies):
+            failures += missing
+        if failures:
+            *others, last = {str(error): error for error in failures}.values()
+            for other in others:
+                click.echo(f"Error: {other}", err=True)
+            raise last
+
+    def _client(self, index: int) -> Client:
+        if self._own and self._path and index != self._own.index:
+            return Client.from_config(self._path, Shard(index, self._own.count))
+        return self._first
+
+    @staticmethod
+    @contextmanager
+    def _expecting_rigtherm(client: Client) -> Iterator[None]:
+        try:
+            yield
+        except InputError:
+            raise
+        except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
+            raise client.stranger() from None
+
+
+def with_daemons(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds the options that find the daemon, and passes `Daemons` as the first argument."""
+
+    @optional_config(help=f"The daemon's configuration. Default: {_USUAL_CONFIG}, if it is here.")
+    @shard_options
+    @click.option("--url", metavar="URL", help=f"Its address. Default: http://{HttpSettings().address}.")
+    @wraps(command)
+    def found(
+        config_path: Path | None, shard: Shard | None, listen: str | None, url: str | None, **others: Any
+    ) -> None:
+        command(Daemons(config_path, shard, listen, url), **others)
+
+    return found
