@@ -88,8 +88,8 @@ class Reader(ExitStack):
             self._require_own_sources(words)
         if name == "init":
             words += ["--sys", "sys"]
-        if name == "status" and "-c" not in words:
-            assert self._port, "show `rigtherm run` before `rigtherm status`"
+        if name in ("status", "mute", "unmute", "acknowledge", "reset") and "-c" not in words:
+            assert self._port, f"show `rigtherm run` before `rigtherm {name}`"
             words += ["--url", f"http://127.0.0.1:{self._port}"]
         result = CliRunner().invoke(cli, [name, *words], catch_exceptions=False)
         assert result.exit_code == 0, result.output
