@@ -26,11 +26,10 @@ log = logging.getLogger(__name__)
 _STATIC = Path(__file__).with_name("static")
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 _MOST_BODY_BYTES = 256 << 10
-_POLICY = "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+_POLICY = "default-src 'self'; base-uri 'none'; form-action 'none'"
 _HEADERS = {
     "Cache-Control": "no-cache",
     "Content-Security-Policy": _POLICY,
-    "X-Frame-Options": "DENY",
     "X-Content-Type-Options": "nosniff",
 }
 

@@ -6,7 +6,12 @@ const AT_FIRST = 3;
 const DEVICES_NAMED = 6;
 const TIMES = { "30 min": 1800, "2 h": 7200, "8 h": 28800, "1 day": 86400, "7 days": 604800 };
 
+// Dashboards may show the page in a frame, but there another site could steer a click onto a button.
+const FRAMED = window.top !== window.self;
+
 const button = (text, onclick) => html("button", { onclick }, text);
+
+const action = (text, onclick) => (FRAMED ? "" : button(text, onclick));
 
 const named = (devices) =>
   devices.slice(0, DEVICES_NAMED).join(", ") + (devices.length > DEVICES_NAMED ? ` and ${devices.length - DEVICES_NAMED} more` : "");
@@ -65,14 +70,14 @@ export function incidentPanel(section, refresh) {
   const incidentCard = (incident) => html("div", { class: `card alert line incident ${incident.severity}` },
     badge(incident.severity),
     html("p", {}, incident.message, " ", quiet(`since ${when(Date.parse(incident.since) / 1000)}`)),
-    incident.acknowledged ? quiet("✓ Acknowledged") : button("Acknowledge", () => act("acknowledge", { id: incident.id })),
-    button("Mute…", () => askHowLong(incident.devices)));
+    incident.acknowledged ? quiet("✓ Acknowledged") : action("Acknowledge", () => act("acknowledge", { id: incident.id })),
+    action("Mute…", () => askHowLong(incident.devices)));
 
   const muteCard = ({ devices, labels, kinds, until, note }, { now, device }) => html("div", { class: "card alert line mute down" },
     badge("down", "Muted"),
     html("p", {}, `${scope({ devices, labels, kinds })}, until ${when(until)} `, quiet(`${duration(Math.max(until - now, 0))} left`), note && html("bdi", {}, note)),
     // In a device's view, the others of a list stay muted.
-    button("Unmute", () => act("unmute", { devices: device && devices.length ? [device.name] : devices, labels, kinds })));
+    action("Unmute", () => act("unmute", { devices: device && devices.length ? [device.name] : devices, labels, kinds })));
 
   return function draw(reply) {
     const { incidents, mutes, device } = reply;
@@ -82,7 +87,7 @@ export function incidentPanel(section, refresh) {
       ...someIncidents.map(incidentCard),
       ...someMutes.map((mute) => muteCard(mute, reply)),
       more > 0 && button(`Show ${more} more`, () => { expanded = true; draw(reply); }),
-      device && !incidents.length && html("div", { class: "end" }, button("Mute…", () => askHowLong([device.name]))),
+      device && !incidents.length && !FRAMED && html("div", { class: "end" }, action("Mute…", () => askHowLong([device.name]))),
     ].filter(Boolean);
     // Redrawing what has not changed would take the keyboard's focus.
     const content = JSON.stringify([device?.name, incidents, mutes, parts.map((part) => part.textContent)]);

@@ -152,7 +152,16 @@ def test_who_may_write(password, peer, headers, allowed):
 def test_the_page_acknowledges_mutes_and_unmutes(daemon):
     with chromium() as browser:
         page = open_page(browser, daemon.url, **PHONE)
-        assert "frame-ancestors 'none'" in page.reload().headers["content-security-policy"]
+        outer = page.context.new_page()
+        outer.goto(f"{daemon.url}/health")
+        outer.evaluate(
+            "url => document.body.append(Object.assign(document.createElement('iframe'), {src: url}))",
+            daemon.url,
+        )
+        framed = outer.frame_locator("iframe")
+        framed.locator(".incident").first.wait_for()
+        assert framed.locator(".incident button").count() == 0
+        outer.close()
         page.tap(".incident:has-text('gone') button:text('Acknowledge')")
         page.wait_for_selector(".incident:has-text('Acknowledged')")
         page.tap(".incident:has-text('gone') button:text('Mute')")
