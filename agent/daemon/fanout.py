@@ -11,7 +11,7 @@ from agent.core.alert import Alert, Event
 from agent.core.faults import Fault
 from agent.core.incident import Incident, Notice
 from agent.core.snapshot import Snapshot
-from agent.outputs.command import CommandOutput
+from agent.daemon.kept_command import KeptCommand
 from agent.outputs.mqtt import Fleet, MqttOutput
 from agent.outputs.payloads import event_payload
 from agent.outputs.recorder import Recorder
@@ -24,11 +24,12 @@ class Outputs:
     def __init__(self, journal: Journal) -> None:
         self._journal = journal
         self._mqtt: MqttOutput | None = None
-        self._command = CommandOutput()
+        self._kept_command = KeptCommand(journal)
+        self._command = self._kept_command.output
         self._recorder: Recorder | None = None
 
     async def apply(self, config: Config) -> None:
-        self._command.configure(config.on_alert)
+        self._kept_command.configure(config.on_alert)
         await self._apply_mqtt(config)
         await self._apply_recorder(config)
 
@@ -48,7 +49,7 @@ class Outputs:
             label = event.alert.severity if firing else event.state
             log.log(logging.WARNING if firing else logging.INFO, "[%s] %s", label, event.alert.message)
         self._journal.commit(device_name, [event_payload(event) for event in events] if self._mqtt else [])
-        self._command.send(events)
+        self._kept_command.send(events)
 
     def relist(self, state: Snapshot, alerts: Sequence[Alert]) -> None:
         """Also between two reads, when its alerts have been muted or unmuted."""
@@ -77,6 +78,7 @@ class Outputs:
         if self._recorder:
             stops.append(self._recorder.close)
         await asyncio.gather(*map(asyncio.to_thread, stops))
+        self._kept_command.keep()
 
     def metrics(self) -> Iterator[Metric]:
         if mqtt := self._mqtt:

@@ -1,18 +1,18 @@
 from dataclasses import replace
 
 from agent.outputs import backlog as module
-from agent.outputs.backlog import MOST_RUNNING, Backlog
+from agent.outputs.backlog import MOST_RUNNING, Backlog, Job
 from tests.support.published import alert, event
 
 
 def of(device, number=0, severity="warning", kind="overheat"):
-    return replace(event(number), alert=replace(alert(severity=severity), device=device, kind=kind))
+    return Job(replace(event(number), alert=replace(alert(severity=severity), device=device, kind=kind)))
 
 
 def drain(backlog):
     order = []
     while taken := backlog.take():
-        order.append(int(taken.id))
+        order.append(int(taken.event.id))
         backlog.done(taken)
     return order
 
@@ -29,9 +29,9 @@ def test_a_device_runs_one_at_a_time():
     backlog.add(of("a", 1))
     backlog.add(of("a", 2, "critical"))
     first = backlog.take()
-    assert (first.id, backlog.take()) == ("1", None)
+    assert (first.event.id, backlog.take()) == ("1", None)
     backlog.done(first)
-    assert backlog.take().id == "2"
+    assert backlog.take().event.id == "2"
 
 
 def test_neither_warnings_nor_an_outage_take_the_room_of_an_overheat():
@@ -41,7 +41,7 @@ def test_neither_warnings_nor_an_outage_take_the_room_of_an_overheat():
         for number in range(100):
             backlog.add(of(f"{severity}-{kind}-{number}", number, severity, kind))
         started = list(iter(backlog.take, None))
-        assert {(each.alert.severity, each.alert.kind) for each in started} == {(severity, kind)}
+        assert {(each.event.alert.severity, each.event.alert.kind) for each in started} == {(severity, kind)}
         assert len(backlog.running) == most
 
 
@@ -49,5 +49,14 @@ def test_a_full_backlog_drops_the_oldest_of_the_least_urgent(monkeypatch):
     monkeypatch.setattr(module, "MOST_WAITING", 2)
     backlog = Backlog()
     dropped = [backlog.add(each) for each in (of("a", 1, "critical"), of("a", 2), of("b", 3), of("a", 4))]
-    assert [each and each.id for each in dropped] == [None, None, "2", "3"]
+    assert [each and each.event.id for each in dropped] == [None, None, "2", "3"]
     assert drain(backlog) == [1, 4]
+
+
+def test_repeats_leave_room_for_a_new_overheat():
+    backlog = Backlog()
+    for number in range(100):
+        backlog.add(replace(of(f"m{number}", number, "critical"), failures=1))
+    assert list(iter(backlog.take, None))
+    backlog.add(of("new", 100, "critical"))
+    assert backlog.take().event.id == "100"
