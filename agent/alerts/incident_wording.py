@@ -16,6 +16,7 @@ _OF_A_MACHINE = {
     "board_lost": ("board {board} is lost", "{count} boards are lost"),
     "too_cold": ("{point} is too cold at {value:.0f} °C", "it is too cold"),
     "source_down": ("it went silent",) * 2,
+    "not_resumed": ("it has not begun to hash again after its planned downtime",) * 2,
     "board_hot": ("board {board} runs hotter than the others", "{count} boards run hot"),
     "chip_hot": ("{point} runs hot", "{count} chips run hot"),
     "sensor_fault": ("a sensor or meter is faulty", "{count} sensors or meters are faulty"),
@@ -29,6 +30,7 @@ _OF_MANY = {
     "fan_slow": "have a slow fan",
     "cooling_degraded": "have lost cooling",
     "board_lost": "have lost a board",
+    "not_resumed": "have stayed idle after planned downtime",
     "too_cold": "are too cold",
 }
 _TITLES = {

@@ -40,6 +40,14 @@ FIRING = {
         " ",
     ),
     "silent": Phrase("is not being watched: {cause}", "Check that it is on and can be reached.", " "),
+    "not_back": Phrase(
+        "has not come back after its planned downtime: {cause}", "Check that it was switched on again.", " "
+    ),
+    "not_resumed": Phrase(
+        "answers, but has not begun to hash again after its planned downtime",
+        "Wake it, or check its pools and its log.",
+        " ",
+    ),
     "silent_hot": Phrase(
         f"went silent while hot, and may have stopped for heat: {_LAST_SEEN}; {{cause}}", _COOLING, " "
     ),
@@ -118,6 +126,7 @@ RESOLVED = {
     "fan_now_stopped": ": the slow fan has now stopped. See its fan_stopped alert.",
     # Or else by its kind.
     "thermal_stop": " is hashing again.",
+    "not_resumed": " is hashing again.",
     "board_lost": " is hashing like the others again.",
     "overheat": _WITHIN_LIMITS,
     "too_cold": _WITHIN_LIMITS,

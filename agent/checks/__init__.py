@@ -5,6 +5,7 @@ from agent.checks import (
     board_lost,
     chip_hot,
     cooling_degraded,
+    downtime,
     estimate_lost,
     fan_slow,
     fan_stopped,
@@ -26,6 +27,7 @@ from agent.checks.base import Check
 CHECKS: list[type[Check]] = [
     source_down.SourceDown,
     thermal_stop.ThermalStop,
+    downtime.NotResumed,
     board_lost.BoardLost,
     estimate_lost.EstimateLost,
     fan_stopped.FanStopped,

@@ -98,11 +98,20 @@ def _age(device: Json, answer: Json) -> float | None:
     return age if age > max(3 * answer["interval"], 15) else None
 
 
+def _is_off(device: Json) -> bool:
+    """Silent as planned. An older daemon does not say."""
+    return bool(device.get("planned_downtime") and device["status"] == "ok" and device["error"])
+
+
 def _status(device: Json, answer: Json) -> str:
+    if _is_off(device):
+        return "off"
     return "old" if device["status"] == "ok" and _age(device, answer) else str(device["status"])
 
 
 def _problems(device: Json, answer: Json) -> list[Text]:
+    if _is_off(device):
+        return []
     lines = [
         _line(f"[{alert['severity']}] {alert['message']}", _STYLES.get(alert["severity"], ""))
         for alert in device["alerts"]

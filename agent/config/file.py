@@ -2,12 +2,13 @@
 
 import os
 import socket
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from agent.config.alerts import AlertSettings, read_alert_settings
 from agent.config.command import CommandSettings, read_command_settings
 from agent.config.devices import DeviceConfig
+from agent.config.downtime import DowntimeSettings, read_downtime
 from agent.config.http import HttpSettings, read_http_settings
 from agent.config.listing import read_devices
 from agent.config.mqtt import MqttSettings, read_discovery_prefix, read_mqtt_settings
@@ -42,6 +43,7 @@ class Config:
     """Of every shard."""
     listen: str | None = None
     """The address from the command line, which outlasts a reload."""
+    downtime: DowntimeSettings = field(default_factory=DowntimeSettings)
 
     def reloaded(self) -> "Config":
         return load_config(self.path, self.shard, self.listen)
@@ -62,6 +64,7 @@ def load_config(path: Path, shard: Shard | None = None, listen: str | None = Non
         "limits",
         "record",
         "metrics",
+        "downtime",
         "defaults",
         "devices",
     )
@@ -87,4 +90,5 @@ def load_config(path: Path, shard: Shard | None = None, listen: str | None = Non
         shard=shard,
         all_device_names=names,
         listen=listen,
+        downtime=read_downtime(root["downtime"], devices, mqtt),
     )

@@ -57,9 +57,11 @@ class Learnt:
     baselines: dict[str, Baseline] = field(default_factory=dict)
     former_boards: set[str] = field(default_factory=set)
     """The numbers whose place another has taken."""
+    due_back: str = ""
+    """What it must be again after planned downtime: `answering` or `hashing`. Empty once it is."""
 
     def __bool__(self) -> bool:
-        return bool(self.fans or self.baselines or self.boards)
+        return bool(self.fans or self.baselines or self.boards or self.due_back)
 
     def baseline(self, key: str, first: float) -> Baseline:
         """The one least lately used makes room for a new one."""

@@ -270,6 +270,10 @@ class Snapshot:
     coolant_flow: float | None = None
     """L/min through the boards at work, estimated from their power and the coolant's rise."""
     coolant_loops: tuple[CoolantLoop, ...] = ()
+    planned_downtime: bool = False
+    """It may be off just now."""
+    overdue: bool = False
+    """Its planned downtime is over, and it has not come back."""
     _spots: dict[str, Spot | None] = field(default_factory=dict, init=False, repr=False, compare=False)
     """Every output asks for the same few."""
 

@@ -1,13 +1,14 @@
 """One device's way from a sample to its events: estimate, check, alert. It has no clock and does no I/O."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from agent.alerts.active import ActiveAlerts
 from agent.alerts.state_machine import Change, StateMachine
 from agent.checks import CHECKS
 from agent.checks.base import Check, Context
+from agent.checks.downtime import Excuses, Plan
 from agent.config.alerts import AlertSettings
 from agent.config.devices import DeviceConfig
 from agent.config.inputs import scheme_of
@@ -38,6 +39,8 @@ class Pipeline:
         """`memory` is from before a restart."""
         self.snapshot = Snapshot(device.name, up=False, error="not read yet")
         self._models, self._horizon = models, horizon
+        self.plan: Callable[[str, float], Plan] = lambda _device, _unix: Plan()
+        """Says whether a device is meant to be off at a Unix time."""
         self._heard_at: float | None = None
         self._ended: list[Event] = []
         """Of a machine that another has replaced, until the poll is judged."""
@@ -50,6 +53,7 @@ class Pipeline:
         self.estimator.stop_memory = StopMemory(memory.near_stops)
         self.keys = StateMachine(memory.observations)
         self.alerts = ActiveAlerts(device.name, memory.alerts)
+        self._excuses = Excuses()
         self.failing_checks: set[str] = set()
         self._checks = [check(self.context) for check in CHECKS]
 
@@ -87,10 +91,12 @@ class Pipeline:
         """The snapshot of a read that failed."""
         old, silent_for = self.snapshot, 0.0 if self._heard_at is None else now.monotonic - self._heard_at
         down = Snapshot(old.name, False, cause, old.last_read, old.model, old.firmware)
+        down = replace(down, planned_downtime=self.plan(old.name, now.unix).off)
         return replace(down, silent_for=silent_for, near_stops=self.estimator.stop_memory.near_stops)
 
     def judge(self, snapshot: Snapshot, now: Moment) -> list[Event]:
-        self.snapshot = snapshot
+        plan = self.plan(snapshot.name, now.unix)
+        self.snapshot = snapshot = self._excuses.mark(snapshot, plan, self.context.learnt, now.monotonic)
         if snapshot.up or self._heard_at is None:
             self._heard_at = now.monotonic
         changes = [change for check in self._checks for change in self._run(check, snapshot, now)]
@@ -123,6 +129,10 @@ class Pipeline:
             states = self.keys.states
             observations = list(check.observe(snapshot, states))
             observations += check.of_former_boards(snapshot, states) if states else ()
+            if observations:
+                observations = self._excuses.sift(
+                    observations, snapshot, states, self.context.settings.silence
+                )
         except Exception:
             if check.name not in self.failing_checks:
                 log.exception(

@@ -84,7 +84,7 @@ class Poller:
         ]
         return (
             firing,
-            (learnt.machine, learnt.serial, learnt.firmware),
+            (learnt.machine, learnt.serial, learnt.firmware, learnt.due_back),
             [*learnt.fans, *learnt.boards],
             sum(each.complete for each in learnt.baselines.values()),
         )

@@ -22,6 +22,7 @@ from agent.core.snapshot import HORIZON, Report, Snapshot
 from agent.daemon import systemd
 from agent.daemon.desk import Desk
 from agent.daemon.fanout import Outputs
+from agent.daemon.planner import Planner
 from agent.daemon.poller import Poller, source_digest
 from agent.daemon.scheduler import Scheduler
 from agent.estimate.models import ModelStore
@@ -57,6 +58,7 @@ class Daemon:
         self._journal = Journal(config.state_dir / _STORE)
         self._outputs = Outputs(self._journal)
         self.desk = Desk(self._journal, self._outputs.tell, self._remark)
+        self._planner = Planner(self._journal)
         self._ticking: asyncio.Task[None] | None = None
         self._memories: dict[str, DeviceMemory] = {}
         """Of the devices that have no poller just now."""
@@ -128,6 +130,7 @@ class Daemon:
         for name, poller in self.pollers.items():
             self._journal.remember(name, poller.memory())
         await self._feeds.keep_only(())
+        await self._planner.stop()
         await self._models.close()
         await self.http.close()
         await self._outputs.stop()
@@ -150,6 +153,7 @@ class Daemon:
         await self._outputs.apply(config)
         try:
             self.desk.configure(config)
+            await self._planner.apply(config)
             if sooner:
                 await asyncio.gather(*(poller.pause() for poller in self.pollers.values()))
             await self._apply_devices()
@@ -181,6 +185,7 @@ class Daemon:
                     self._scheduler,
                     self._publish,
                 )
+                poller.pipeline.plan = self._planner.plan
                 state, alerts, _ = self._report(poller)
                 self.desk.see(state, alerts)
                 self._update_metrics(state, alerts)

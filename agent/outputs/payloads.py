@@ -24,6 +24,7 @@ def state_fields(device: Snapshot) -> dict[str, object]:
     return {
         "up": device.up,
         "activity": device.activity,
+        "planned_downtime": device.planned_downtime,
         "hashrate": significant(device.hashrate),
         "efficiency": significant(device.efficiency),
         "coolant_flow": rounded(device.coolant_flow, 1),

@@ -40,6 +40,7 @@ GAUGES = {
     "coolant_flow_liters_per_second": "Flow of the coolant, estimated from the power and its rise.",
     "fan_speed_rpm": "Speed of a fan.",
     "source_up": "1 if the last read succeeded.",
+    "planned_downtime": "1 while the device may be off on purpose.",
     "source_last_read_timestamp_seconds": "Time of the last good read.",
     "device_info": "What the device says that it is, and the labels that it was given.",
     "alert_active": "1 while any such alert is active.",
@@ -172,6 +173,7 @@ def _of_the_device(device: Snapshot) -> dict[_Series, float]:
     spot, power = device.headroom(), device.power
     series = {
         ("source_up", ""): float(device.up),
+        ("planned_downtime", ""): float(device.planned_downtime),
         ("source_last_read_timestamp_seconds", ""): device.last_read or math.nan,
         ("headroom_celsius", ""): spot.value if spot else math.nan,
         ("safe_power_watts", ""): math.nan if device.safe_power is None else device.safe_power,

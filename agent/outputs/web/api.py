@@ -57,7 +57,7 @@ def device(daemon: Watched, report: Report) -> Json:
 
 def _summary(state: Snapshot, alerts: Sequence[Alert], pending: Sequence[Alert]) -> Json:
     levels = {"down" if alert.kind == "source_down" else alert.severity for alert in alerts}
-    levels.add("ok" if state.up else "down")
+    levels.add("ok" if state.up or state.planned_downtime else "down")
     tightest = state.headroom()
     return {
         "name": state.name,

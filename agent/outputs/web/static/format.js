@@ -8,7 +8,8 @@ export const badge = (status, text = STATUS[status]) => html("span", { class: `b
 const ACTIVITY = { hashing: "hashing", idle: "idle", stopped: "stopped for heat" };
 
 /** Words for what a miner is doing, else "". */
-export const activity = (device) => ACTIVITY[device.activity] ?? "";
+export const activity = (device) =>
+  device.planned_downtime && !device.up ? "off as planned" : ACTIVITY[device.activity] ?? "";
 
 export const figure = (value, unit, digits = 0) =>
   value === null ? "–" : `${value.toFixed(digits).replace("-", "−")} ${unit}`;
