@@ -28,7 +28,7 @@ class BoardEstimator:
     def __init__(self, limits: Sequence[LimitTable]) -> None:
         self.limits = limits
         self.screen = SensorScreen()
-        self._warm_up = WarmUp()
+        self.warm_up = WarmUp()
         self.power: Power | None = None
         self.conditions: Conditions | None = None
         self._layouts: dict[bool, tuple[object, Layout]] = {}
@@ -64,7 +64,7 @@ class BoardEstimator:
     def rest(self, now: float) -> None:
         """It is not running, so it cools, and will start from there."""
         self.screen.pause()
-        self._warm_up = WarmUp()
+        self.warm_up = WarmUp()
         if self._tracker:
             self._tracker.rest(now)
 
@@ -106,9 +106,9 @@ class BoardEstimator:
             (np.zeros(len(step.values)), sigma[layout.estimated], [chip_max_sigma] * last)
         )
         margins = leeway(sigmas, layout.defaults)
-        self._warm_up.see(now, step.conditions.power.item(), layout, step.values)
+        self.warm_up.see(now, step.conditions.power.item(), layout, step.values)
         outlook = outlook_of(
-            temperatures, layout, margins, result, top_speed, step.horizon, self._warm_up.over
+            temperatures, layout, margins, result, top_speed, step.horizon, self.warm_up.over
         )
         suspects = self.screen.compare(result, now, metered=metered)
         return self._snapshot(

@@ -77,6 +77,9 @@ def _climb(
     points = result.points_of(layout.modelled_as[len(layout.fused) :])
     np.minimum(estimated, result.batch.drift[result.row, points], out=estimated)
     limits = np.fmin(layout.warning + leeway[0], layout.critical + leeway[1])
+    if not warmed_up:
+        # Fans have yet to answer a warm-up. The model allows for that, and the sensors have their own stops.
+        estimated[:] = 0
     return climb_of(temperatures, limits, layout, trend, warmed_up=warmed_up)
 
 

@@ -16,6 +16,7 @@ from agent.core.snapshot import HORIZON, Activity, BoardSnapshot, Review, Snapsh
 from agent.estimate.batch import Step
 from agent.estimate.board import BoardEstimator
 from agent.estimate.choice import BoardChoice
+from agent.estimate.climb import WarmUp
 from agent.estimate.conditions import conditions_of
 from agent.estimate.coolant import CoolantMeter, as_cooled
 from agent.estimate.fans import FanRoster
@@ -83,6 +84,8 @@ class MachineEstimator:
         """The device was silent for so long."""
         self._unseen += seconds
         if seconds > _MAY_HAVE_BEEN_OFF:
+            for board in self._boards.values():
+                board.warm_up = WarmUp()
             self._reviews, self._coolant = {}, CoolantMeter()
         if seconds > _SWITCHED_OFF:
             self.stop_memory = StopMemory()

@@ -128,17 +128,25 @@ class SensorScreen:
         # If every sensor is under the inlet, it is the inlet reading that is wrong.
         if value + _UNDER_INLET < inlet < _BELIEVABLE_INLET and max(others, default=inlet) >= inlet:
             return True
-        return not (is_gpu and value > _COLD_FOR_A_CARD) and self._outvoted(name, others)
+        return not (is_gpu and value > _COLD_FOR_A_CARD) and self._outvoted(name)
 
-    def _outvoted(self, name: str, others: list[float]) -> bool:
+    def _outvoted(self, name: str) -> bool:
         """Of two that disagree, the hot one may be right. It takes two that agree to outvote a third."""
         value = self._readings[name].value
+        others = [self._as_if_beside(other, name) for other in self._readings if other != name]
         warmer = [other for other in others if other > value + _UNDER_OTHERS]
         if len(warmer) < max(2, len(others) - len(self._cold.keys() - {name})):
             return False
         # Before the first step, the model expects no less of it than the coolest of them shows.
         implied, sigma, _ = self._expected.get(name) or (min(warmer) - _UNDER_OTHERS, 0.0, 0.0)
         return implied - value > max(_UNDER_IMPLIED, 4 * sigma)
+
+    def _as_if_beside(self, other: str, name: str) -> float:
+        """A sensor's reading, less what its place adds: an outlet sensor is warmer than one at the inlet."""
+        theirs, ours = self._expected.get(other), self._expected.get(name)
+        return self._readings[other].value - (
+            max(theirs.open_loop - ours.open_loop, 0) if theirs and ours else 0
+        )
 
     def _is_stuck(self, name: str, result: StepResult) -> bool:
         was, count = self._constant[name], len(self._readings)

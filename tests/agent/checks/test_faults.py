@@ -145,3 +145,21 @@ def test_a_sensor_that_goes_missing_is_reported():
     rig.misread.clear()
     rig.run(10, 10)
     assert not active(rig)
+
+
+def test_one_hot_inlet_sensor_does_not_make_its_twin_cold():
+    rig = Rig(ANTMINER)
+    rig.misread["0", "pcb_in1"] = round(rig.truth[0, -1]) + 9
+    rig.run(180, 10)
+    assert not rig.fired("sensor_fault")
+
+
+@pytest.mark.parametrize("answering", [True, False])
+def test_a_warm_up_that_overshoots_before_the_fans_answer_is_quiet(answering):
+    rig = Rig(ANTMINER)
+    rig.run(300, 30)
+    rig.load = 0
+    rig.run(600, 60, answering=answering)
+    rig.fan_speed, rig.load = 6000, 1
+    rig.run(300, 10)
+    assert not rig.events

@@ -60,7 +60,7 @@ def test_an_outage_of_200_is_two_messages_and_a_fan_at_most_three(tmp_path, hast
     assert len(outage) == 2
     assert "200" in outage[0]["message"]
     assert len(fan) <= 3
-    assert "fan" in fan[0]["message"]
+    assert any(each["message"].startswith("single: fan") for each in fan)
 
 
 def test_heat_passes_a_hung_target_and_outlasts_a_crash_for_one_that_is_down(tmp_path):

@@ -128,7 +128,7 @@ def test_alerts_go_out_while_the_disk_refuses_them(tmp_path):
         Subscriber(broker) as seen,
         Daemon(tmp_path, devices, broker=broker, **AT_ONCE) as daemon,
     ):
-        eventually(lambda: (tmp_path / "state/alerts.sqlite").stat().st_size)
+        eventually(lambda: any(path.stat().st_size for path in tmp_path.glob("state/alerts.sqlite")))
         assert faults(daemon) == set()
         # The log fits under this, and a page of the store does not.
         resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (4000, resource.RLIM_INFINITY))
