@@ -9,10 +9,12 @@ from agent.estimate.batch import StepResult
 from agent.estimate.climb import LEAST_MOVED, climb_of
 from agent.estimate.layout import Layout
 from model.arrays import Floats, Indices
+from model.board import Board
 from model.estimation.cooling import PERSISTENCE, drifted, seconds_to_drift
 from model.estimation.memory import NEVER, State
 from model.estimation.trend import Trend
 
+_NEAR_FULL_SPEED = 0.9
 _CARD_RESERVE = 1.5
 """A card's nominal fan speed is a quiet one. A miner's is near its top."""
 
@@ -40,7 +42,7 @@ def outlook_of(
         forecasts[others] = drifted(result.climbs[others], horizon)
         still_to_rise[others] = result.climbs[others] * PERSISTENCE
     if result.trend.moved[result.row].max(initial=0) >= LEAST_MOVED:
-        climb = _climb(temperatures, layout, leeway, result, warmed_up)
+        climb = _climb(temperatures, layout, leeway, result, top_speed, warmed_up)
     furthest = temperatures + np.maximum(np.fmax(still_to_rise, forecasts), 0)
     forecasts += temperatures
     if not (furthest >= layout.first).any():
@@ -67,7 +69,12 @@ def outlook_of(
 
 
 def _climb(
-    temperatures: Floats, layout: Layout, leeway: Floats, result: StepResult, warmed_up: bool
+    temperatures: Floats,
+    layout: Layout,
+    leeway: Floats,
+    result: StepResult,
+    top_speed: float | None,
+    warmed_up: bool,
 ) -> Climb | None:
     """An estimate climbs by its drift, but no faster than the sensor that has risen most."""
     own = [figure[result.row] for figure in result.trend]
@@ -77,10 +84,21 @@ def _climb(
     points = result.points_of(layout.modelled_as[len(layout.fused) :])
     np.minimum(estimated, result.batch.drift[result.row, points], out=estimated)
     limits = np.fmin(layout.warning + leeway[0], layout.critical + leeway[1])
-    if not warmed_up:
-        # Fans have yet to answer a warm-up. The model allows for that, and the sensors have their own stops.
+    if not warmed_up and _fans_have_reserve(result, top_speed):
+        # They have yet to answer a warm-up. The model allows for that, and the sensors have their own stops.
         estimated[:] = 0
     return climb_of(temperatures, limits, layout, trend, warmed_up=warmed_up)
+
+
+def _fans_have_reserve(result: StepResult, top_speed: float | None) -> bool:
+    full = _full_speed(result.estimator.model.board, top_speed)
+    return full is not None and result.conditions.fan.item() < _NEAR_FULL_SPEED * full
+
+
+def _full_speed(board: Board, top_speed: float | None) -> float | None:
+    if top_speed is None or not (board.airflow and board.airflow.fan_speed):
+        return None
+    return max(top_speed, board.airflow.fan_speed * (_CARD_RESERVE if board.is_gpu else 1))
 
 
 def _approach(
@@ -94,9 +112,8 @@ def _approach(
 ) -> Approach | None:
     """Fans follow the temperature, so what counts is where it would settle once they had done their best."""
     estimate, conditions, board = result.estimate, result.conditions, result.estimator.model.board
-    if top_speed is not None and board.airflow and board.airflow.fan_speed:
-        nominal = board.airflow.fan_speed * (_CARD_RESERVE if board.is_gpu else 1)
-        conditions = conditions.at_fan(np.fmax(conditions.fan, max(top_speed, nominal)))
+    if full := _full_speed(board, top_speed):
+        conditions = conditions.at_fan(np.fmax(conditions.fan, full))
     best = result.estimator.plant.advance(State(), np.array([NEVER]), conditions)
     rise = (
         (best.plate - estimate.open_loop.plate) * estimate.plate_scale + best.mount - estimate.open_loop.mount

@@ -1,6 +1,7 @@
 """Simulated miners, through the real assessment and alert rules."""
 
 import math
+from dataclasses import replace
 
 import pytest
 
@@ -156,7 +157,7 @@ def test_one_hot_inlet_sensor_does_not_make_its_twin_cold():
 
 @pytest.mark.parametrize("answering", [True, False])
 def test_a_warm_up_that_overshoots_before_the_fans_answer_is_quiet(answering):
-    rig = Rig(ANTMINER)
+    rig = Rig(replace(ANTMINER, target=64))
     rig.run(300, 30)
     rig.load = 0
     rig.run(600, 60, answering=answering)
