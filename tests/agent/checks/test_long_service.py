@@ -58,7 +58,7 @@ def overloaded(rig):
     """In a hot room, where full fan speed cannot save it."""
     rig.room = 38
     rig.run(900, 30)
-    rig.load = 1.45
+    rig.load = 1.3
     rig.run(60, 2)
     return [event.alert.kind for _, event in rig.fired() if event.alert.board == "0"][:2]
 
