@@ -46,6 +46,8 @@ class Config:
     listen: str | None = None
     """The address from the command line, which outlasts a reload."""
     downtime: DowntimeSettings = field(default_factory=DowntimeSettings)
+    history: bool = True
+    """Whether it is kept on disk."""
 
     def reloaded(self) -> "Config":
         return load_config(self.path, self.shard, self.listen)
@@ -66,6 +68,7 @@ def load_config(path: Path, shard: Shard | None = None, listen: str | None = Non
         "notify",
         "limits",
         "record",
+        "history",
         "metrics",
         "downtime",
         "defaults",
@@ -95,4 +98,5 @@ def load_config(path: Path, shard: Shard | None = None, listen: str | None = Non
         all_device_names=names,
         listen=listen,
         downtime=read_downtime(root["downtime"], devices, mqtt),
+        history=root["history"].flag(True),
     )

@@ -24,6 +24,7 @@ Fault = Literal[
     "mqtt_duplicate_id",
     "mqtt_certificate",
     "notify_failed",
+    "history_failed",
 ]
 
 SHOWN_FOR = 600.0

@@ -20,6 +20,7 @@ from agent.core.faults import ClockCheck, fault_gauge
 from agent.core.learnt import DeviceMemory
 from agent.core.snapshot import HORIZON, Report, Snapshot
 from agent.daemon import systemd
+from agent.daemon.chronicle import Chronicle
 from agent.daemon.desk import Desk
 from agent.daemon.fanout import Outputs
 from agent.daemon.planner import Planner
@@ -27,7 +28,6 @@ from agent.daemon.poller import Poller, source_digest
 from agent.daemon.scheduler import Scheduler
 from agent.estimate.models import ModelStore
 from agent.outputs.prometheus import Metrics
-from agent.outputs.web.history import History
 from agent.outputs.web.server import HttpServer, ListenError
 from agent.sources import without_login
 from agent.sources.auxiliary.feeds import Feeds
@@ -54,7 +54,7 @@ class Daemon:
         self._metrics = Metrics(self._health, {(c.kind, s) for c in CHECKS for s in c.severities})
         self._scheduler = Scheduler()
         self.http = HttpServer(self, self._metrics)
-        self.history = History()
+        self.history = Chronicle()
         self._models = ModelStore(config.state_dir / "models")
         self._feeds = Feeds(self._interval)
         self._journal = Journal(config.state_dir / _STORE)
@@ -137,6 +137,7 @@ class Daemon:
         await self.http.close()
         await self._outputs.stop()
         await self._journal.close()
+        await self.history.archive.close()
 
     async def _apply(self, config: Config) -> None:
         await self.http.listen(config.http)  # first, as the only step that can fail
@@ -151,6 +152,7 @@ class Daemon:
         few = len(config.devices) <= _CHIP_SERIES_UP_TO
         self._metrics.chips = few if config.chip_series is None else config.chip_series
         self._journal.move(config.state_dir / _STORE)
+        self.history.configure(config)
         self._models.folder = config.state_dir / "models"
         await self._outputs.apply(config)
         try:
@@ -287,5 +289,6 @@ class Daemon:
             "rigtherm_config_reload_ok", "0 if the last reload was refused.", self._reload_ok
         )
         faults = [*self._journal.condition.faults, self._clock.fault, *self._outputs.faults]
+        faults.append(self.history.archive.fault)
         yield fault_gauge([*faults, "check_failed" if self._a_check_fails() else None])
         yield from self._outputs.metrics()

@@ -41,7 +41,7 @@ class Content:
 
 
 def read(path: Path) -> Content:
-    with _translated():
+    with translated():
         if not path.is_file():
             return Content()
         with closing(_connect(path)) as database:
@@ -60,7 +60,7 @@ def read(path: Path) -> Content:
 
 def write(path: Path, content: Content) -> bool:
     """In one transaction. False, with nothing written, if the file that it was to change is gone."""
-    with _translated():
+    with translated():
         path.parent.mkdir(parents=True, exist_ok=True)
         with closing(_connect(path)) as database:
             found = _format_of(database)
@@ -81,7 +81,7 @@ def write(path: Path, content: Content) -> bool:
 
 def set_aside(path: Path) -> None:
     """Only the latest is kept."""
-    with _translated():
+    with translated():
         if path.exists():
             path.replace(f"{path}.corrupt")
         Path(f"{path}-journal").unlink(missing_ok=True)
@@ -115,7 +115,7 @@ def _format_of(database: sqlite3.Connection) -> int:
 
 
 @contextmanager
-def _translated() -> Iterator[None]:
+def translated() -> Iterator[None]:
     try:
         yield
     except OSError as error:

@@ -37,8 +37,10 @@ class IncidentDesk(Protocol):
 class Watched(Protocol):
     """What the server needs of the daemon."""
 
-    history: History
     config: Config
+
+    @property
+    def history(self) -> History: ...
 
     @property
     def desk(self) -> IncidentDesk: ...
@@ -93,6 +95,7 @@ def device(daemon: Watched, report: Report) -> Json:
         "device": _summary(*report)
         | {"firmware": state.firmware, "fans": dict(state.fans), "stops": _stops(state)},
         "boards": [_board(board) for board in state.boards],
+        "history_kept": daemon.config.history,
         "history": {
             name: [rounded(value, 1) for value in values] for name, values in history.series().items()
         },

@@ -15,7 +15,7 @@ from aiohttp.typedefs import Handler
 from agent.config.http import HttpSettings
 from agent.outputs.payloads import encode
 from agent.outputs.prometheus import Metrics
-from agent.outputs.web import api
+from agent.outputs.web import api, past
 from agent.outputs.web.access import why_forbidden
 from agent.outputs.web.actions import ACTIONS, NotHereError
 from agent.outputs.web.clients import Client, Clients
@@ -47,6 +47,7 @@ class HttpServer:
         app.router.add_get("/health", self._serve_health)
         app.router.add_get("/api/devices", self._serve_fleet)
         app.router.add_get("/api/devices/{name}", self._serve_device)
+        app.router.add_routes(past.routes(daemon))
         app.router.add_get("/api/events", self._serve_events)
         app.router.add_get("/api/incidents", self._serve_incidents)
         for action in ACTIONS:
