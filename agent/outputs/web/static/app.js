@@ -1,6 +1,7 @@
+import { choose } from "./choices.js";
 import { deviceView } from "./device.js";
 import { fleetView } from "./fleet.js";
-import { clock } from "./format.js";
+import { clock, degrees } from "./format.js";
 import { incidentPanel } from "./incidents.js";
 import { refreshTip } from "./tip.js";
 
@@ -8,6 +9,7 @@ const PATIENCE_MS = 5000;
 const TITLES = { critical: "■ Critical · ", down: "✕ Down · ", warning: "▲ Warning · " };
 const [main, lost, live, site] = ["main", "#lost", "#live", "#site"].map((selector) => document.querySelector(selector));
 const drawIncidents = incidentPanel(document.querySelector("#incidents"), refresh);
+const unit = document.querySelector("#degrees");
 let view, timer, lastHeard;
 let pressed = false;
 
@@ -58,6 +60,12 @@ function route() {
   refresh();
 }
 
+unit.textContent = degrees();
+unit.onclick = () => {
+  choose("degrees", degrees() === "°C" ? "°F" : "°C");
+  unit.textContent = degrees();
+  refresh();
+};
 addEventListener("pointerdown", () => (pressed = true));
 for (const type of ["pointerup", "pointercancel", "contextmenu", "blur"]) addEventListener(type, () => (pressed = false));
 addEventListener("hashchange", route);

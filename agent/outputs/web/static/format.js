@@ -1,3 +1,4 @@
+import { choice } from "./choices.js";
 import { html } from "./dom.js";
 
 // Each status has a shape and a word, so that none rests on colour alone.
@@ -11,8 +12,33 @@ const ACTIVITY = { hashing: "hashing", idle: "idle", stopped: "stopped for heat"
 export const activity = (device) =>
   device.planned_downtime && !device.up ? "off as planned" : ACTIVITY[device.activity] ?? "";
 
-export const figure = (value, unit, digits = 0) =>
-  value === null ? "–" : `${value.toFixed(digits).replace("-", "−")} ${unit}`;
+const fahrenheit = () => choice("degrees") === "°F";
+
+/** The unit that the viewer chose. The API always speaks °C and K. */
+export const degrees = () => (fahrenheit() ? "°F" : "°C");
+
+/** A temperature in that unit. */
+export const shown = (celsius) => (fahrenheit() ? 1.8 * celsius + 32 : celsius);
+
+/** A difference of temperatures, such as a sigma, in that unit. */
+export const shownDifference = (kelvin) => (fahrenheit() ? 1.8 * kelvin : kelvin);
+
+const digitsOf = (value, digits) => value.toFixed(digits).replace(/^-(?=[0.]*$)/, "").replace("-", "−");
+
+export function figure(value, unit, digits = 0) {
+  if (value === null) return "–";
+  if (unit === "°C") return `${digitsOf(shown(value), digits)} ${degrees()}`;
+  if (unit === "K" && fahrenheit()) return `${digitsOf(shownDifference(value), digits)} °F`;
+  return `${digitsOf(value, digits)} ${unit}`;
+}
+
+const TEMPERATURE = /(?<![\w.-])([-−]?\d+(?:\.(\d+))?)(?: ± (\d+(?:\.\d+)?))? (°C|K)(?!\w|\/W)/g;
+
+/** One of the daemon's sentences, with its temperatures in the viewer's unit. */
+export const sentence = (text) => !fahrenheit() ? text : text.replace(TEMPERATURE, (_, number, decimals = "", sigma, unit) => {
+  const converted = figure(Number(number.replace("−", "-")), unit, decimals.length);
+  return sigma ? converted.replace(" ", ` ± ${digitsOf(shownDifference(Number(sigma)), decimals.length)} `) : converted;
+});
 
 export const marked = (value, unit, origin, digits) =>
   (origin === "estimated" && value !== null ? "≈ " : "") + figure(value, unit, digits);
@@ -43,6 +69,6 @@ export function staleness(device, { now, interval }) {
   return !device.up || age > 3 * interval + 5 ? `last read ${duration(age)} ago` : "";
 }
 
-export const message = (alert) => (alert.muted ? "(muted) " : "") + alert.message;
+export const message = (alert) => (alert.muted ? "(muted) " : "") + sentence(alert.message);
 
 export const byUrgency = (alerts) => [...alerts].sort((a, b) => (b.severity === "critical") - (a.severity === "critical"));

@@ -1,6 +1,6 @@
 // Incidents and mutes, above whichever view is open, with the buttons that change them.
 import { html, quiet } from "./dom.js";
-import { badge, duration } from "./format.js";
+import { badge, duration, sentence } from "./format.js";
 
 const AT_FIRST = 3;
 const DEVICES_NAMED = 6;
@@ -69,7 +69,7 @@ export function incidentPanel(section, refresh) {
 
   const incidentCard = (incident) => html("div", { class: `card alert line incident ${incident.severity}` },
     badge(incident.severity),
-    html("p", {}, incident.message, " ", quiet(`since ${when(Date.parse(incident.since) / 1000)}`)),
+    html("p", {}, sentence(incident.message), " ", quiet(`since ${when(Date.parse(incident.since) / 1000)}`)),
     incident.acknowledged ? quiet("✓ Acknowledged") : action("Acknowledge", () => act("acknowledge", { id: incident.id })),
     action("Mute…", () => askHowLong(incident.devices)));
 
