@@ -9,7 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -23,7 +23,12 @@ INTERVAL, HOLD, MEASURED = 10, 4, 40
 
 
 @contextmanager
-def farm(count: int, interval: float = INTERVAL) -> Iterator[tuple[Daemon, subprocess.Popen, Mosquitto]]:
+def farm(
+    count: int,
+    interval: float = INTERVAL,
+    labels: Callable[[int], dict[str, str]] = lambda _: {},
+    orders: str = "",
+) -> Iterator[tuple[Daemon, subprocess.Popen, Mosquitto]]:
     command = [sys.executable, "-m", "benchmarks.fleet", str(count)]
     with (
         tempfile.TemporaryDirectory() as folder,
@@ -33,8 +38,9 @@ def farm(count: int, interval: float = INTERVAL) -> Iterator[tuple[Daemon, subpr
         Mosquitto(Path(folder)) as broker,
     ):
         ports = json.loads(fleet.stdout.readline())
+        fleet.stdin.write(orders)
         devices = [
-            {"name": f"m{n}", "source": f"miner://127.0.0.1:{port}?http={port}"}
+            {"name": f"m{n}", "source": f"miner://127.0.0.1:{port}?http={port}", "labels": labels(n)}
             for n, port in enumerate(ports)
         ]
         with Daemon(Path(folder), devices, broker=broker, interval=interval, alerts={"hold": HOLD}) as daemon:

@@ -1,7 +1,7 @@
 """Simulated stock Antminers on loopback, for a process of their own. Lines on standard input steer them.
 
 It prints its ports as JSON. Then `hang N` makes every Nth miner accept and never answer, `heat K` overheats
-miner K, and `cool K` ends that.
+miner K, and `cool K` ends that. `warm K N` has miner K run N kelvin warmer, as in warmer air.
 """
 
 import asyncio
@@ -33,6 +33,7 @@ class Fleet:
         self._rng = random.Random(0)
         self._usual = [reply(self._rng) for _ in range(200)]
         self.hot: set[int] = set()
+        self.warmer: dict[int, int] = {}
         self.hanging = 0
 
     async def answer(self, number: int, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
@@ -41,7 +42,8 @@ class Fleet:
             if self.hanging and number % self.hanging == self.hanging - 1:
                 await reader.read(1)
             else:
-                writer.write(reply(self._rng, 30) if number in self.hot else self._rng.choice(self._usual))
+                extra = 30 if number in self.hot else self.warmer.get(number)
+                writer.write(reply(self._rng, extra) if extra else self._rng.choice(self._usual))
         except OSError:
             pass
         writer.close()
@@ -55,9 +57,11 @@ async def main(count: int) -> None:
     ]
     print(json.dumps([server.sockets[0].getsockname()[1] for server in servers]), flush=True)
     while line := await asyncio.to_thread(sys.stdin.readline):
-        verb, number = line.split()
+        verb, number, *kelvin = line.split()
         if verb == "hang":
             fleet.hanging = int(number)
+        elif verb == "warm":
+            fleet.warmer[int(number)] = int(kelvin[0])
         else:
             (fleet.hot.add if verb == "heat" else fleet.hot.discard)(int(number))
 

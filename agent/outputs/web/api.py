@@ -1,23 +1,27 @@
 """What the JSON API says. What is unknown is an explicit null."""
 
+import asyncio
 import math
 import time
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import asdict
 from itertools import zip_longest
+from statistics import fmean
 from typing import Protocol
 
 from agent.config.file import Config
 from agent.core.alert import Alert
 from agent.core.incident import Incident, Mute
-from agent.core.readings import Stop
+from agent.core.readings import OWN, Origin, Stop
 from agent.core.snapshot import BoardSnapshot, Report, Snapshot
-from agent.outputs.payloads import alert_fields, event_fields, rounded, state_fields
+from agent.outputs.payloads import alert_fields, encode, event_fields, rounded, state_fields
 from agent.outputs.web.history import History
 from model.board import Board, Source
 
 Json = dict[str, object]
 _URGENCY = ("critical", "down", "warning", "ok")
+_TURN = 0.01
+"""Seconds of work on the list of devices, after which the polls get their turn."""
 
 
 class IncidentDesk(Protocol):
@@ -57,9 +61,22 @@ class Watched(Protocol):
     def healthy(self) -> bool: ...
 
 
-def fleet(daemon: Watched) -> Json:
-    devices = [_summary(*report) for report in daemon.reports()]
-    return {**daemon.about(), **incidents(daemon), "devices": sorted(devices, key=_worst_first)}
+async def fleet(daemon: Watched) -> bytes:
+    """Encoded device by device, since a farm's list in one piece would hold up the polls."""
+    devices, began = [], time.monotonic()
+    for each in daemon.config.devices:
+        if report := daemon.report(each.name):
+            summary = _summary(*report) | {"labels": dict(each.labels)}
+            devices.append((_worst_first(summary), encode(summary)))
+        if time.monotonic() - began > _TURN:
+            await asyncio.sleep(0)
+            began = time.monotonic()
+    listed = b",".join(text for _, text in sorted(devices))
+    return b'%b,"devices":[%b]}' % (encode(_site(daemon)).removesuffix(b"}"), listed)
+
+
+def _site(daemon: Watched) -> Json:
+    return {**daemon.about(), **incidents(daemon)}
 
 
 def incidents(daemon: Watched, name: str | None = None) -> Json:
@@ -104,6 +121,8 @@ def _summary(state: Snapshot, alerts: Sequence[Alert], pending: Sequence[Alert])
     levels = {"down" if alert.kind == "source_down" else alert.severity for alert in alerts}
     levels.add("ok" if state.up or state.planned_downtime else "down")
     tightest = state.headroom()
+    inlet, inlet_origin = _inlet(state)
+    coolings = [board.cooling.mean for board in state.boards if math.isfinite(board.cooling.mean)]
     return {
         "name": state.name,
         "status": min(levels, key=_URGENCY.index),
@@ -111,11 +130,28 @@ def _summary(state: Snapshot, alerts: Sequence[Alert], pending: Sequence[Alert])
         "error": state.error or None,
         "last_read": state.last_read,
         **state_fields(state),
+        "inlet": rounded(inlet, 1),
+        "inlet_origin": inlet_origin,
+        "cooling": rounded(min(coolings, default=None), 2),
         "tightest": tightest
         and {"board": tightest.board or None, "point": tightest.point, "origin": tightest.origin},
         "alerts": [alert_fields(alert) for alert in alerts],
         "pending": [alert_fields(alert) for alert in pending],
     }
+
+
+def _inlet(state: Snapshot) -> tuple[float | None, Origin | None]:
+    """Of whatever cools the machine: its sensors' mean, or else what its boards' models make of it."""
+    if not state.up:
+        return None, None
+    readings, cooling = state.sample.readings, state.sample.cooling
+    sensors = [] if cooling == "air" else [r for r in readings if "coolant_in" in (r.name, r.point)]
+    if not sensors and cooling in ("air", "immersion"):
+        sensors = [r for r in readings if r.part == "inlet" and not r.name.endswith(OWN)]
+    if sensors := [r for r in sensors if r.kind == "temperature"]:
+        return fmean([r.value for r in sensors]), sensors[0].origin
+    estimates = [board.inlet.mean for board in state.boards if math.isfinite(board.inlet.mean)]
+    return (fmean(estimates), "estimated") if estimates else (None, None)
 
 
 def _worst_first(summary: Json) -> tuple[int, float, str]:

@@ -26,6 +26,7 @@ log = logging.getLogger(__name__)
 _STATIC = Path(__file__).with_name("static")
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 _MOST_BODY_BYTES = 256 << 10
+_MOST_PLAIN_BYTES = 64 << 10
 _POLICY = "default-src 'self'; base-uri 'none'; form-action 'none'"
 _HEADERS = {
     "Cache-Control": "no-cache",
@@ -127,7 +128,11 @@ class HttpServer:
         return _json({"ok": healthy}, 200 if healthy else 503)
 
     async def _serve_fleet(self, _: web.Request) -> web.Response:
-        return _json(api.fleet(self._daemon))
+        body = await api.fleet(self._daemon)
+        response = web.Response(body=body, content_type="application/json")
+        if len(body) > _MOST_PLAIN_BYTES and not self._settings.on_loopback:
+            response.enable_compression()
+        return response
 
     async def _serve_events(self, _: web.Request) -> web.Response:
         return _json(api.events(self._daemon))

@@ -16,3 +16,10 @@ export const svg = (tag, attributes = {}, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
 export const quiet = (text) => html("span", { class: "quiet" }, text);
+
+/** Replaces the children, and gives the keyboard's focus to the new link that leads where the focused one did. */
+export function keepingFocus(parent, children) {
+  const focused = parent.contains(document.activeElement) && document.activeElement.href;
+  parent.replaceChildren(...children);
+  if (focused) [...parent.querySelectorAll("a")].find((link) => link.href === focused)?.focus({ preventScroll: true });
+}

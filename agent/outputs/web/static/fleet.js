@@ -1,66 +1,107 @@
-import { html, quiet } from "./dom.js";
-import { activity, badge, byUrgency, figure, marked, message, place, staleness, timeToLimit } from "./format.js";
+// The first view: the counts, what to look at, the map and the list, under one set of filters.
+import { html, keepingFocus, quiet } from "./dom.js";
+import { activity, badge, deviceLink, marked, sentence } from "./format.js";
+import { deviceList } from "./list.js";
+import { labelOf, labelsOf, planOf } from "./places.js";
+import { siteMap } from "./sitemap.js";
 
-const AT_ONCE = 100;
-const FULL_BAR_KELVIN = 40;
-const COLUMNS = ["Status", "Device", "Hottest", "Headroom", "Time to limit", "Power"];
+// Up to this many devices, the list alone says it all.
+const FEW = 8;
+const ATTENTION_AT_FIRST = 3;
 
-function row(device, reply) {
-  const age = staleness(device, reply);
-  const cell = (column, ...content) => html("span", { "data-label": COLUMNS[column], class: age ? "old" : "" }, ...content);
-  const share = Math.min(Math.max(device.headroom / FULL_BAR_KELVIN, 0), 1);
-  const [time, timeNote] = timeToLimit(device);
-  const [worst] = byUrgency(device.alerts);
-  const note = worst ? message(worst) + (device.alerts.length > 1 ? ` (+${device.alerts.length - 1} more)` : "") : device.error;
-  return html("a", { class: `row ${device.status}`, href: `#/device/${encodeURIComponent(device.name)}` },
-    badge(device.status),
-    html("span", {}, html("b", {}, device.name), quiet([device.model, activity(device), age].filter(Boolean).join(" · "))),
-    cell(2, marked(device.hottest.temperature, "°C", device.hottest.origin, 1), quiet(place(device.hottest))),
-    cell(3, figure(device.headroom, "K", 1), quiet(place(device.tightest)), html("span", { class: "bar" }, html("i", { style: { width: `${100 * share}%` } }))),
-    cell(4, time, quiet(timeNote)),
-    cell(5, marked(device.power, "W", device.power_origin), quiet(device.power_origin ?? "")),
-    note && html("span", { class: "note" }, note));
+// Kept while a device's view is open, to come back to.
+const wanted = { text: "", labels: new Map() };
+
+function summary(devices) {
+  const watts = devices.reduce((sum, device) => sum + device.power, 0);
+  const origin = devices.some((device) => device.power_origin === "estimated") ? "estimated" : "measured";
+  return [
+    html("h1", {}, `${devices.length} device${devices.length === 1 ? "" : "s"}`),
+    ...Object.entries({ critical: "critical", down: "down", warning: "warning", ok: "OK" }).flatMap(([status, word]) => {
+      const count = devices.filter((device) => device.status === status).length;
+      return count ? [badge(status, `${count} ${word}`)] : [];
+    }),
+    ...["idle", "stopped"].flatMap((doing) => {
+      const some = devices.filter((device) => device.activity === doing);
+      return some.length ? [quiet(`${some.length} ${activity(some[0])}`)] : [];
+    }),
+    quiet(watts ? marked(watts / 1000, "kW", origin, 2) : ""),
+  ];
+}
+
+function filterBar(redraw) {
+  const search = html("input", { type: "search", value: wanted.text, placeholder: "Filter", "aria-label": "Filter by name, model or label",
+    oninput: () => { wanted.text = search.value; redraw(); } });
+  const menus = html("span", { class: "menus" });
+  let drawn;
+
+  function menu([name, values]) {
+    const onchange = () => { wanted.labels.set(name, select.value); redraw(); };
+    const select = html("select", { "aria-label": `Filter by ${name}`, onchange },
+      html("option", { value: "" }, `Any ${name}`), values.map((value) => html("option", { value }, `${name} ${value}`)));
+    select.value = wanted.labels.get(name) ?? "";
+    return select;
+  }
+
+  function draw(labels) {
+    for (const [name, value] of wanted.labels) if (!labels.get(name)?.includes(value)) wanted.labels.delete(name);
+    const content = JSON.stringify([...labels]);
+    if (content !== drawn) menus.replaceChildren(...[...labels].map(menu));
+    drawn = content;
+  }
+
+  return { element: html("div", { class: "line end filters" }, menus, search), draw };
+}
+
+function matches(device) {
+  const text = wanted.text.trim().toLowerCase();
+  return [...wanted.labels].every(([name, value]) => labelOf(device, name) === value)
+    && (!text || [device.name, device.model, ...Object.values(device.labels)].join(" ").toLowerCase().includes(text));
+}
+
+function attentionCard(redraw) {
+  let expanded = false;
+  const items = html("ol");
+  const more = html("button", { class: "end", onclick: () => { expanded = !expanded; redraw(); } });
+  const element = html("section", { class: "card attention" }, html("div", { class: "line" }, html("h2", {}, "What to look at today"), more), items);
+
+  function draw(ranked) {
+    element.hidden = !ranked.length;
+    more.hidden = ranked.length <= ATTENTION_AT_FIRST;
+    more.textContent = expanded ? "Show fewer" : `Show all ${ranked.length}`;
+    keepingFocus(items, ranked.slice(0, expanded ? undefined : ATTENTION_AT_FIRST).map(({ device, message }) =>
+      html("li", {}, html("a", { href: deviceLink(device) }, html("b", {}, device), " ", sentence(message)))));
+  }
+
+  return { element, draw };
 }
 
 export function fleetView() {
-  let shown = AT_ONCE;
   let latest;
   const counts = html("div", { class: "line" });
-  const filter = html("input", { class: "end", type: "search", placeholder: "Filter", "aria-label": "Filter by name or model", oninput: drawRows });
-  const rows = html("div", { class: "card fleet" });
-  const more = html("button", { onclick: () => { shown += AT_ONCE; drawRows(); } });
+  const [filters, attention, map, list] = [filterBar, attentionCard, siteMap, deviceList].map((part) => part(redraw));
 
-  function drawRows() {
-    const wanted = filter.value.trim().toLowerCase();
-    const devices = latest.devices.filter((device) => `${device.name} ${device.model}`.toLowerCase().includes(wanted));
-    const focused = rows.contains(document.activeElement) && document.activeElement.href;
-    rows.replaceChildren(html("div", { class: "row" }, COLUMNS.map(quiet)), ...devices.slice(0, shown).map((device) => row(device, latest)));
-    if (focused) [...rows.children].find((each) => each.href === focused)?.focus({ preventScroll: true });
-    more.hidden = devices.length <= shown;
-    more.textContent = `Show more (${devices.length - shown} left)`;
+  function redraw() {
+    const { devices } = latest;
+    const [labels, many] = [labelsOf(devices), devices.length > FEW];
+    counts.replaceChildren(...summary(devices));
+    filters.element.hidden = !many && !labels.size && !wanted.text;
+    filters.draw(labels);
+    const matching = devices.filter(matches);
+    const names = new Set(matching.map((device) => device.name));
+    attention.draw((latest.attention ?? []).filter((each) => names.has(each.device)));
+    map.element.hidden = !many && !(devices.length > 1 && planOf(labels).placed);
+    if (!map.element.hidden) map.draw(latest, labels, (device) => names.has(device.name));
+    list.draw(matching, latest, many);
   }
 
   return {
     path: "api/devices",
     draw(main, reply) {
       latest = reply;
-      const { devices } = reply;
-      const watts = devices.reduce((sum, device) => sum + device.power, 0);
-      const origin = devices.some((device) => device.power_origin === "estimated") ? "estimated" : "measured";
-      counts.replaceChildren(
-        html("h1", {}, `${devices.length} device${devices.length === 1 ? "" : "s"}`),
-        ...Object.entries({ critical: "critical", down: "down", warning: "warning", ok: "OK" }).flatMap(([status, word]) => {
-          const count = devices.filter((device) => device.status === status).length;
-          return count ? [badge(status, `${count} ${word}`)] : [];
-        }),
-        ...["idle", "stopped"].flatMap((doing) => {
-          const some = devices.filter((device) => device.activity === doing);
-          return some.length ? [quiet(`${some.length} ${activity(some[0])}`)] : [];
-        }),
-        quiet(watts ? marked(watts / 1000, "kW", origin, 2) : ""));
-      if (!main.contains(rows)) main.replaceChildren(html("div", { class: "line" }, counts, filter), rows, more);
-      drawRows();
-      return devices;
+      if (!main.contains(counts)) main.replaceChildren(html("div", { class: "line" }, counts, filters.element), attention.element, map.element, list.element);
+      redraw();
+      return reply.devices;
     },
   };
 }

@@ -72,3 +72,5 @@ export function staleness(device, { now, interval }) {
 export const message = (alert) => (alert.muted ? "(muted) " : "") + sentence(alert.message);
 
 export const byUrgency = (alerts) => [...alerts].sort((a, b) => (b.severity === "critical") - (a.severity === "critical"));
+
+export const deviceLink = (name) => `#/device/${encodeURIComponent(name)}`;
