@@ -79,7 +79,9 @@ class Archive:
         except (StoreError, TimeoutError) as error:
             if not self._failing:
                 cause = str(error) or "the disk is too slow"
-                log.error("History is not kept in %s (%s). Alerts go on. Check the file and its disk.", path, cause)
+                log.error(
+                    "History is not kept in %s (%s). Alerts go on. Check the file and its disk.", path, cause
+                )
             self._failing = True
         else:
             if self._failing:
@@ -96,7 +98,9 @@ class Archive:
         if path := self.path:
             try:
                 async with asyncio.timeout(READ_PATIENCE):
-                    steps, older = await self._on_disk(path, partial(history_file.read, path, name, tier, first, now))
+                    steps, older = await self._on_disk(
+                        path, partial(history_file.read, path, name, tier, first, now)
+                    )
                 parts, events = steps + parts, older + events
             except (StoreError, TimeoutError):
                 complete = False
@@ -153,5 +157,7 @@ class Archive:
             if error.fault == "store_corrupt":
                 set_aside(path)
                 self._damaged_at = time.monotonic()
-                log.error("%s is damaged (%s). It is renamed to end in .corrupt, and begun anew.", path, error)
+                log.error(
+                    "%s is damaged (%s). It is renamed to end in .corrupt, and begun anew.", path, error
+                )
             raise

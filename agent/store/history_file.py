@@ -22,7 +22,10 @@ FORMAT = 1
 LEFT_FREE = 32 << 20
 """Bytes of the disk that are left to the alerts."""
 _STEP = np.dtype(
-    [("place", "u1"), *((name, "<f4" if name in ("power", "hashrate") else "<f2") for name in Figures._fields)]
+    [
+        ("place", "u1"),
+        *((name, "<f4" if name in ("power", "hashrate") else "<f2") for name in Figures._fields),
+    ]
 )
 _LARGEST = np.array([np.finfo(_STEP[name]).max for name in Figures._fields], float)
 
@@ -72,7 +75,9 @@ def write(path: Path, batch: Batch) -> None:
             database.execute("COMMIT")
 
 
-def read(path: Path, name: str, tier: Tier, first: float, last: float) -> tuple[list[Floats], list[KeptEvent]]:
+def read(
+    path: Path, name: str, tier: Tier, first: float, last: float
+) -> tuple[list[Floats], list[KeptEvent]]:
     """The blocks of steps that touch these times, and the events between them."""
     with translated():
         if not path.is_file():
@@ -104,14 +109,18 @@ def _format_of(database: sqlite3.Connection) -> int:
 def _block(database: sqlite3.Connection, tier: Tier, unix_time: float) -> int:
     key = tier.step, int(unix_time // tier.block * tier.block)
     found = database.execute("SELECT number FROM blocks WHERE step = ? AND start = ?", key).fetchone()
-    return int(found[0] if found else database.execute("INSERT INTO blocks VALUES (NULL, ?, ?)", key).lastrowid or 0)
+    return int(
+        found[0] if found else database.execute("INSERT INTO blocks VALUES (NULL, ?, ?)", key).lastrowid or 0
+    )
 
 
 def _add_steps(database: sqlite3.Connection, tier: Tier, name: str, rows: Floats) -> None:
     starts = rows[:, 0] // tier.block * tier.block
     for start in sorted(set(starts.tolist())):
         key = _block(database, tier, start), name
-        old = database.execute(f"SELECT CAST(steps AS BLOB) FROM {tier.table} WHERE block = ? AND device = ?", key)
+        old = database.execute(
+            f"SELECT CAST(steps AS BLOB) FROM {tier.table} WHERE block = ? AND device = ?", key
+        )
         parts = [rows[starts == start], *(_decoded(tier, start, steps) for [steps] in old)]
         steps = _encoded(tier, start, merged(np.concatenate(parts), tier.step))
         database.execute(f"REPLACE INTO {tier.table} VALUES (?, ?, ?)", (*key, steps))

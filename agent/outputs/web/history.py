@@ -56,7 +56,7 @@ def figures_of(state: Snapshot) -> Figures:
         sensor = max([sensor, *board.temperatures[board.measured].tolist()])
     hashrate = state.hashrate
     # A socket with no fan in it reads 0 for ever, so only fans that have turned count.
-    fans = [fan.rpm or 0.0 for fan in state.known_fans]
+    fans = [fan.rpm for fan in state.known_fans if fan.rpm is not None]
     return Figures(
         hottest if hottest > -math.inf else math.nan,
         sigma,

@@ -1,14 +1,23 @@
 import { svg } from "./dom.js";
-import { clock } from "./format.js";
+import { clock, shown } from "./format.js";
 
 const HEIGHT = 230;
 const MARGIN = { left: 32, right: 10, top: 10, bottom: 22 };
 
 /** The runs of rows that have a value, so that a gap stays a gap. */
-function runs(values) {
+export function runs(values) {
   const found = [[]];
   values.forEach((value, row) => (value === null ? found.push([]) : found.at(-1).push(row)));
   return found.filter((run) => run.length);
+}
+
+/** Round numbers, about `most` of them and at least `finest` apart, from below these values to above them. */
+export function ticksOver(values, finest, most) {
+  const [least, greatest] = [Math.min(...values), Math.max(...values)];
+  const rough = Math.max(finest, (greatest - least) / most) || 1;
+  const step = [1, 2, 5, 10].map((factor) => factor * 10 ** Math.floor(Math.log10(rough))).find((each) => each >= rough);
+  const [low, high] = [Math.floor(least / step), Math.floor(greatest / step) + 1];
+  return Array.from({ length: high - low + 1 }, (_, index) => Number(((low + index) * step).toPrecision(6)));
 }
 
 export function chart({ history, device, now, horizon }, limits, width) {
@@ -17,11 +26,12 @@ export function chart({ history, device, now, horizon }, limits, width) {
   const edges = hottest.flatMap((value, row) => (value === null ? [] : [value - sigma[row], value + sigma[row]]));
   const values = [...edges, ...sensor, limits.warning, limits.critical, device.forecast].filter((value) => value != null);
   if (!values.length) return null;
-  const step = Math.max(10, 10 * Math.ceil((Math.max(...values) - Math.min(...values)) / 70));
-  const [low, high] = [step * Math.floor((Math.min(...values) - 2) / step), step * Math.ceil((Math.max(...values) + 2) / step)];
+  const ticks = ticksOver(values.map(shown), 10, 7);
+  const [low, high] = [ticks[0], ticks.at(-1)];
   const [first, last] = [Math.min(time[0] ?? now, now - horizon), now + horizon];
   const x = (moment) => MARGIN.left + ((moment - first) / (last - first)) * (width - MARGIN.left - MARGIN.right);
-  const y = (value) => MARGIN.top + ((high - value) / (high - low)) * (HEIGHT - MARGIN.top - MARGIN.bottom);
+  const height = (value) => MARGIN.top + ((high - value) / (high - low)) * (HEIGHT - MARGIN.top - MARGIN.bottom);
+  const y = (celsius) => height(shown(celsius));
   const along = (rows, valueAt) => rows.map((row) => `${x(time[row]).toFixed(1)},${y(valueAt(row)).toFixed(1)}`);
   const curve = (series, name) =>
     svg("path", { class: name, d: runs(series).map((run) => `M${along(run, (row) => series[row]).join("L")}`).join("") });
@@ -29,19 +39,18 @@ export function chart({ history, device, now, horizon }, limits, width) {
     const above = along(run, (row) => hottest[row] + sigma[row]);
     return `M${[...above, ...along(run.reverse(), (row) => hottest[row] - sigma[row])].join("L")}Z`;
   });
-  const level = (value, name = "") => svg("line", { class: name, x1: x(first), x2: x(last), y1: y(value), y2: y(value) });
+  const level = (top, name = "") => svg("line", { class: name, x1: x(first), x2: x(last), y1: top, y2: top });
   const label = (text, left, top, anchor, name = "") => svg("text", { x: left, y: top, "text-anchor": anchor, class: name }, text);
-  const ticks = Array.from({ length: (high - low) / step + 1 }, (_, index) => low + index * step);
   return svg("svg", { class: "chart", viewBox: `0 0 ${width} ${HEIGHT}`, role: "img", "aria-label": "Recent temperatures" },
-    ticks.flatMap((tick) => [level(tick), label(`${tick}`, MARGIN.left - 6, y(tick) + 4, "end")]),
-    svg("line", { x1: x(now), x2: x(now), y1: y(low), y2: y(high) }),
+    ticks.flatMap((tick) => [level(height(tick)), label(`${tick}`, MARGIN.left - 6, height(tick) + 4, "end")]),
+    svg("line", { x1: x(now), x2: x(now), y1: height(low), y2: height(high) }),
     label(clock(1000 * first), x(first), HEIGHT - 5, "start"),
     label("now", x(now), HEIGHT - 5, "middle"),
     x(last) - x(now) > 70 && label(`+${horizon} s`, x(last), HEIGHT - 5, "end"),
     svg("path", { class: "band", d: band.join("") }),
     [["warning", 13], ["critical", -4]].filter(([name]) => limits[name] != null).flatMap(([name, shift]) => [
-      level(limits[name], `limit ${name}`),
-      label(`${name} ${limits[name].toFixed(0)}`, x(first) + 4, y(limits[name]) + shift, "start", name),
+      level(y(limits[name]), `limit ${name}`),
+      label(`${name} ${shown(limits[name]).toFixed(0)}`, x(first) + 4, y(limits[name]) + shift, "start", name),
     ]),
     curve(sensor, "sensor"),
     curve(hottest, "hottest"),

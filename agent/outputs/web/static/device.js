@@ -1,8 +1,8 @@
-import { chart } from "./chart.js";
 import { scaleOf } from "./colours.js";
 import { html, quiet } from "./dom.js";
 import { activity, badge, byUrgency, clock, figure, marked, message, place, staleness, timeToLimit } from "./format.js";
 import { boardCard, legend } from "./heatmap.js";
+import { historyCard } from "./history.js";
 
 const tile = (title, value, note) => html("div", { class: "card" }, quiet(title), html("b", {}, value), quiet(note));
 
@@ -36,6 +36,7 @@ function alertLog(events) {
 }
 
 export function deviceView(name) {
+  const history = historyCard(name);
   return {
     path: `api/devices/${encodeURIComponent(name)}`,
     missing: (main) => main.replaceChildren(html("p", { class: "card" }, `No device is named ${name}.`)),
@@ -55,11 +56,7 @@ export function deviceView(name) {
         worst && notice(worst),
         html("div", { class: `stack ${age ? "old" : ""}` }, tiles(device), device.stops.length > 0 && stopCard(device.stops), cards(plates), drawn.length > 0 && legend(scale), cards(others)),
         ...further.map(notice),
-        html("section", { class: "card stack" },
-          html("div", { class: "line" }, html("h2", {}, "Recent history, °C"),
-            html("span", { class: "quiet legend-hottest" }, "━ hottest point ± sigma, ╍ forecast"),
-            html("span", { class: "quiet legend-sensor" }, "━ hottest sensor")),
-          chart(reply, scale?.hottest ?? {}, main.clientWidth - 62)),
+        history(reply, scale?.hottest ?? {}, main.clientWidth - 62),
         alertLog(reply.events),
       ];
       main.replaceChildren(...parts.filter(Boolean));
