@@ -61,7 +61,9 @@ def test_a_bad_span_is_refused(daemon, seconds):
 
 def test_the_csv_has_the_figures_of_the_json_and_text_stays_text(daemon):
     past = history(daemon, "rig", 99999999999)
-    rows = list(csv.DictReader(get(f"{daemon.url}/api/devices/rig/history.csv?seconds=99999999999").splitlines()))
+    rows = list(
+        csv.DictReader(get(f"{daemon.url}/api/devices/rig/history.csv?seconds=99999999999").splitlines())
+    )
     peak = max(float(row["hottest (C)"] or 0) for row in rows)
     assert peak == max(filter(None, past["hottest"])) > 90
     assert past["hottest"].count(None) == 1
@@ -98,4 +100,4 @@ def test_what_is_not_yet_written_is_served_and_outlasts_a_restart_until_it_is_tu
     daemon.config["history"] = False
     daemon.reload()
     eventually(lambda: not get(f"{daemon.url}/api/devices/new/history"))
-    assert json.loads(get(f"{daemon.url}/api/devices/new"))["history"]["time"]
+    eventually(lambda: json.loads(get(f"{daemon.url}/api/devices/new"))["history"]["time"])
