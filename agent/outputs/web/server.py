@@ -15,7 +15,7 @@ from aiohttp.typedefs import Handler
 from agent.config.http import HttpSettings
 from agent.outputs.payloads import encode
 from agent.outputs.prometheus import Metrics
-from agent.outputs.web import api
+from agent.outputs.web import api, past
 from agent.outputs.web.access import why_forbidden
 from agent.outputs.web.actions import ACTIONS, NotHereError
 from agent.outputs.web.clients import Client, Clients
@@ -26,6 +26,7 @@ log = logging.getLogger(__name__)
 _STATIC = Path(__file__).with_name("static")
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 _MOST_BODY_BYTES = 256 << 10
+_MOST_PLAIN_BYTES = 64 << 10
 _POLICY = "default-src 'self'; base-uri 'none'; form-action 'none'"
 _HEADERS = {
     "Cache-Control": "no-cache",
@@ -47,6 +48,7 @@ class HttpServer:
         app.router.add_get("/health", self._serve_health)
         app.router.add_get("/api/devices", self._serve_fleet)
         app.router.add_get("/api/devices/{name}", self._serve_device)
+        app.router.add_routes(past.routes(daemon))
         app.router.add_get("/api/events", self._serve_events)
         app.router.add_get("/api/incidents", self._serve_incidents)
         for action in ACTIONS:
@@ -127,7 +129,11 @@ class HttpServer:
         return _json({"ok": healthy}, 200 if healthy else 503)
 
     async def _serve_fleet(self, _: web.Request) -> web.Response:
-        return _json(api.fleet(self._daemon))
+        body = await api.fleet(self._daemon)
+        response = web.Response(body=body, content_type="application/json")
+        if len(body) > _MOST_PLAIN_BYTES and not self._settings.on_loopback:
+            response.enable_compression()
+        return response
 
     async def _serve_events(self, _: web.Request) -> web.Response:
         return _json(api.events(self._daemon))
