@@ -14,11 +14,14 @@ import numpy as np
 
 from model.board import Board
 from model.compiled import CompiledModel, Lags, Steady, fan_levels
+from model.compiled_field import CompiledField
 from model.poles import COARSE_POLES
 from model.sharing import PowerSharing
 
 VERSION = 3
 """Raise it with any change to the file's layout or to the numbers that compiling yields."""
+_FIELD_SUFFIX = ".field1"
+"""Raise its number with any change to a field's layout or nodes."""
 
 _MAGIC = b"rigtherm"
 _KEY_END = len(_MAGIC) + 64
@@ -34,6 +37,7 @@ _NOT_PHYSICS = {
 _MOST_FILES = 64
 _MOST_BYTES = 256 * 2**20
 _OUR_FILE = re.compile(r"[0-9a-f]{64}\.model(\.\w+)?")
+_OUR_FIELD = re.compile(r"[0-9a-f]{64}\.field\d+(\.\w+)?")
 
 
 class CacheError(ValueError):
@@ -109,27 +113,47 @@ def load_cached(board: Board, folder: str | Path) -> CompiledModel | None:
 
 
 def store(model: CompiledModel, folder: str | Path) -> None:
+    _write(_path(model.board, folder), to_bytes(model), _OUR_FILE)
+
+
+def load_field(board: Board, folder: str | Path) -> CompiledField | None:
+    """None where the field is missing, unreadable or damaged."""
+    path = _path(board, folder).with_suffix(_FIELD_SUFFIX)
+    try:
+        field = CompiledField.from_bytes(path.read_bytes())
+    except (OSError, ValueError):
+        return None
+    with suppress(OSError):
+        os.utime(path)
+    return field
+
+
+def store_field(board: Board, field: CompiledField, folder: str | Path) -> None:
+    """Fields are pruned among themselves, so that none costs a model its place."""
+    _write(_path(board, folder).with_suffix(_FIELD_SUFFIX), field.to_bytes(), _OUR_FIELD)
+
+
+def _write(path: Path, data: bytes, kind: re.Pattern[str]) -> None:
     """Readers see the whole file or none. A folder that cannot be written only costs a later compile."""
-    path = _path(model.board, folder)
     with suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
         handle, draft = tempfile.mkstemp(prefix=f"{path.name}.", dir=path.parent)
         try:
             with os.fdopen(handle, "wb") as file:
-                file.write(to_bytes(model))
+                file.write(data)
             Path(draft).replace(path)
         finally:
             Path(draft).unlink(missing_ok=True)
-        _prune(keep=path)
+        _prune(path, kind)
 
 
 def _path(board: Board, folder: str | Path) -> Path:
     return Path(folder, f"{cache_key(board)}.model")
 
 
-def _prune(keep: Path) -> None:
-    """Removes the least recently used models, and with them any draft that a crash left."""
-    others = {path: path.stat() for path in keep.parent.iterdir() if _OUR_FILE.fullmatch(path.name)}
+def _prune(keep: Path, kind: re.Pattern[str]) -> None:
+    """Removes the least recently used files of a kind, and with them any draft that a crash left."""
+    others = {path: path.stat() for path in keep.parent.iterdir() if kind.fullmatch(path.name)}
     total = others.pop(keep, keep.stat()).st_size
     for count, path in enumerate(sorted(others, key=lambda path: -others[path].st_mtime), start=2):
         total += others[path].st_size

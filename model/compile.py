@@ -27,25 +27,30 @@ def default_solver(board: Board) -> AnySolver:
     return MeshSolver() if beyond_fourier(board) else FourierSolver()
 
 
-def _pose(board: Board, solver: AnySolver | None) -> Problem | ReducedProblem:
+def pose(board: Board, solver: AnySolver | None) -> Problem | ReducedProblem:
     solver = solver or default_solver(board)
     return solver.problem(board) if isinstance(solver, MeshSolver) else Problem(board, solver)
 
 
+def in_time(problem: Problem | ReducedProblem) -> Problem | ReducedProblem:
+    """The same problem, only as fine as its lags need."""
+    return (
+        Problem(problem.board, problem.solver, _STRIPS_IN_TIME) if isinstance(problem, Problem) else problem
+    )
+
+
 def compile_board(board: Board, solver: AnySolver | None = None) -> CompiledModel:
     """Solves the board at each of its fan levels: by the converged Fourier sum, or on a grid if it must."""
-    problem, shares = _pose(board, solver), fan_levels(board)
+    problem, shares = pose(board, solver), fan_levels(board)
     levels = problem.steady_levels(shares)
-    if isinstance(problem, Problem):
-        problem = Problem(board, problem.solver, _STRIPS_IN_TIME)
-    return CompiledModel(board, levels, _lags(problem, shares, levels))
+    return CompiledModel(board, levels, _lags(in_time(problem), shares, levels))
 
 
 def compile_transient(
     board: Board, solver: AnySolver | None = None, fan: float | None = None, earliest: float = 0.1
 ) -> Transient:
     """The response to any power in each source at one fan speed, good from `earliest` s after a change."""
-    problem = _pose(board, solver)
+    problem = pose(board, solver)
     time_constants, residues = _fine_lags(problem, fan, earliest)
     return Transient(
         board, problem.steady_levels([float(flow_share(board, fan))])[0], time_constants, residues[..., 2:]
@@ -57,7 +62,7 @@ def after_step(
 ) -> Floats:
     """°C at every point. Until time 0 all is at ambient; then the powers and the held faces set in."""
     powers = np.array([[source.power for source in board.sources]])
-    time_constants, residues = _fine_lags(_pose(board, solver), fan, min(seconds, 0.1), powers)
+    time_constants, residues = _fine_lags(pose(board, solver), fan, min(seconds, 0.1), powers)
     # The lags reach down to 1e-12 of the slowest. Before they hold, the board has barely begun to warm.
     seconds = max(seconds, 4 * time_constants[1]) if seconds else 0.0
     reached = -np.expm1(-np.minimum(seconds, 100 * time_constants) / time_constants)
@@ -68,7 +73,7 @@ def after_step(
 
 def compile_steady(board: Board, solver: AnySolver | None = None, fan: float | None = None) -> Steady:
     """The steady response at one fan speed."""
-    return _pose(board, solver).steady_levels([float(flow_share(board, fan))])[0]
+    return pose(board, solver).steady_levels([float(flow_share(board, fan))])[0]
 
 
 def temperatures(

@@ -15,6 +15,7 @@ from model.arrays import Floats, Mask
 from model.board import Board
 from model.compiled import CompiledModel
 from model.estimation.conditions import Conditions
+from model.estimation.field import LastStep
 from model.limits import Part
 
 
@@ -154,6 +155,8 @@ class BoardSnapshot:
     """[2, points]: the K by which an uncertain estimate must pass a default warning and critical limit."""
     offset: float = 0.0
     """K that firmware adds to its board sensors."""
+    last_step: LastStep | None = None
+    """From which the field is worked out, when somebody asks for it."""
 
     @property
     def thresholds(self) -> tuple[Floats, Floats]:

@@ -32,6 +32,8 @@ from agent.outputs.web.server import HttpServer, ListenError
 from agent.sources import without_login
 from agent.sources.auxiliary.feeds import Feeds
 from agent.store.journal import Journal
+from model.compiled import CompiledModel
+from model.compiled_field import CompiledField
 from model.errors import InputError
 
 log = logging.getLogger(__name__)
@@ -281,6 +283,9 @@ class Daemon:
 
     def report(self, name: str) -> Report | None:
         return self._report(self.pollers[name]) if name in self.pollers else None
+
+    async def compiled_field(self, model: CompiledModel) -> CompiledField:
+        return await self._models.fields.get(model)
 
     def _health(self) -> Iterator[Metric]:
         yield GaugeMetricFamily(

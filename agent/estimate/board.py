@@ -18,6 +18,7 @@ from model.arrays import Floats
 from model.board import Board
 from model.compiled import CompiledModel
 from model.estimation.conditions import Conditions
+from model.estimation.field import LastStep
 from model.limits import LimitTable
 
 _WILD_POWER = 2.5
@@ -121,6 +122,7 @@ class BoardEstimator:
             margins,
             Uncertain(*cooling),
             Uncertain(*inlet),
+            LastStep(step.estimator, step.tracker.state, step.conditions, step.readings),
         )
 
     def as_read(self, now: float) -> BoardSnapshot:
@@ -157,6 +159,7 @@ class BoardEstimator:
         margins: Floats | None,
         cooling: Uncertain = UNKNOWN,
         inlet: Uncertain = UNKNOWN,
+        last_step: LastStep | None = None,
     ) -> BoardSnapshot:
         known = slice(len(temperatures))
         return BoardSnapshot(
@@ -182,4 +185,5 @@ class BoardEstimator:
             cooling=cooling,
             inlet=inlet,
             offset=self._offset,
+            last_step=last_step,
         )

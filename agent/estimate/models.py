@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Protocol
 from weakref import WeakSet
 
+from agent.estimate.fields import FieldStore
 from model.board import Board
 from model.cache import cache_key, from_bytes, load_cached, store
 from model.compiled import CompiledModel
@@ -45,6 +46,7 @@ class ModelStore:
         self._alive: WeakSet[CompiledModel] = WeakSet()
         """All that anything still holds. A board keeps its thermal state only with the very same model."""
         self._one_at_a_time = asyncio.Lock()
+        self.fields = FieldStore(lambda: self.folder, _run_job)
 
     def get(self, board: Board) -> CompiledModel | None:
         """The model, or None while it is compiled in the background. Never waits."""
@@ -72,6 +74,7 @@ class ModelStore:
         for task in tasks:
             task.cancel()
         await asyncio.gather(*tasks, return_exceptions=True)
+        await self.fields.close()
 
     def _find(self, board: Board) -> CompiledModel | None:
         """By content, since a reload reads a board file into a new object."""
@@ -90,6 +93,7 @@ class ModelStore:
                     build.model = from_bytes(board, await _run_job(board))
                     self._alive.add(build.model)
                     await asyncio.to_thread(store, build.model, self.folder)
+                    self.fields.precompute(build.model, after=self._one_at_a_time)
             except Exception as error:
                 build.error = (
                     f"board {board.name} could not be compiled ({error}). Try `rigtherm solve` on it"
@@ -97,14 +101,14 @@ class ModelStore:
                 build.failed_at = time.monotonic()
 
 
-async def _run_job(board: Board) -> bytes:
+async def _run_job(order: object) -> bytes:
     pipe = asyncio.subprocess.PIPE
     # -P keeps the working folder, which may hold another `model` or `agent`, off the import path.
     job = await asyncio.create_subprocess_exec(
         sys.executable, "-P", "-m", "agent.estimate.compile_job", stdin=pipe, stdout=pipe, stderr=pipe
     )
     try:
-        data, complaint = await job.communicate(pickle.dumps(board))
+        data, complaint = await job.communicate(pickle.dumps(order))
     finally:
         if job.returncode is None:
             job.kill()

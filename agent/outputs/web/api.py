@@ -15,6 +15,8 @@ from agent.core.snapshot import BoardSnapshot, Report, Snapshot
 from agent.outputs.payloads import alert_fields, event_fields, rounded, state_fields
 from agent.outputs.web.history import History
 from model.board import Board, Source
+from model.compiled import CompiledModel
+from model.compiled_field import CompiledField
 
 Json = dict[str, object]
 _URGENCY = ("critical", "down", "warning", "ok")
@@ -53,6 +55,8 @@ class Watched(Protocol):
     def reports(self) -> Iterable[Report]: ...
 
     def report(self, name: str) -> Report | None: ...
+
+    async def compiled_field(self, model: CompiledModel) -> CompiledField: ...
 
     def healthy(self) -> bool: ...
 

@@ -19,6 +19,7 @@ from agent.outputs.web import api
 from agent.outputs.web.access import why_forbidden
 from agent.outputs.web.actions import ACTIONS, NotHereError
 from agent.outputs.web.clients import Client, Clients
+from agent.outputs.web.field import field_reply
 from model.errors import InputError
 
 log = logging.getLogger(__name__)
@@ -48,6 +49,7 @@ class HttpServer:
         app.router.add_get("/api/devices", self._serve_fleet)
         app.router.add_get("/api/devices/{name}", self._serve_device)
         app.router.add_get("/api/events", self._serve_events)
+        app.router.add_get("/api/devices/{name}/field", self._serve_field)
         app.router.add_get("/api/incidents", self._serve_incidents)
         for action in ACTIONS:
             app.router.add_post(f"/api/{action}", self._act)
@@ -157,6 +159,9 @@ class HttpServer:
     async def _serve_device(self, request: web.Request) -> web.Response:
         report = self._daemon.report(request.match_info["name"])
         return _json(api.device(self._daemon, report)) if report else _json({"error": "no such device"}, 404)
+
+    async def _serve_field(self, request: web.Request) -> web.Response:
+        return _json(*await field_reply(self._daemon, request.match_info["name"], request.query))
 
     async def _serve_file(self, request: web.Request) -> web.Response:
         path = self._files.get(request.match_info.get("name", "index.html"))

@@ -2,7 +2,8 @@ import { chart } from "./chart.js";
 import { scaleOf } from "./colours.js";
 import { html, quiet } from "./dom.js";
 import { activity, badge, byUrgency, clock, figure, marked, message, place, staleness, timeToLimit } from "./format.js";
-import { boardCard, legend } from "./heatmap.js";
+import { fieldsOf } from "./fields.js";
+import { boardMaps } from "./heatmap.js";
 
 const tile = (title, value, note) => html("div", { class: "card" }, quiet(title), html("b", {}, value), quiet(note));
 
@@ -36,6 +37,7 @@ function alertLog(events) {
 }
 
 export function deviceView(name) {
+  const maps = boardMaps(fieldsOf(name));
   return {
     path: `api/devices/${encodeURIComponent(name)}`,
     missing: (main) => main.replaceChildren(html("p", { class: "card" }, `No device is named ${name}.`)),
@@ -45,15 +47,13 @@ export function deviceView(name) {
       const points = drawn.length ? drawn : boards.flatMap((board) => board.points);
       const scale = points.length ? scaleOf(points) : null;
       const age = staleness(device, reply);
-      const [plates, others] = [true, false].map((wanted) => boards.filter((board) => Boolean(board.layout) === wanted));
-      const cards = (some) => some.length > 0 && html("div", { class: "boards" }, some.map((board) => boardCard(board, scale, horizon)));
       const [worst, ...further] = byUrgency(device.alerts);
       const parts = [
         html("div", { class: "line" }, html("h1", {}, device.name), badge(device.status),
           quiet([activity(device), device.model, device.firmware, age].filter(Boolean).join(" · "))),
         device.error && !worst && html("p", { class: "card alert down" }, device.error),
         worst && notice(worst),
-        html("div", { class: `stack ${age ? "old" : ""}` }, tiles(device), device.stops.length > 0 && stopCard(device.stops), cards(plates), drawn.length > 0 && legend(scale), cards(others)),
+        html("div", { class: `stack ${age ? "old" : ""}` }, tiles(device), device.stops.length > 0 && stopCard(device.stops), maps(boards, horizon)),
         ...further.map(notice),
         html("section", { class: "card stack" },
           html("div", { class: "line" }, html("h2", {}, "Recent history, °C"),

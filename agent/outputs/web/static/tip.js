@@ -6,10 +6,10 @@ const ORIGINS = { measured: "measured", derived: "derived from another sensor", 
 let pointer = null;
 
 export function describe(point, horizon) {
-  const sigma = point.origin === "estimated" ? ` ± ${point.sigma.toFixed(1)}` : "";
+  const sigma = point.origin === "estimated" ? ` ± ${figure(point.sigma, "K", 1)}` : "";
   const limits = ["warning", "critical"].filter((level) => point[level] !== null);
   return [
-    `${point.name}: ${point.temperature.toFixed(1)}${sigma} °C`,
+    `${point.name}: ${figure(point.temperature, "°C", 1)}${sigma}`,
     ORIGINS[point.origin],
     point.forecast !== null && `in ${horizon} s: ${figure(point.forecast, "°C", 1)}`,
     limits.map((level) => `${level} ${figure(point[level], "°C")}`).join(", "),
@@ -17,7 +17,8 @@ export function describe(point, horizon) {
 }
 
 export function refreshTip() {
-  const text = pointer && document.elementFromPoint(...pointer)?.dataset.tip;
+  const target = pointer && document.elementFromPoint(...pointer);
+  const text = target && [target.dataset.tip, target.closest(".plate")?.tipAt(...pointer)].filter(Boolean).join("\n");
   tip.hidden = !text;
   if (!text) return;
   tip.textContent = text;
