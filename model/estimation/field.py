@@ -34,7 +34,7 @@ class FieldEstimate:
     """One board at one moment. Temperatures are on the model's scale, without a firmware's offset."""
 
     def __init__(self, step: LastStep) -> None:
-        self._estimator, self._conditions, self._model = step.estimator, step.conditions, step.estimator.model
+        self._estimator, self._conditions, self.model = step.estimator, step.conditions, step.estimator.model
         self._memory = State(dict(step.state.values))
         estimate = step.estimator.step(
             self._memory, np.array([_INSTANT]), step.conditions, step.readings[None]
@@ -44,7 +44,7 @@ class FieldEstimate:
         read = (sensed >= 0) & np.isfinite(step.readings)
         self._measured, self._points = sensed[read], estimate.mean[0].copy()
         self._points[self._measured] = step.readings[read]
-        ambient = self._model.board.ambient
+        ambient = self.model.board.ambient
         inlet = unmeasured_inlet(estimate, step.conditions, ambient, step.estimator.spread)[0, 0]
         self._warmer_inlet = float(np.nan_to_num(inlet - ambient))
 
@@ -70,7 +70,7 @@ class FieldEstimate:
         is spread between the points. A mount is taken to be as the board file has it.
         """
         loop, scale = self._open_loop, float(self._estimate.plate_scale.mean())
-        weights = self._model.level_weights(self._conditions.fan)[0]
+        weights = self.model.level_weights(self._conditions.fan)[0]
         inlet = self._memory.values["inlet"].item() + self._warmer_inlet
         nodes = weights @ field.held + weights @ field.inlet_weight * inlet + scale * self._rise(field, ahead)
 
@@ -82,7 +82,7 @@ class FieldEstimate:
         # A part that is cooler than its mount alone would make it does not chill the plate below the air.
         under_points = np.maximum(points - loop.mount[0], np.minimum(air, points))
         left = under_points - air - scale * rise
-        result: Floats = nodes.reshape(len(field.y), -1) + _spread(self._model.board, left, field.x, field.y)
+        result: Floats = nodes.reshape(len(field.y), -1) + _spread(self.model.board, left, field.x, field.y)
         return result
 
     def _rise(self, field: CompiledField, ahead: float) -> Floats:

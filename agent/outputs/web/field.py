@@ -11,7 +11,7 @@ from agent.outputs.payloads import rounded
 from agent.outputs.web.api import Json, Watched
 from model.arrays import Floats
 from model.compiled_field import CompiledField
-from model.estimation.field import FieldEstimate, LastStep
+from model.estimation.field import FieldEstimate
 
 _PATIENCE = 25.0
 """Seconds that a request waits for a model and its field."""
@@ -27,12 +27,12 @@ async def field_reply(daemon: Watched, name: str, query: Mapping[str, str]) -> t
         if (view := query.get("view", "now")) not in _AHEAD:
             raise _RefusedError(f"`view` must be one of: {', '.join(_AHEAD)}.", 400)
         async with asyncio.timeout(_PATIENCE):
-            board_id, step, field = await _ready(daemon, name, query.get("board"))
+            board_id, estimate, field = await _ready(daemon, name, query.get("board"))
     except _RefusedError as refusal:
         return {"error": refusal.args[0]}, refusal.args[1]
     except TimeoutError:
         return {"error": "The field is still being worked out. Ask again in a moment."}, 503
-    estimate, model = FieldEstimate(step), step.estimator.model
+    model = estimate.model
     rows = estimate.temperatures(field, _AHEAD[view]).round(2)
     return {
         "board": board_id,
@@ -46,19 +46,16 @@ async def field_reply(daemon: Watched, name: str, query: Mapping[str, str]) -> t
     }, 200
 
 
-async def _ready(daemon: Watched, name: str, wanted: str | None) -> tuple[str, LastStep, CompiledField]:
+async def _ready(daemon: Watched, name: str, wanted: str | None) -> tuple[str, FieldEstimate, CompiledField]:
+    """The estimate is that of the request's moment, so a miner that stops during the wait costs no answer."""
     while True:
         board = _board(daemon, name, wanted)
         if board and board.last_step:
-            model = board.last_step.estimator.model
+            estimate = FieldEstimate(board.last_step)
             try:
-                field = await daemon.compiled_field(model)
+                return board.id, estimate, await daemon.compiled_field(estimate.model)
             except Exception as error:
                 raise _RefusedError(f"The field could not be compiled ({error}).", 503) from error
-            # That may have taken long enough for newer readings, or for another model.
-            board = _board(daemon, name, wanted)
-            if board and board.last_step and board.last_step.estimator.model is model:
-                return board.id, board.last_step, field
         await asyncio.sleep(0.2)
 
 

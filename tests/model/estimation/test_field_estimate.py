@@ -21,7 +21,7 @@ from model.sharing import PowerSharing, with_powers
 
 @pytest.fixture(autouse=True)
 def few_nodes(monkeypatch):
-    monkeypatch.setattr("model.field._NODES", 400)
+    monkeypatch.setattr("model.field._NODES", 500)
 
 
 def compile_both(board):
@@ -92,9 +92,8 @@ def test_a_board_for_the_mesh_solver_has_a_field_with_its_cut_out():
     assert served == pytest.approx(solved(board, conditions), abs=0.2, nan_ok=True)
 
 
-def test_it_passes_through_board_sensors(monkeypatch):
-    monkeypatch.setattr("model.field._NODES", 1500)
-    model, field = compile_both(compiled("antminer-s19")[0].board)
+def test_it_passes_through_board_sensors():
+    model, field = compiled("antminer-s19")
     board, first = model.board, len(model.board.sources)
     readings = dict(enumerate([47.0, 52.0, 71.0, 64.0], first))
     served = after(model, [(NEVER, Conditions.of(board.power))], readings).temperatures(field)

@@ -83,7 +83,8 @@ function mark({ point, value, x, y, width, height }, unit, field, look) {
     ? ["rect", { x: x - width / 2, y: y - height / 2, width, height, rx: Math.min(width, height) / 8 }]
     : ["circle", { cx: x, cy: y, r: 2.6 * unit }];
   const light = colour && 0.3 * colour[0] + 0.6 * colour[1] + 0.1 * colour[2] > 140;
-  const label = { x, y, "font-size": 2.8 * unit, fill: light ? "#000" : "#fff" };
+  // Above the middle of a large part, where a hot spot may lie.
+  const label = { x, y: height > 9 * unit ? y - height / 2 + 2.2 * unit : y, "font-size": 2.8 * unit, fill: light ? "#000" : "#fff" };
   const labelled = colour && (!width || Math.min(width, height) > 5 * unit);
   return [svg(tag, { ...outline, class: "casing" }), svg(tag, { ...outline, ...common }),
     labelled && svg("text", label, look.scale.label(value).split(/\s/)[0])];
