@@ -72,7 +72,7 @@ FIRING = {
     "fan_still": Phrase("{point} has stopped", _FAN),
     "fan_absent": Phrase("{point} is no longer reported", _FAN),
     "sensor_stuck": Phrase("{point} has been stuck at {value:.1f} °C for {minutes:.0f} min", _CABLE),
-    "sensor_cold": Phrase("{point} reads {value:.1f} °C where about {expected:.0f} is expected", _CABLE),
+    "sensor_cold": Phrase("{point} reads {value:.1f} °C where about {expected:.0f} °C is expected", _CABLE),
     "sensor_absent": Phrase("{point} is no longer reported", _CABLE),
     "board_silent": Phrase(
         "it gives no readings",
