@@ -20,8 +20,8 @@ from model.board import Board, Source
 
 Json = dict[str, object]
 _URGENCY = ("critical", "down", "warning", "ok")
-_TURN = 0.01
-"""Seconds of work on the list of devices, after which the polls get their turn."""
+_TURN, _LONGEST_TURN = 0.02, 0.1
+"""CPU seconds of work on the list of devices, after which the polls get their turn."""
 
 
 class IncidentDesk(Protocol):
@@ -63,14 +63,16 @@ class Watched(Protocol):
 
 async def fleet(daemon: Watched) -> bytes:
     """Encoded device by device, since a farm's list in one piece would hold up the polls."""
-    devices, began = [], time.monotonic()
+    devices, until = [], time.thread_time() + _TURN
     for each in daemon.config.devices:
         if report := daemon.report(each.name):
             summary = _summary(*report) | {"labels": dict(each.labels)}
             devices.append((_worst_first(summary), encode(summary)))
-        if time.monotonic() - began > _TURN:
+        if (paused := time.thread_time()) > until:
             await asyncio.sleep(0)
-            began = time.monotonic()
+            # A busy daemon's polls take long turns. With short ones beside them, the page would give up.
+            now = time.thread_time()
+            until = now + min(max(now - paused, _TURN), _LONGEST_TURN)
     listed = b",".join(text for _, text in sorted(devices))
     return b'%b,"devices":[%b]}' % (encode(_site(daemon)).removesuffix(b"}"), listed)
 

@@ -25,7 +25,7 @@ function summary(devices) {
       const some = devices.filter((device) => device.activity === doing);
       return some.length ? [quiet(`${some.length} ${activity(some[0])}`)] : [];
     }),
-    quiet(watts ? marked(watts / 1000, "kW", origin, 2) : ""),
+    quiet(watts ? marked(watts / 1000, "kW", origin, watts < 1e5 ? 2 : 0) : ""),
   ];
 }
 

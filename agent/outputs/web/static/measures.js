@@ -14,7 +14,7 @@ export const MEASURES = {
   headroom: {
     title: "Headroom",
     meaning: "to the nearest limit",
-    ends: () => [40, 0],
+    ends: () => [24, 0],
     tick: (kelvin) => figure(kelvin, "K"),
     text: (device, digits) => figure(device.headroom, "K", digits),
   },
