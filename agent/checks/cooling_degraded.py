@@ -20,7 +20,7 @@ _FILTER = 3600.0
 _FIRES, _CLEARS = 0.15, 0.09
 _LEAST_PATTERN = 2.5
 """K rms. Whole-degree sensors say nothing of a smaller one."""
-_BY_FAN = 0.2
+BY_FAN = 0.2
 """How far the model's dependence on fan speed may be off, as an exponent."""
 
 
@@ -79,7 +79,7 @@ class CoolingDegraded(Check):
             baseline.learn(self._without_loss(trend, name, review, index), seconds, log_fan, log_power)
             return
         trend.loaded_since, trend.sound = review.loaded_since, {}
-        allowance = _BY_FAN * abs(log_fan - baseline.log_fan)
+        allowance = BY_FAN * abs(log_fan - baseline.log_fan)
         allowance += BY_POWER[review.power.origin] * abs(log_power - baseline.log_power)
         # It fades no faster than the filter forgets that operating point.
         allowance = trend.allowance = max(allowance, trend.allowance * math.exp(-seconds / _FILTER))

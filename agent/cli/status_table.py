@@ -30,7 +30,7 @@ def fleet_view(answer: Json) -> list[Text]:
     counts = Counter(_status(device, answer) for device in devices)
     tally = ", ".join(f"{count} {status}" for status, count in counts.items())
     lines = [_line(f"{answer['name']}: {tally or 'no devices'}", "bold"), Text(), *_incidents(answer)]
-    lines += _summary(devices, answer)
+    lines += _summary(devices, answer) + _attention(answer)
     problems = [line for device in devices for line in _problems(device, answer)]
     return [*lines, *([Text(), *problems] if problems else []), Text(), _line(_KEY, "dim")]
 
@@ -61,6 +61,12 @@ def _incidents(answer: Json) -> list[Text]:
     lines = [_line(incident_line(each), _STYLES[each["severity"]]) for each in answer.get("incidents", ())]
     lines += [_line(mute_line(mute, answer["now"])) for mute in answer.get("mutes", ())]
     return [*lines, Text()] if lines else []
+
+
+def _attention(answer: Json) -> list[Text]:
+    """A daemon of an earlier release lists none."""
+    lines = [_line(f"{each['device']}: {each['message']}") for each in answer.get("attention", ())]
+    return [Text(), _line("To look at today", "bold"), *lines] if lines else []
 
 
 def _message(alert: Json) -> str:

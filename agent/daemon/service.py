@@ -20,6 +20,7 @@ from agent.core.faults import ClockCheck, fault_gauge
 from agent.core.learnt import DeviceMemory
 from agent.core.snapshot import HORIZON, Report, Snapshot
 from agent.daemon import systemd
+from agent.daemon.attention import Attention
 from agent.daemon.desk import Desk
 from agent.daemon.fanout import Outputs
 from agent.daemon.planner import Planner
@@ -60,6 +61,7 @@ class Daemon:
         self._journal = Journal(config.state_dir / _STORE)
         self._outputs = Outputs(self._journal)
         self.desk = Desk(self._journal, self._outputs.tell, self._remark)
+        self.attention = Attention(self._journal)
         self._planner = Planner(self._journal)
         self._ticking: asyncio.Task[None] | None = None
         self._memories: dict[str, DeviceMemory] = {}
@@ -105,10 +107,11 @@ class Daemon:
         while True:
             try:
                 self.desk.tick(Moment.now())
+                self.attention.tick(Moment.now())
                 self._desk_fails = False
             except Exception:
                 if not self._desk_fails:
-                    log.exception("Incidents could not be made. Please report this fault")
+                    log.exception("Incidents or the ranking could not be made. Please report this fault")
                 self._desk_fails = True
             await asyncio.sleep(_TICK)
 
@@ -131,6 +134,7 @@ class Daemon:
         await asyncio.gather(*(poller.stop() for poller in self.pollers.values()))
         for name, poller in self.pollers.items():
             self._journal.remember(name, poller.memory())
+        self.attention.save()
         await self._feeds.keep_only(())
         await self._planner.stop()
         await self._models.close()
@@ -144,6 +148,7 @@ class Daemon:
         if not self._journal.opened:
             self._memories = await self._journal.open()
             self.desk.restore(Moment.now())
+            self.attention.restore()
         sooner = config.interval < self.config.interval
         self.config = config
         self._scheduler.set(config.interval, len(config.devices))
@@ -201,6 +206,7 @@ class Daemon:
         await self.pollers.pop(name).stop()
         self._memories[name] = poller.memory()
         self._metrics.forget(name)
+        self.attention.forget(name)
 
     def _start_pollers(self) -> None:
         idle = [poller for poller in self.pollers.values() if not poller.running]
@@ -240,6 +246,7 @@ class Daemon:
         self._outputs.publish(state, alerts, events)
         self.history.add(state, events, time.time())
         self._journal.after_commit(state.name, lambda: self._update_metrics(state, alerts))
+        self.attention.see(state, Moment.now())
 
     def _remark(self) -> None:
         for poller in self.pollers.values():
@@ -253,6 +260,7 @@ class Daemon:
         """Forget all that was learnt of a device, and end its alerts. False if there is no such device."""
         if poller := self.pollers.get(name):
             poller.reset()
+            self.attention.forget(name)
         return poller is not None
 
     def _report(self, poller: Poller) -> Report:
@@ -261,7 +269,7 @@ class Daemon:
 
     def _update_metrics(self, state: Snapshot, alerts: Sequence[Alert]) -> None:
         if poller := self.pollers.get(state.name):
-            self._metrics.update(state, alerts, poller.config.labels)
+            self._metrics.update(state, alerts, poller.config.labels, self.attention.standings.get(state.name))
 
     def about(self) -> dict[str, object]:
         return {"name": self.config.name, "interval": self.config.interval, "horizon": HORIZON}

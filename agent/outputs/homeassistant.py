@@ -28,6 +28,21 @@ _OF_A_MINER: dict[str, dict[str, object]] = {
     "hashrate": {"name": "Hashrate", "unit_of_measurement": "TH/s", "icon": "mdi:pickaxe"},
     "efficiency": {"name": "Efficiency", "unit_of_measurement": "J/TH", "icon": "mdi:leaf"},
     "activity": {"name": "Activity", "device_class": "enum", "options": list(get_args(Activity))},
+    "cooling": {"name": "Cooling", "icon": "mdi:fan", "suggested_display_precision": 2},
+    "inlet_estimate": {"name": "Estimated inlet", "device_class": "temperature", "unit_of_measurement": "°C"},
+    # Few miners are hydros.
+    "coolant_flow": {
+        "name": "Coolant flow",
+        "device_class": "volume_flow_rate",
+        "unit_of_measurement": "L/min",
+        "enabled_by_default": False,
+    },
+}
+_FLAGS = {"problem": ("alerts", {"name": "Problem", "device_class": "problem"})}
+"""Binary sensors, each with its topic. They stay available while the device is silent."""
+_FLAGS_OF_A_MINER = {
+    "thermal_stop": ("alerts", {"name": "Thermal stop", "device_class": "heat"}),
+    "planned_downtime": ("state", {"name": "Planned downtime", "icon": "mdi:calendar-clock"}),
 }
 _VALUES = {
     **{key: f"value_json.{key}" for key in _OF_A_MINER},
@@ -39,12 +54,16 @@ _VALUES = {
         "[value_json.time_to_warning, value_json.time_to_critical] | reject('none') | min | default(none)"
     ),
     "problem": "'ON' if value_json else 'OFF'",
+    "thermal_stop": "'ON' if 'thermal_stop' in value_json | map(attribute='kind') | list else 'OFF'",
+    "planned_downtime": "'ON' if value_json.planned_downtime else 'OFF'",
 }
 _ATTRIBUTES = {
     "hottest": "dict(board=value_json.hottest.board, point=value_json.hottest.point, "
     "origin=value_json.hottest.origin)",
     "power": "dict(origin=value_json.power_origin)",
     "problem": "dict(messages=value_json | map(attribute='message') | list, "
+    "kinds=value_json | map(attribute='kind') | unique | list, "
+    "muted=value_json | length > 0 and value_json | rejectattr('muted') | list | length == 0, "
     "critical='critical' in value_json | map(attribute='severity') | list)",
 }
 
@@ -93,13 +112,13 @@ def discovery_payload(
         }
         for key, sensor in (_SENSORS | _OF_A_MINER if is_miner else _SENSORS).items()
     }
-    components["problem"] = {
-        "platform": "binary_sensor",
-        "name": "Problem",
-        "device_class": "problem",
-        **_reading(base, "problem", "alerts"),
-        "availability": [daemon_up],
-    }
+    for key, (leaf, flag) in (_FLAGS | _FLAGS_OF_A_MINER if is_miner else _FLAGS).items():
+        components[key] = {
+            "platform": "binary_sensor",
+            **flag,
+            **_reading(base, key, leaf),
+            "availability": [daemon_up],
+        }
     known = {key: text for key, text in (("model", model), ("sw_version", firmware)) if text}
     about = {"identifiers": [base], "name": device, **known}
     return encode({"device": about, "origin": {"name": "rigtherm"}, "components": components})

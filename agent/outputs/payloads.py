@@ -20,6 +20,8 @@ def state_fields(device: Snapshot) -> dict[str, object]:
     forecast = device.hottest_forecast()
     to_warning = min((board.seconds_to_warning for board in device.boards), default=None)
     to_critical = min((board.seconds_to_critical for board in device.boards), default=None)
+    cooling = [board.cooling.mean for board in device.boards if math.isfinite(board.cooling.mean)]
+    inlets = [board.inlet.mean for board in device.boards if math.isfinite(board.inlet.mean)]
     watts = rounded(power.watts if power else None, 1)
     return {
         "up": device.up,
@@ -28,6 +30,8 @@ def state_fields(device: Snapshot) -> dict[str, object]:
         "hashrate": significant(device.hashrate),
         "efficiency": significant(device.efficiency),
         "coolant_flow": rounded(device.coolant_flow, 1),
+        "cooling": rounded(min(cooling, default=None), 2),
+        "inlet_estimate": rounded(sum(inlets) / len(inlets) if inlets else None, 1),
         "power": watts,
         "power_origin": power.origin if power and watts is not None else None,
         "safe_power": rounded(device.safe_power, 1),

@@ -8,6 +8,7 @@ from prometheus_client.registry import Collector
 
 from agent.core.alert import Alert
 from agent.core.snapshot import Snapshot
+from agent.core.standing import Standing
 from agent.outputs.series import GAUGES, device_series
 
 _HEADINGS = [
@@ -27,8 +28,8 @@ class Metrics(Collector):
         self._registry.register(self)
         ProcessCollector(registry=self._registry)
 
-    def update(self, device: Snapshot, alerts: Sequence[Alert], labels: Mapping[str, str]) -> None:
-        self._devices[device.name] = device_series(device, alerts, labels, self._kinds, chips=self.chips)
+    def update(self, device: Snapshot, alerts: Sequence[Alert], labels: Mapping[str, str], standing: Standing | None = None) -> None:
+        self._devices[device.name] = device_series(device, alerts, labels, self._kinds, chips=self.chips, standing=standing)
 
     def forget(self, name: str) -> None:
         self._devices.pop(name, None)

@@ -17,6 +17,7 @@ import numpy as np
 from agent.core.alert import Alert
 from agent.core.readings import Origin
 from agent.core.snapshot import Activity, BoardSnapshot, Snapshot
+from agent.core.standing import Standing
 from model.limits import Part
 
 GAUGES = {
@@ -35,6 +36,8 @@ GAUGES = {
     "activity": "1 for what a miner is doing: hashing, idle, or stopped for heat.",
     "cooling_ratio": "A board's cooling against its model: 1 is as modelled, and less is worse.",
     "cooling_sigma_ratio": "Standard deviation of the cooling.",
+    "peer_excess_celsius": "How much hotter than others of its model, at equal power, fans and inlet.",
+    "peer_outlier": "1 if it is cooled so much worse than its peers that it is worth a visit.",
     "inlet_estimate_celsius": "A board's inlet temperature, where none is measured.",
     "inlet_estimate_sigma_celsius": "Standard deviation of the inlet's estimate.",
     "coolant_flow_liters_per_second": "Flow of the coolant, estimated from the power and its rise.",
@@ -130,7 +133,7 @@ _board_series = lru_cache(maxsize=512)(_BoardSeries)
 
 
 def device_series(
-    device: Snapshot, alerts: Sequence[Alert], labels: Mapping[str, str], kinds: _Kinds, *, chips: bool
+    device: Snapshot, alerts: Sequence[Alert], labels: Mapping[str, str], kinds: _Kinds, *, chips: bool, standing: Standing | None = None
 ) -> list[bytes]:
     """The lines of each gauge, in the order of GAUGES."""
     boards, values = [], []
@@ -139,6 +142,8 @@ def device_series(
         boards.append(_board_series(board.id, board.names, board.parts, board.origins, limits, chips))
         values += boards[-1].values(board)
     own = _of_the_device(device) | _of_a_miner(device) | _of_muted(alerts)
+    if standing:
+        own |= {("peer_excess_celsius", ""): standing.excess, ("peer_outlier", ""): float(standing.listed)}
     values += own.values()
     active = frozenset((alert.kind, alert.severity) for alert in alerts)
     template, pick = _template(tuple(boards), tuple(own), bytes(map(math.isfinite, values)), kinds, active)

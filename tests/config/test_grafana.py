@@ -12,6 +12,7 @@ from urllib.parse import urlencode
 import pytest
 import yaml
 
+from agent.outputs.series import GAUGES
 from tests.support.daemon import Daemon, Prometheus, get, rigtherm
 from tests.support.demo import assert_whole_story
 from tests.support.needs import ROOT, eventually, free_port, program
@@ -20,6 +21,8 @@ from tools.dashboards.__main__ import write
 FOLDER = ROOT / "config/grafana/dashboards"
 DASHBOARDS = {path.stem: json.loads(path.read_text()) for path in sorted(FOLDER.glob("*.json"))}
 RULES = ROOT / "config/prometheus/rigtherm.rules.yml"
+NOT_IN_THE_DEMO = {"To look at today": [5000, 70, 9], "Over its peers": [9], "Coolant flow": [9]}
+"""Panels for what one air-cooled miner does not have, with what they show of a made-up fleet."""
 each_dashboard = pytest.mark.parametrize("name", ["fleet", "device"])
 
 
@@ -70,12 +73,37 @@ def test_the_worst_machines_rank_first(tmp_path):
             series[f"rigtherm_headroom_celsius{{{labels}}}"] = headroom
         if alert:
             series[f'rigtherm_alert_active{{{labels}, kind="{alert[0]}", severity="{alert[1]}"}}'] = 1
-    (table,) = (panel for panel in DASHBOARDS["fleet"]["panels"] if panel["type"] == "table")
+    table, _ = (panel for panel in DASHBOARDS["fleet"]["panels"] if panel["type"] == "table")
     columns = [target["expr"].replace("$instance", ".+") for target in table["targets"]]
     cases = [{"expr": f"count({each})", "exp_samples": [{"labels": "{}", "value": 6}]} for each in columns]
     for place, (daemon, name) in enumerate(machines, 1):
         last = {"labels": f'{{instance="{daemon}", device="{name}"}}', "value": 0}
         cases.append({"expr": f"0 * abs(bottomk(1, topk({place}, {columns[-1]})))", "exp_samples": [last]})
+    check_queries(tmp_path, series, cases)
+
+
+def test_the_panels_that_the_demo_leaves_empty(tmp_path):
+    gauges = {"fan_speed_rpm": 5000, "hottest_celsius": 70, "peer_excess_celsius": 9}
+    gauges |= {"coolant_flow_liters_per_second": 0.15}
+    assert {*gauges, "peer_outlier"} <= GAUGES.keys()
+    series = {
+        f'rigtherm_{gauge}{{instance="a", device="{name}"}}': value
+        for name, listed in (("dusty", 1), ("fine", 0))
+        for gauge, value in (gauges | {"peer_outlier": listed}).items()
+    }
+    panels = {panel["title"]: panel for board in DASHBOARDS.values() for panel in board["panels"]}
+    cases = [
+        {
+            "expr": f"sum by (device) ({Template(target['expr']).substitute(instance='a', device='dusty')})",
+            "exp_samples": [{"labels": '{device="dusty"}', "value": value}],
+        }
+        for title, values in NOT_IN_THE_DEMO.items()
+        for target, value in zip(panels[title]["targets"], values, strict=True)
+    ]
+    check_queries(tmp_path, series, cases)
+
+
+def check_queries(tmp_path, series, cases):
     inputs = [{"series": name, "values": str(value)} for name, value in series.items()]
     path = tmp_path / "ranking.yml"
     path.write_text(
@@ -138,7 +166,8 @@ def test_the_demo_tells_its_story_and_every_query_has_data_over_it(tmp_path):
         assert history.numbers('ALERTS{alertname="RigthermAlert", kind="overheat", severity="critical"}')
         eventually(lambda: prometheus.query("up == 0"))
         fleet, device = (answers(history, DASHBOARDS[name]) for name in ("fleet", "device"))
-    assert [query for board in (fleet, device) for query, numbers in board.items() if not numbers] == []
+    empty = {query[0] for board in (fleet, device) for query, numbers in board.items() if not numbers}
+    assert empty == NOT_IN_THE_DEMO.keys()
     assert fleet["Critical", "stat", "A"] == fleet["Daemons down", "stat", "A"] == {0, 1}
     assert 3 in device["State", "stat", "A"]
     assert device["Hottest point: $part", "timeseries", "D"] == {

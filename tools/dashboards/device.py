@@ -46,10 +46,10 @@ def device() -> Dashboard:
         )
     )
     alerts = timeline("Alerts", "On any board of this machine.", severity(_SCOPE, "kind"), "{{kind}}", 12)
-    for panel in (*_numbers(), _against_limits(), alerts, _time_left()):
+    for panel in (*_numbers(), *_production(), _against_limits(), alerts, _time_left()):
         board.with_panel(panel)
     board.with_row(Row("Power and cooling"))
-    for drive in _drives():
+    for drive in (*_drives(), *_cooling()):
         board.with_panel(drive)
     return board.with_row(Row("Measured and estimated")).with_panel(_origins()).with_panel(_points())
 
@@ -77,6 +77,25 @@ def _numbers() -> list[stat.Panel]:
             "s",
         ).thresholds(style.TIME_LEFT),
         number("Power", "With its origin.", _series("power_watts"), "watt", "{{origin}}, at the {{supply}}"),
+    ]
+
+
+def _production() -> list[stat.Panel]:
+    yes_or_no = [style.words({0: ("No", style.GREY), 1: ("Yes", style.SKY)})]
+    muted = f"count({_series('alert_muted')}) or 0 * count({_series('source_up')})"
+    return [
+        number(
+            "Activity", "Stopped is for heat, and idle for any other reason.", f"{_series('activity')} == 1", legend="{{state}}"
+        ).text_mode(BigValueTextMode.NAME),
+        number("Hashrate", "0 while it does not hash.", _series("hashrate_hashes_per_second"), style.HASHES),
+        number(
+            "Efficiency", "With the origin of its power.", _series("efficiency_joules_per_terahash"), style.JOULES, "{{origin}}"
+        ).decimals(1),
+        number(
+            "Over its peers", "At equal power, fans and inlet. It takes six machines of a model.", _series("peer_excess_celsius"), style.KELVIN
+        ).decimals(1),
+        number("Planned downtime", "It may be off now.", _series("planned_downtime")).mappings(yes_or_no),
+        number("Muted alerts", "Each kind and severity counts once.", muted),
     ]
 
 
@@ -123,6 +142,16 @@ def _drives() -> list[timeseries.Panel]:
     ]
 
 
+def _cooling() -> list[timeseries.Panel]:
+    cooling, inlet = (Line("{{name}}", _named(_series(name))) for name in ("cooling_ratio", "inlet_estimate_celsius"))
+    flow = Line("estimated", f"60 * {_series('coolant_flow_liters_per_second')}", style.PURPLE)
+    return [
+        graph("Cooling", "Against the board's model: 100% is as modelled.", "percentunit", cooling, width=8),
+        graph("Estimated inlet", "Only where no inlet is measured.", "celsius", inlet, width=8),
+        graph("Coolant flow", "Of a hydro. Trust its changes more than its level.", "flowlpm", flow, width=8).min(0),
+    ]
+
+
 def _origins() -> timeseries.Panel:
     mean, sigma = _series("temperature_celsius", 'origin="estimated"'), _series("temperature_sigma_celsius")
     upper, lower = (f"max({mean} {sign} ignoring (origin) 2 * {sigma})" for sign in "+-")
@@ -150,7 +179,7 @@ def _points() -> table.Panel:
     origins = style.words({origin: (origin, colour) for origin, colour in style.ORIGINS.items()})
     return ranking(
         "Hottest points",
-        "Only an estimate has a sigma.",
+        "Only an estimate has a sigma. chip_max is a board's hottest die, where none is measured.",
         {"board": "Board", "point": "Point", "origin": "Origin"},
         Column(
             "Sigma",

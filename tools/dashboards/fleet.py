@@ -21,6 +21,7 @@ from tools.dashboards.queries import EACH, active, severity, state
 _SCOPE = 'instance=~"$instance"'
 _UP = f"rigtherm_source_up{{{_SCOPE}}}"
 _HEADROOM = f"rigtherm_headroom_celsius{{{_SCOPE}}}"
+_HASHRATE = f"rigtherm_hashrate_hashes_per_second{{{_SCOPE}}}"
 _STATE = state(_SCOPE)
 _DEVICE_URL = (
     "/d/rigtherm-device?${datasource:queryparam}&${__url_time_range}"
@@ -31,7 +32,7 @@ _DEVICE_URL = (
 def fleet() -> Dashboard:
     board = page("fleet", "Which machines need attention, and how the whole site is doing.")
     board.with_variable(variable("instance", "Daemon", 'up{job="rigtherm"}', several=True).all_value(".+"))
-    for panel in (*_numbers(), _worst()):
+    for panel in (*_numbers(), *_production(), _worst(), _against_peers()):
         board.with_panel(panel)
     board.with_row(Row("Over time"))
     for trend in _trends():
@@ -71,6 +72,45 @@ def _numbers() -> list[stat.Panel]:
     ]
 
 
+def _production() -> list[stat.Panel]:
+    def doing(activity: str) -> str:
+        return f'sum(rigtherm_activity{{{_SCOPE}, state="{activity}"}})'
+
+    watts = f"sum(rigtherm_power_watts{{{_SCOPE}}} and on ({EACH}) {_HASHRATE} > 0)"
+    powered = f"sum({_HASHRATE} and on ({EACH}) rigtherm_power_watts{{{_SCOPE}}})"
+    muted = f"count(max by ({EACH}) (rigtherm_alert_muted{{{_SCOPE}}})) or 0 * count({_UP})"
+    return [
+        number("Hashrate", "Of all miners that reply.", f"sum({_HASHRATE})", style.HASHES),
+        number(
+            "Efficiency", "Of the miners that hash. Power may be estimated.", f"1e12 * {watts} / {powered}", style.JOULES
+        ).decimals(1),
+        number("Idle", "Miners that do not hash, for a reason other than heat.", doing("idle")),
+        number("Stopped for heat", "By their own firmware.", doing("stopped")).thresholds(
+            style.scale("text", (1, style.CRITICAL))
+        ),
+        number("Planned downtime", "Machines that may be off now.", f"sum(rigtherm_planned_downtime{{{_SCOPE}}})"),
+        number("Muted", "Machines with a muted alert. They still count above.", muted),
+    ]
+
+
+def _against_peers() -> table.Panel:
+    listed = f"max by ({EACH}) (rigtherm_peer_outlier{{{_SCOPE}}} == 1)"
+
+    def column(how: str, name: str) -> str:
+        return f"{how} by ({EACH}) (rigtherm_{name}{{{_SCOPE}}}) and {listed} or NaN * {listed}"
+
+    return ranking(
+        "To look at today",
+        "Machines that are cooled clearly worse than others of their model, at equal power, fans and inlet."
+        " Empty where all are alike.",
+        {"device": "Machine", "instance": "Daemon"},
+        Column("Fastest fan", column("max", "fan_speed_rpm"), "rotrpm"),
+        Column("Hottest", column("max", "hottest_celsius"), "celsius", 1),
+        Column("Over its peers", column("max", "peer_excess_celsius"), style.KELVIN, 1),
+        rows=20,
+    ).override_by_name("Machine", style.properties(links=[link("Open this machine", _DEVICE_URL).build()]))
+
+
 def _or_unknown(expression: str) -> str:
     """A row for every machine, so that an empty column still has the labels on which rows are joined."""
     return f"{expression} or on ({EACH}) NaN * max by ({EACH}) ({_UP})"
@@ -83,7 +123,7 @@ def _worst() -> table.Panel:
     headroom = f"min by ({EACH}) ({_HEADROOM})"
     return (
         ranking(
-            "Ten machines to look at today",
+            "Ten machines in most trouble now",
             "Critical first, then no reply, then warning; within each, the least headroom."
             " Temperatures include estimates. Click a machine to open it.",
             {"device": "Machine", "instance": "Daemon", "origin": "Power is"},
@@ -134,6 +174,16 @@ def _trends() -> list[timeseries.Panel]:
         .min(0)
         .decimals(0),
         _power(),
+        graph("Hashrate", "Of all miners that reply.", style.HASHES, Line("site", f"sum({_HASHRATE})", style.SKY)).min(0),
+        graph(
+            "Miners, by activity",
+            "Stopped is for heat, and idle for any other reason.",
+            "none",
+            *(
+                Line(name, f'sum(rigtherm_activity{{{_SCOPE}, state="{name}"}})', colour)
+                for name, colour in style.ACTIVITIES.items()
+            ),
+        ).min(0).decimals(0),
     ]
 
 

@@ -10,7 +10,8 @@ BLUE, SKY, TEAL, YELLOW = "#0072B2", "#56B4E9", "#009E73", "#F0E442"
 ORANGE, VERMILION, PURPLE, GREY = "#E69F00", "#D55E00", "#CC79A7", "#999999"
 FINE, WARNING, CRITICAL, SILENT = BLUE, ORANGE, VERMILION, PURPLE
 ORIGINS = {"measured": SKY, "derived": GREY, "estimated": PURPLE}
-KELVIN = "suffix: K"
+ACTIVITIES = {"hashing": SKY, "idle": GREY, "stopped": CRITICAL}
+KELVIN, JOULES, HASHES = "suffix: K", "suffix: J/TH", "si:H/s"
 
 
 def scale(base: str, *steps: tuple[float, str]) -> ThresholdsConfig:

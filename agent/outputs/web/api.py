@@ -12,6 +12,7 @@ from agent.core.alert import Alert
 from agent.core.incident import Incident, Mute
 from agent.core.readings import Stop
 from agent.core.snapshot import BoardSnapshot, Report, Snapshot
+from agent.core.standing import Standing
 from agent.outputs.payloads import alert_fields, event_fields, rounded, state_fields
 from agent.outputs.web.history import History
 from model.board import Board, Source
@@ -34,6 +35,12 @@ class IncidentDesk(Protocol):
     def unmute(self, devices: Collection[str], labels: Mapping[str, str], kinds: Collection[str]) -> int: ...
 
 
+class AttentionList(Protocol):
+    """The machines that are cooled worse than their peers, each with a sentence."""
+
+    def listed(self) -> list[tuple[Standing, str]]: ...
+
+
 class Watched(Protocol):
     """What the server needs of the daemon."""
 
@@ -42,6 +49,9 @@ class Watched(Protocol):
 
     @property
     def desk(self) -> IncidentDesk: ...
+
+    @property
+    def attention(self) -> AttentionList: ...
 
     @property
     def kinds(self) -> Sequence[str]: ...
@@ -59,7 +69,14 @@ class Watched(Protocol):
 
 def fleet(daemon: Watched) -> Json:
     devices = [_summary(*report) for report in daemon.reports()]
-    return {**daemon.about(), **incidents(daemon), "devices": sorted(devices, key=_worst_first)}
+    return {**daemon.about(), **incidents(daemon), "attention": _attention(daemon), "devices": sorted(devices, key=_worst_first)}
+
+
+def _attention(daemon: Watched) -> list[Json]:
+    return [
+        {"device": each.device, "excess": rounded(each.excess, 1), "peers": each.peers, "message": message}
+        for each, message in daemon.attention.listed()
+    ]
 
 
 def incidents(daemon: Watched, name: str | None = None) -> Json:

@@ -1,0 +1,106 @@
+"""Each machine's cooling against the median of others of its model.
+
+The cooling index already allows for power, fans and inlet. What the model has wrong is the same for all
+peers, so it drops out of the difference, and no baseline has to be learnt first.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from agent.checks.baselines import BY_POWER
+from agent.checks.cooling_degraded import BY_FAN, cooling_index
+from agent.core.snapshot import Snapshot
+from agent.core.standing import Standing
+from model.arrays import Floats
+
+_LEAST_PEERS = 5
+_FILTER = 600.0
+_AGREES_WITHIN = 0.03
+"""Of the index, from one review to the next. A warm-up or a garbled reading moves it further."""
+_HOLDS_FOR = 6 * 3600.0
+"""Seconds without a review, so that the list outlasts an afternoon's downtime."""
+_LEAST_SHORTFALL, _LEAST_SIGMAS, _LEAST_KELVIN = 0.12, 2.5, 3.0
+_STAYS_LISTED = 0.7
+"""The share of those three at which a machine leaves the list."""
+_SIGMA_PER_MAD = 1.4826
+
+
+@dataclass(slots=True)
+class _Machine:
+    group: Hashable
+    by_power: float
+    last_index: float
+    figures: Floats | None = None
+    """Filtered: the index, the K that a unit of it is worth, ln(rpm) and ln(W)."""
+    count: int = 0
+    seen: float = -math.inf
+    listed: bool = False
+
+
+class PeerRanking:
+    def __init__(self) -> None:
+        self._machines: dict[str, _Machine] = {}
+
+    def see(self, snapshot: Snapshot, now: float) -> None:
+        if not snapshot.reviewed:
+            return
+        reviews = [board.review for board in snapshot.boards if board.review]
+        judged = [(review, index) for review in reviews if (index := cooling_index(review)) is not None]
+        if not judged:
+            return
+        each_board = [
+            (
+                index,
+                review.airflow_sensitivity[np.isfinite(review.residuals)].max(),
+                math.log(np.fmax(review.conditions.fan[0], 1)),
+                math.log(review.power.watts),
+            )
+            for review, index in judged
+        ]
+        figures = np.mean(each_board, axis=0)
+        # With other sensors, or watts from another origin, the model errs in another way.
+        kinds = frozenset(
+            (r.model.board.name, r.sensed, r.power.origin, math.isnan(r.conditions.inlet[0])) for r, _ in judged
+        )
+        group = snapshot.model, snapshot.sample.cooling, kinds
+        machine = self._machines.get(snapshot.name)
+        if machine is None or machine.group != group:
+            self._machines[snapshot.name] = _Machine(group, BY_POWER[judged[0][0].power.origin], figures[0])
+            return
+        before, machine.last_index = machine.last_index, figures[0]
+        if abs(figures[0] - before) <= _AGREES_WITHIN or all(review.steady for review, _ in judged):
+            machine.count += 1
+            weight = max(1 / machine.count, -math.expm1((machine.seen - now) / _FILTER))
+            old = figures if machine.figures is None else machine.figures
+            machine.figures, machine.seen = old + weight * (figures - old), now
+
+    def forget(self, name: str) -> None:
+        self._machines.pop(name, None)
+
+    def standings(self, now: float) -> list[Standing]:
+        """Of every machine that has enough peers, worst first."""
+        groups: dict[Hashable, dict[str, _Machine]] = defaultdict(dict)
+        for name, machine in self._machines.items():
+            if now - machine.seen <= _HOLDS_FOR:
+                groups[machine.group][name] = machine
+        found = (each for group in groups.values() if len(group) > _LEAST_PEERS for each in _compare(group))
+        return sorted(found, key=lambda each: (-each.excess, each.device))
+
+
+def _compare(group: dict[str, _Machine]) -> Iterator[Standing]:
+    machines = list(group.values())
+    figures = np.array([machine.figures for machine in machines])
+    shortfall, _, log_fan, log_power = (figures - np.median(figures, axis=0)).T
+    excess = figures[:, 1] * np.exp(figures[:, 0]) * -np.expm1(-shortfall)
+    least = max(_LEAST_SHORTFALL, _LEAST_SIGMAS * _SIGMA_PER_MAD * float(np.median(np.abs(shortfall))))
+    # Far from its peers' operating point, a machine no longer shares the model's error with them.
+    doubt = np.hypot(BY_FAN * log_fan, machines[0].by_power * log_power)
+    strength = np.minimum(shortfall / np.hypot(least, _LEAST_SIGMAS * doubt / 2), excess / _LEAST_KELVIN)
+    columns = np.column_stack((strength, excess, shortfall, np.expm1(log_fan))).tolist()
+    for (name, machine), (stands_out, kelvin, short, faster) in zip(group.items(), columns, strict=True):
+        machine.listed = stands_out >= (_STAYS_LISTED if machine.listed else 1)
+        yield Standing(name, kelvin, len(group) - 1, short, faster, machine.listed)
