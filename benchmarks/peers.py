@@ -30,7 +30,9 @@ def main() -> None:
             )
             found = " | ".join(str(len(blocked.intersection(order[:_FIRST]))) for order in orders)
             listed = {each.device for each in standings if each.listed}
-            print(f"| {family} | {scatter:.0%} | {found} | {len(listed & blocked)}, {len(listed - blocked)} |")
+            print(
+                f"| {family} | {scatter:.0%} | {found} | {len(listed & blocked)}, {len(listed - blocked)} |"
+            )
 
 
 if __name__ == "__main__":

@@ -104,6 +104,13 @@ class CoolingDegraded(Check):
 
 
 def cooling_index(review: Review) -> float | None:
+    if (ratio := rise_ratio(review)) is None:
+        return None
+    # Real dies may show no trace of the modelled pattern, and the logarithm of a mere remnant is noise.
+    return math.log(ratio) if ratio > 0.5 else math.log(0.5) + ratio - 0.5
+
+
+def rise_ratio(review: Review) -> float | None:
     """None where a loss of cooling cannot be told from a warm room, or from slower fans."""
     board, conditions, read = review.model.board, review.conditions, np.isfinite(review.residuals)
     if not read.any() or (board.airflow and board.airflow.fan_speed and np.isnan(conditions.fan[0])):
@@ -117,6 +124,4 @@ def cooling_index(review: Review) -> float | None:
         pattern -= inlet * (pattern @ inlet) / max(float(inlet @ inlet), 1e-9)
     if np.mean(pattern**2) < _LEAST_PATTERN**2:
         return None
-    ratio = 1 + float(pattern @ review.residuals[read] / (pattern @ pattern))
-    # Real dies may show no trace of the modelled pattern, and the logarithm of a mere remnant is noise.
-    return math.log(ratio) if ratio > 0.5 else math.log(0.5) + ratio - 0.5
+    return 1 + float(pattern @ review.residuals[read] / (pattern @ pattern))

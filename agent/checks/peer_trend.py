@@ -6,7 +6,7 @@ import numpy as np
 
 _DAYS_KEPT = 14
 _LEAST_GROWTH, _NOISE = 0.05, 0.015
-"""Of the cooling index."""
+"""Of the shortfall."""
 
 
 @dataclass(slots=True)
@@ -31,7 +31,7 @@ class DailyRecord:
         return any(day - old <= _DAYS_KEPT for old in self.days)
 
     def worsening_for(self) -> int:
-        """Days since it was last at its best. 0 unless it grew in both halves of them, which a step does not."""
+        """Days since it was last at its best. 0 unless it grew in both halves of them, unlike a step."""
         if not self.means:
             return 0
         best = min(self.means)

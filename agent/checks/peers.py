@@ -1,7 +1,7 @@
 """Each machine's cooling against the median of others of its model.
 
-The cooling index already allows for power, fans and inlet. What the model has wrong is the same for all
-peers, so it drops out of the difference, and no baseline has to be learnt first.
+The rise that its sensors show, over the one that its board's model gives, allows for power, fans and inlet.
+What that model has wrong is the same for all peers, so no baseline has to be learnt first.
 """
 
 import math
@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from agent.checks.baselines import BY_POWER
-from agent.checks.cooling_degraded import BY_FAN, cooling_index
+from agent.checks.cooling_degraded import BY_FAN, rise_ratio
 from agent.core.snapshot import Snapshot
 from agent.core.standing import Standing
 from model.arrays import Floats
@@ -20,7 +20,7 @@ from model.arrays import Floats
 _LEAST_PEERS = 5
 _FILTER = 600.0
 _AGREES_WITHIN = 0.03
-"""Of the index, from one review to the next. A warm-up or a garbled reading moves it further."""
+"""Of the ratio, from one review to the next. A warm-up or a garbled reading moves it further."""
 _HOLDS_FOR = 6 * 3600.0
 """Seconds without a review, so that the list outlasts an afternoon's downtime."""
 _LEAST_SHORTFALL, _LEAST_SIGMAS, _LEAST_KELVIN = 0.12, 2.5, 3.0
@@ -33,9 +33,9 @@ _SIGMA_PER_MAD = 1.4826
 class _Machine:
     group: Hashable
     by_power: float
-    last_index: float
+    last_ratio: float
     figures: Floats | None = None
-    """Filtered: the index, the K that a unit of it is worth, ln(rpm) and ln(W)."""
+    """Filtered: the ratio, the K that a unit of it is worth, ln(rpm) and ln(W)."""
     count: int = 0
     seen: float = -math.inf
     listed: bool = False
@@ -49,29 +49,30 @@ class PeerRanking:
         if not snapshot.reviewed:
             return
         reviews = [board.review for board in snapshot.boards if board.review]
-        judged = [(review, index) for review in reviews if (index := cooling_index(review)) is not None]
+        judged = [(review, ratio) for review in reviews if (ratio := rise_ratio(review)) is not None]
         if not judged:
             return
         each_board = [
             (
-                index,
+                ratio,
                 review.airflow_sensitivity[np.isfinite(review.residuals)].max(),
                 math.log(np.fmax(review.conditions.fan[0], 1)),
                 math.log(review.power.watts),
             )
-            for review, index in judged
+            for review, ratio in judged
         ]
         figures = np.mean(each_board, axis=0)
         # With other sensors, or watts from another origin, the model errs in another way.
         kinds = frozenset(
-            (r.model.board.name, r.sensed, r.power.origin, math.isnan(r.conditions.inlet[0])) for r, _ in judged
+            (r.model.board.name, r.sensed, r.power.origin, math.isnan(r.conditions.inlet[0]))
+            for r, _ in judged
         )
         group = snapshot.model, snapshot.sample.cooling, kinds
         machine = self._machines.get(snapshot.name)
         if machine is None or machine.group != group:
             self._machines[snapshot.name] = _Machine(group, BY_POWER[judged[0][0].power.origin], figures[0])
             return
-        before, machine.last_index = machine.last_index, figures[0]
+        before, machine.last_ratio = machine.last_ratio, figures[0]
         if abs(figures[0] - before) <= _AGREES_WITHIN or all(review.steady for review, _ in judged):
             machine.count += 1
             weight = max(1 / machine.count, -math.expm1((machine.seen - now) / _FILTER))
@@ -94,8 +95,11 @@ class PeerRanking:
 def _compare(group: dict[str, _Machine]) -> Iterator[Standing]:
     machines = list(group.values())
     figures = np.array([machine.figures for machine in machines])
-    shortfall, _, log_fan, log_power = (figures - np.median(figures, axis=0)).T
-    excess = figures[:, 1] * np.exp(figures[:, 0]) * -np.expm1(-shortfall)
+    median = np.median(figures, axis=0)
+    above, _, log_fan, log_power = (figures - median).T
+    excess = figures[:, 1] * above
+    # Where a model reads far too hot, dividing by what remains of the rise would magnify the scatter.
+    shortfall = np.log(np.fmax(1 + above / max(median[0], 1), 0.5))
     least = max(_LEAST_SHORTFALL, _LEAST_SIGMAS * _SIGMA_PER_MAD * float(np.median(np.abs(shortfall))))
     # Far from its peers' operating point, a machine no longer shares the model's error with them.
     doubt = np.hypot(BY_FAN * log_fan, machines[0].by_power * log_power)

@@ -9,7 +9,7 @@ class Standing(NamedTuple):
     """K by which its hottest sensor reads more than its median peer's would, at its power, fans and inlet."""
     peers: int
     shortfall: float
-    """Its cooling index less the median: about 0.29 when a quarter of the air is lost."""
+    """The logarithm of its rise over the median: about 0.29 when a quarter of the air is lost."""
     faster_fans: float
     """The share by which its fans outrun the median."""
     listed: bool

@@ -269,7 +269,9 @@ class Daemon:
 
     def _update_metrics(self, state: Snapshot, alerts: Sequence[Alert]) -> None:
         if poller := self.pollers.get(state.name):
-            self._metrics.update(state, alerts, poller.config.labels, self.attention.standings.get(state.name))
+            self._metrics.update(
+                state, alerts, poller.config.labels, self.attention.standings.get(state.name)
+            )
 
     def about(self) -> dict[str, object]:
         return {"name": self.config.name, "interval": self.config.interval, "horizon": HORIZON}

@@ -29,7 +29,13 @@ _OF_A_MINER: dict[str, dict[str, object]] = {
     "efficiency": {"name": "Efficiency", "unit_of_measurement": "J/TH", "icon": "mdi:leaf"},
     "activity": {"name": "Activity", "device_class": "enum", "options": list(get_args(Activity))},
     "cooling": {"name": "Cooling", "icon": "mdi:fan", "suggested_display_precision": 2},
-    "inlet_estimate": {"name": "Estimated inlet", "device_class": "temperature", "unit_of_measurement": "°C"},
+    # Too rough to be shown unasked beside real thermometers.
+    "inlet_estimate": {
+        "name": "Estimated inlet",
+        "device_class": "temperature",
+        "unit_of_measurement": "°C",
+        "enabled_by_default": False,
+    },
     # Few miners are hydros.
     "coolant_flow": {
         "name": "Coolant flow",

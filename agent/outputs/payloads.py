@@ -20,8 +20,6 @@ def state_fields(device: Snapshot) -> dict[str, object]:
     forecast = device.hottest_forecast()
     to_warning = min((board.seconds_to_warning for board in device.boards), default=None)
     to_critical = min((board.seconds_to_critical for board in device.boards), default=None)
-    cooling = [board.cooling.mean for board in device.boards if math.isfinite(board.cooling.mean)]
-    inlets = [board.inlet.mean for board in device.boards if math.isfinite(board.inlet.mean)]
     watts = rounded(power.watts if power else None, 1)
     return {
         "up": device.up,
@@ -30,8 +28,7 @@ def state_fields(device: Snapshot) -> dict[str, object]:
         "hashrate": significant(device.hashrate),
         "efficiency": significant(device.efficiency),
         "coolant_flow": rounded(device.coolant_flow, 1),
-        "cooling": rounded(min(cooling, default=None), 2),
-        "inlet_estimate": rounded(sum(inlets) / len(inlets) if inlets else None, 1),
+        **_cooling_fields(device),
         "power": watts,
         "power_origin": power.origin if power and watts is not None else None,
         "safe_power": rounded(device.safe_power, 1),
@@ -46,6 +43,15 @@ def state_fields(device: Snapshot) -> dict[str, object]:
         "forecast": rounded(forecast.value if forecast else None, 1),
         "time_to_warning": rounded(to_warning, 0),
         "time_to_critical": rounded(to_critical, 0),
+    }
+
+
+def _cooling_fields(device: Snapshot) -> dict[str, float | None]:
+    cooling = [board.cooling.mean for board in device.boards if math.isfinite(board.cooling.mean)]
+    inlets = [board.inlet.mean for board in device.boards if math.isfinite(board.inlet.mean)]
+    return {
+        "cooling": rounded(min(cooling, default=None), 2),
+        "inlet_estimate": rounded(sum(inlets) / len(inlets) if inlets else None, 1),
     }
 
 

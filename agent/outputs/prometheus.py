@@ -28,8 +28,16 @@ class Metrics(Collector):
         self._registry.register(self)
         ProcessCollector(registry=self._registry)
 
-    def update(self, device: Snapshot, alerts: Sequence[Alert], labels: Mapping[str, str], standing: Standing | None = None) -> None:
-        self._devices[device.name] = device_series(device, alerts, labels, self._kinds, chips=self.chips, standing=standing)
+    def update(
+        self,
+        device: Snapshot,
+        alerts: Sequence[Alert],
+        labels: Mapping[str, str],
+        standing: Standing | None = None,
+    ) -> None:
+        self._devices[device.name] = device_series(
+            device, alerts, labels, self._kinds, chips=self.chips, standing=standing
+        )
 
     def forget(self, name: str) -> None:
         self._devices.pop(name, None)

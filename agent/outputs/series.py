@@ -133,7 +133,13 @@ _board_series = lru_cache(maxsize=512)(_BoardSeries)
 
 
 def device_series(
-    device: Snapshot, alerts: Sequence[Alert], labels: Mapping[str, str], kinds: _Kinds, *, chips: bool, standing: Standing | None = None
+    device: Snapshot,
+    alerts: Sequence[Alert],
+    labels: Mapping[str, str],
+    kinds: _Kinds,
+    *,
+    chips: bool,
+    standing: Standing | None = None,
 ) -> list[bytes]:
     """The lines of each gauge, in the order of GAUGES."""
     boards, values = [], []

@@ -81,20 +81,30 @@ def _numbers() -> list[stat.Panel]:
 
 
 def _production() -> list[stat.Panel]:
-    yes_or_no = [style.words({0: ("No", style.GREY), 1: ("Yes", style.SKY)})]
+    yes_or_no = style.words({0: ("No", style.GREY), 1: ("Yes", style.SKY)})
     muted = f"count({_series('alert_muted')}) or 0 * count({_series('source_up')})"
     return [
         number(
-            "Activity", "Stopped is for heat, and idle for any other reason.", f"{_series('activity')} == 1", legend="{{state}}"
+            "Activity",
+            "Stopped is for heat, and idle for any other reason.",
+            f"{_series('activity')} == 1",
+            legend="{{state}}",
         ).text_mode(BigValueTextMode.NAME),
         number("Hashrate", "0 while it does not hash.", _series("hashrate_hashes_per_second"), style.HASHES),
         number(
-            "Efficiency", "With the origin of its power.", _series("efficiency_joules_per_terahash"), style.JOULES, "{{origin}}"
+            "Efficiency",
+            "With the origin of its power.",
+            _series("efficiency_joules_per_terahash"),
+            style.JOULES,
+            "{{origin}}",
         ).decimals(1),
         number(
-            "Over its peers", "At equal power, fans and inlet. It takes six machines of a model.", _series("peer_excess_celsius"), style.KELVIN
+            "Over its peers",
+            "At equal power, fans and inlet. It takes six machines of a model.",
+            _series("peer_excess_celsius"),
+            style.KELVIN,
         ).decimals(1),
-        number("Planned downtime", "It may be off now.", _series("planned_downtime")).mappings(yes_or_no),
+        number("Planned downtime", "It may be off now.", _series("planned_downtime")).mappings([yes_or_no]),
         number("Muted alerts", "Each kind and severity counts once.", muted),
     ]
 
@@ -143,12 +153,16 @@ def _drives() -> list[timeseries.Panel]:
 
 
 def _cooling() -> list[timeseries.Panel]:
-    cooling, inlet = (Line("{{name}}", _named(_series(name))) for name in ("cooling_ratio", "inlet_estimate_celsius"))
+    cooling, inlet = (
+        Line("{{name}}", _named(_series(name))) for name in ("cooling_ratio", "inlet_estimate_celsius")
+    )
     flow = Line("estimated", f"60 * {_series('coolant_flow_liters_per_second')}", style.PURPLE)
     return [
         graph("Cooling", "Against the board's model: 100% is as modelled.", "percentunit", cooling, width=8),
         graph("Estimated inlet", "Only where no inlet is measured.", "celsius", inlet, width=8),
-        graph("Coolant flow", "Of a hydro. Trust its changes more than its level.", "flowlpm", flow, width=8).min(0),
+        graph(
+            "Coolant flow", "Of a hydro. Trust its changes more than its level.", "flowlpm", flow, width=8
+        ).min(0),
     ]
 
 

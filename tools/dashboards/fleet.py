@@ -82,13 +82,18 @@ def _production() -> list[stat.Panel]:
     return [
         number("Hashrate", "Of all miners that reply.", f"sum({_HASHRATE})", style.HASHES),
         number(
-            "Efficiency", "Of the miners that hash. Power may be estimated.", f"1e12 * {watts} / {powered}", style.JOULES
+            "Efficiency",
+            "Of the miners that hash. Power may be estimated.",
+            f"1e12 * {watts} / {powered}",
+            style.JOULES,
         ).decimals(1),
         number("Idle", "Miners that do not hash, for a reason other than heat.", doing("idle")),
         number("Stopped for heat", "By their own firmware.", doing("stopped")).thresholds(
             style.scale("text", (1, style.CRITICAL))
         ),
-        number("Planned downtime", "Machines that may be off now.", f"sum(rigtherm_planned_downtime{{{_SCOPE}}})"),
+        number(
+            "Planned downtime", "Machines that may be off now.", f"sum(rigtherm_planned_downtime{{{_SCOPE}}})"
+        ),
         number("Muted", "Machines with a muted alert. They still count above.", muted),
     ]
 
@@ -174,7 +179,12 @@ def _trends() -> list[timeseries.Panel]:
         .min(0)
         .decimals(0),
         _power(),
-        graph("Hashrate", "Of all miners that reply.", style.HASHES, Line("site", f"sum({_HASHRATE})", style.SKY)).min(0),
+        graph(
+            "Hashrate",
+            "Of all miners that reply.",
+            style.HASHES,
+            Line("site", f"sum({_HASHRATE})", style.SKY),
+        ).min(0),
         graph(
             "Miners, by activity",
             "Stopped is for heat, and idle for any other reason.",
@@ -183,7 +193,9 @@ def _trends() -> list[timeseries.Panel]:
                 Line(name, f'sum(rigtherm_activity{{{_SCOPE}, state="{name}"}})', colour)
                 for name, colour in style.ACTIVITIES.items()
             ),
-        ).min(0).decimals(0),
+        )
+        .min(0)
+        .decimals(0),
     ]
 
 

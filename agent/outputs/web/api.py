@@ -69,7 +69,12 @@ class Watched(Protocol):
 
 def fleet(daemon: Watched) -> Json:
     devices = [_summary(*report) for report in daemon.reports()]
-    return {**daemon.about(), **incidents(daemon), "attention": _attention(daemon), "devices": sorted(devices, key=_worst_first)}
+    return {
+        **daemon.about(),
+        **incidents(daemon),
+        "attention": _attention(daemon),
+        "devices": sorted(devices, key=_worst_first),
+    }
 
 
 def _attention(daemon: Watched) -> list[Json]:

@@ -6,12 +6,15 @@ import re
 from dataclasses import replace
 
 import pytest
+from jinja2 import Template
 
 from agent.config.file import load_config
 from agent.config.mqtt import MqttSettings
+from agent.core.snapshot import Uncertain
 from agent.outputs import mqtt
-from agent.outputs.homeassistant import Discovery
+from agent.outputs.homeassistant import Discovery, discovery_payload
 from agent.outputs.mqtt import Fleet, MqttOutput
+from agent.outputs.payloads import alerts_payload, state_payload
 from model.errors import InputError
 from tests.support.daemon import Daemon
 from tests.support.mosquitto import Mosquitto, Subscriber
@@ -82,6 +85,35 @@ def test_the_entities_point_at_topics_and_keys_that_exist(broker, run):
             value = json.loads(retained[each["state_topic"]])
             for key in path.split("."):
                 value = value[key]
+
+
+@pytest.mark.parametrize(
+    ("alerts", "stopped", "muted"),
+    [
+        ({}, "OFF", False),
+        ({"fan_slow": True}, "OFF", True),
+        ({"fan_slow": True, "thermal_stop": False}, "ON", False),
+    ],
+)
+def test_the_templates_of_a_miner(alerts, stopped, muted):
+    entities = json.loads(discovery_payload("p/", "p/status", "s19", "", "", is_miner=True))["components"]
+    miner = device()
+    board = replace(miner.boards[0], cooling=Uncertain(0.8, 0.1), inlet=Uncertain(27, 3))
+    payloads = {
+        "p/s19/state": state_payload(
+            replace(miner, boards=(board,), coolant_flow=9, planned_downtime=True), 0
+        ),
+        "p/s19/alerts": alerts_payload([replace(alert(), kind=k, muted=m) for k, m in alerts.items()]),
+    }
+
+    def shown(key, template="value_template"):
+        payload = payloads[entities[key]["state_topic"]]
+        return Template(entities[key][template]).render(value=payload, value_json=json.loads(payload))
+
+    figures = ("cooling", "inlet_estimate", "coolant_flow", "planned_downtime", "thermal_stop")
+    assert list(map(shown, figures)) == ["0.8", "27.0", "9.0", "ON", stopped]
+    about = json.loads(shown("problem", "json_attributes_template"))
+    assert (about["kinds"], about["muted"]) == (list(alerts), muted)
 
 
 def test_a_device_is_announced_again_only_when_it_says_what_it_is(broker, run):
