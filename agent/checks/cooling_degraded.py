@@ -20,7 +20,7 @@ _FILTER = 3600.0
 _FIRES, _CLEARS = 0.15, 0.09
 _LEAST_PATTERN = 2.5
 """K rms. Whole-degree sensors say nothing of a smaller one."""
-_BY_FAN = 0.2
+BY_FAN = 0.2
 """How far the model's dependence on fan speed may be off, as an exponent."""
 
 
@@ -79,7 +79,7 @@ class CoolingDegraded(Check):
             baseline.learn(self._without_loss(trend, name, review, index), seconds, log_fan, log_power)
             return
         trend.loaded_since, trend.sound = review.loaded_since, {}
-        allowance = _BY_FAN * abs(log_fan - baseline.log_fan)
+        allowance = BY_FAN * abs(log_fan - baseline.log_fan)
         allowance += BY_POWER[review.power.origin] * abs(log_power - baseline.log_power)
         # It fades no faster than the filter forgets that operating point.
         allowance = trend.allowance = max(allowance, trend.allowance * math.exp(-seconds / _FILTER))
@@ -104,6 +104,13 @@ class CoolingDegraded(Check):
 
 
 def cooling_index(review: Review) -> float | None:
+    if (ratio := rise_ratio(review)) is None:
+        return None
+    # Real dies may show no trace of the modelled pattern, and the logarithm of a mere remnant is noise.
+    return math.log(ratio) if ratio > 0.5 else math.log(0.5) + ratio - 0.5
+
+
+def rise_ratio(review: Review) -> float | None:
     """None where a loss of cooling cannot be told from a warm room, or from slower fans."""
     board, conditions, read = review.model.board, review.conditions, np.isfinite(review.residuals)
     if not read.any() or (board.airflow and board.airflow.fan_speed and np.isnan(conditions.fan[0])):
@@ -117,6 +124,4 @@ def cooling_index(review: Review) -> float | None:
         pattern -= inlet * (pattern @ inlet) / max(float(inlet @ inlet), 1e-9)
     if np.mean(pattern**2) < _LEAST_PATTERN**2:
         return None
-    ratio = 1 + float(pattern @ review.residuals[read] / (pattern @ pattern))
-    # Real dies may show no trace of the modelled pattern, and the logarithm of a mere remnant is noise.
-    return math.log(ratio) if ratio > 0.5 else math.log(0.5) + ratio - 0.5
+    return 1 + float(pattern @ review.residuals[read] / (pattern @ pattern))

@@ -3,7 +3,7 @@
 import asyncio
 import math
 import time
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict
 from itertools import zip_longest
 from statistics import fmean
@@ -14,6 +14,7 @@ from agent.core.alert import Alert
 from agent.core.incident import Incident, Mute
 from agent.core.readings import OWN, Origin, Reading, Sample, Stop
 from agent.core.snapshot import BoardSnapshot, Report, Snapshot
+from agent.core.standing import Standing
 from agent.outputs.payloads import alert_fields, encode, event_fields, rounded, state_fields
 from agent.outputs.web.history import History
 from model.board import Board, Source
@@ -40,6 +41,12 @@ class IncidentDesk(Protocol):
     def unmute(self, devices: Collection[str], labels: Mapping[str, str], kinds: Collection[str]) -> int: ...
 
 
+class AttentionList(Protocol):
+    """The machines that are cooled worse than their peers, each with a sentence."""
+
+    def listed(self) -> list[tuple[Standing, str]]: ...
+
+
 class Watched(Protocol):
     """What the server needs of the daemon."""
 
@@ -52,13 +59,14 @@ class Watched(Protocol):
     def desk(self) -> IncidentDesk: ...
 
     @property
+    def attention(self) -> AttentionList: ...
+
+    @property
     def kinds(self) -> Sequence[str]: ...
 
     def reset(self, name: str) -> bool: ...
 
     def about(self) -> Json: ...
-
-    def reports(self) -> Iterable[Report]: ...
 
     def report(self, name: str) -> Report | None: ...
 
@@ -84,7 +92,14 @@ async def fleet(daemon: Watched) -> bytes:
 
 
 def _site(daemon: Watched) -> Json:
-    return {**daemon.about(), **incidents(daemon)}
+    return {**daemon.about(), **incidents(daemon), "attention": _attention(daemon)}
+
+
+def _attention(daemon: Watched) -> list[Json]:
+    return [
+        {"device": each.device, "excess": rounded(each.excess, 1), "peers": each.peers, "message": message}
+        for each, message in daemon.attention.listed()
+    ]
 
 
 def incidents(daemon: Watched, name: str | None = None) -> Json:
@@ -131,7 +146,6 @@ def _summary(state: Snapshot, alerts: Sequence[Alert], pending: Sequence[Alert])
     levels.add("ok" if state.up or state.planned_downtime else "down")
     tightest = state.headroom()
     inlet, inlet_origin = _inlet(state)
-    coolings = [board.cooling.mean for board in state.boards if math.isfinite(board.cooling.mean)]
     return {
         "name": state.name,
         "status": min(levels, key=_URGENCY.index),
@@ -141,7 +155,6 @@ def _summary(state: Snapshot, alerts: Sequence[Alert], pending: Sequence[Alert])
         **state_fields(state),
         "inlet": rounded(inlet, 1),
         "inlet_origin": inlet_origin,
-        "cooling": rounded(min(coolings, default=None), 2),
         "tightest": tightest
         and {"board": tightest.board or None, "point": tightest.point, "origin": tightest.origin},
         "alerts": [alert_fields(alert) for alert in alerts],

@@ -72,7 +72,14 @@ def outlines(alerts):
     """Without the advice. The sentences of two kinds give a cause that format 1 did not store apart."""
     causeless = "source_down", "estimate_lost"
     return {
-        (a.board, a.kind, a.severity, a.point, a.count, a.kind in causeless or a.message.partition(". ")[0].replace(" °C is", " is"))
+        (
+            a.board,
+            a.kind,
+            a.severity,
+            a.point,
+            a.count,
+            a.kind in causeless or a.message.partition(". ")[0].replace(" °C is", " is"),
+        )
         for a in alerts
     }
 
