@@ -8,21 +8,18 @@ from typing import Any
 
 import click
 
-from agent.cli.options import optional_config, shard_options
+from agent.cli.options import USUAL_CONFIG, config_or_usual, optional_config, shard_options
 from agent.cli.status_client import Client, Json, NotFoundError
 from agent.config.http import HttpSettings
 from agent.config.shard import Shard, parse_shard, shard_of
 from model.errors import InputError
-
-_USUAL_CONFIG = Path("rigtherm.yaml")
 
 
 class Daemons:
     """One daemon, or the shards on the ports after the configured one. The first tells how many there are."""
 
     def __init__(self, path: Path | None, shard: Shard | None, listen: str | None, url: str | None) -> None:
-        if path is None and url is None and _USUAL_CONFIG.is_file():
-            path = _USUAL_CONFIG
+        path = config_or_usual(path, url)
         self._first = Client.find(path, shard, listen, url)
         self._path, self._chosen = None if listen else path, shard
         self._own = shard
@@ -95,7 +92,7 @@ class Daemons:
 def with_daemons(command: Callable[..., None]) -> Callable[..., None]:
     """Adds the options that find the daemon, and passes `Daemons` as the first argument."""
 
-    @optional_config(help=f"The daemon's configuration. Default: {_USUAL_CONFIG}, if it is here.")
+    @optional_config(help=f"The daemon's configuration. Default: {USUAL_CONFIG}, if it is here.")
     @shard_options
     @click.option("--url", metavar="URL", help=f"Its address. Default: http://{HttpSettings().address}.")
     @wraps(command)

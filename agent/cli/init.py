@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import re
 import shlex
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -9,10 +10,15 @@ from pathlib import Path
 import click
 from click.core import ParameterSource
 
+from agent.cli.notify_test import try_targets
+from agent.cli.options import USUAL_CONFIG
+from agent.cli.progress import slow_progress
+from agent.config import notify
 from agent.config.mqtt import MqttSettings
-from agent.setup.config_text import config_text, password_file, summary
-from agent.setup.survey import survey
-from agent.setup.targets import Target, read_broker, read_target
+from agent.config.secrets import Secret
+from agent.setup.config_text import NOTIFY_FILE, config_text, password_file, summary
+from agent.setup.survey import Found, survey
+from agent.setup.targets import MOST_SEARCHED, Target, read_broker, read_targets
 from agent.setup.unit import installed_command, unit_text, unit_warnings
 from model.errors import InputError, about
 from model.files.shipped import shipped
@@ -38,11 +44,14 @@ _EXAMPLES = (
     "-c",
     "--out",
     type=_FILE,
-    default="rigtherm.yaml",
+    default=str(USUAL_CONFIG),
     show_default=True,
     help="Where to write the configuration.",
 )
 @click.option("--mqtt", metavar="HOST[:PORT]", help="Publish to this broker.")
+@click.option(
+    "--notify", "url", metavar="URL", help=f"Send messages to this Apprise URL, kept in {NOTIFY_FILE}."
+)
 @click.option("--unit", type=_FILE, help="Also write a systemd unit for this command and configuration.")
 @click.option(
     "--examples",
@@ -55,6 +64,7 @@ def command(
     addresses: tuple[str, ...],
     out: Path,
     mqtt: str | None,
+    url: str | None,
     unit: Path | None,
     examples: bool,
     force: bool,
@@ -62,21 +72,25 @@ def command(
 ) -> None:
     """Write a configuration for this host and the given miners.
 
-    An ADDRESS is HOST, HOST:PORT or a source such as miner://USER:PASSWORD@HOST. No other address is tried.
+    An ADDRESS is HOST, HOST:PORT or a source such as miner://USER:PASSWORD@HOST. Of a range (192.0.2.10-60)
+    or a subnet (192.0.2.0/24), the miners that answer are kept. No other address is tried.
     """
     if examples:
         out_given = click.get_current_context().get_parameter_source("out") is not ParameterSource.DEFAULT
-        if addresses or mqtt or unit or out_given:
+        if addresses or mqtt or url or unit or out_given:
             raise click.UsageError("--examples writes into the current folder, and goes only with --force.")
         _copy_examples(force=force)
         return
     broker = None if mqtt is None else read_broker(mqtt)
-    targets = [_target(number, typed, broker) for number, typed in enumerate(addresses, 1)]
-    _require_free(filter(None, [out, unit]), force=force)  # before the wait, as well as after it
-    devices = asyncio.run(survey(targets, root.absolute(), broker))
-    passwords = {password_file(name): found.login.password for name, found in devices.items() if found.login}
+    targets = [each for number, typed in enumerate(addresses, 1) for each in _targets(number, typed, broker)]
+    passwords = {} if url is None else {NOTIFY_FILE: _notify_url(url)}
+    # Before the wait, as well as after it.
+    _require_free(filter(None, [out, unit]), force=force)
+    _require_free(map(out.with_name, passwords), force=force, remedy="Move it")
+    devices = _find(targets, root, broker)
+    passwords |= {password_file(name): found.login.password for name, found in devices.items() if found.login}
     files = [(out.with_name(name), f"{secret.reveal()}\n", 0o600) for name, secret in passwords.items()]
-    files.append((out, config_text(devices, broker), 0o644))
+    files.append((out, config_text(devices, broker, notify=url is not None), 0o644))
     config = _real(out.parent) / out.name
     if unit:
         nvidia = any(found.source.startswith("nvml:") for found in devices.values())
@@ -104,10 +118,40 @@ def _copy_examples(*, force: bool) -> None:
     _write({path: (text, 0o644) for path, text in files.items()})
 
 
-def _target(number: int, typed: str, broker: MqttSettings | None) -> Target:
+def _targets(number: int, typed: str, broker: MqttSettings | None) -> list[Target]:
     # By its place, because its text may hold a password.
     with about(f"address {number}"):
-        return read_target(typed, broker)
+        return read_targets(typed, broker)
+
+
+def _notify_url(typed: str) -> Secret:
+    """Checked for its form. Nothing is sent to it."""
+    url = typed.strip()
+    if not url.isprintable() or not re.match(r"[A-Za-z0-9]{1,20}://", url):
+        raise InputError("--notify takes an Apprise URL, such as ntfys://HOST/TOPIC.")
+    if problem := try_targets([notify.Target(Secret(url), "--notify")])[0]:
+        raise InputError(f"--notify: {problem}.")
+    return Secret(url)
+
+
+def _find(targets: list[Target], root: Path, broker: MqttSettings | None) -> dict[str, Found]:
+    searched = {target.sources for target in targets if target.searched}
+    if len(searched) > MOST_SEARCHED:
+        raise InputError(
+            f"The ranges have {len(searched)} addresses, and the limit is {MOST_SEARCHED}. Narrow them."
+        )
+    if searched:
+        click.echo(f"Looking for miners at {len(searched)} address(es).", err=True)
+    devices = asyncio.run(survey(targets, root.absolute(), broker, slow_progress("Looking")))
+    if searched:
+        answering = {found.source for found in devices.values() if found.sample}
+        count = sum(not answering.isdisjoint(sources) for sources in searched)
+        if not count and all(target.searched for target in targets):
+            raise click.ClickException(
+                "no miner answered, so nothing was written. Check the range, and that the miners are on."
+            )
+        click.echo(f"Found {count} miner(s) there.", err=True)
+    return devices
 
 
 def _real(path: Path) -> Path:

@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import os
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -11,9 +12,25 @@ from agent.config.shard import Shard, parse_shard
 from model.errors import InputError
 
 optional_config = partial(click.option, "-c", "--config", "config_path", type=click.Path(path_type=Path))
-config_option = optional_config(required=True, help="The configuration file.")
+USUAL_CONFIG = Path("rigtherm.yaml")
 
 _Command = TypeVar("_Command", bound=Callable[..., None])
+
+
+def config_or_usual(path: Path | None, url: str | None = None) -> Path | None:
+    """The working folder's configuration, unless another or a daemon's address is given."""
+    return USUAL_CONFIG if path is None and url is None and os.path.isfile(USUAL_CONFIG) else path  # noqa: PTH113 (Path's form may raise)
+
+
+def _required_config(context: click.Context, option: click.Parameter, typed: Path | None) -> Path:
+    if path := config_or_usual(typed):
+        return path
+    raise click.MissingParameter(f"There is no {USUAL_CONFIG} in this folder; `rigtherm init` writes one.")
+
+
+config_option = optional_config(
+    callback=_required_config, help=f"The configuration. Default: {USUAL_CONFIG}."
+)
 
 
 def _shard(context: click.Context, option: click.Parameter, typed: str | None) -> Shard | None:

@@ -11,6 +11,7 @@ import numpy as np
 from agent.cli.terminal import print_json, print_listing, tell
 from agent.config.inputs import scheme_of
 from agent.config.mqtt import MqttSettings
+from agent.config.source_address import full_address
 from agent.core.readings import UNITS, Kind, Reading, Sample, Slot, Stop
 from agent.core.snapshot import Activity
 from agent.setup.targets import read_broker
@@ -42,8 +43,12 @@ _ACTIVITIES: dict[Activity, str] = {
 def command(source: str, as_json: bool, broker: str) -> None:
     """Show what a source reports.
 
-    SOURCE is miner://[USER:PASSWORD@]HOST[:API_PORT][?http=PORT], hwmon:/sys, nvml:, mqtt:TOPIC or host:
+    \b
+    SOURCE is a miner's HOST, HOST:API_PORT or http://HOST, or one of:
+      miner://[USER:PASSWORD@]HOST[:API_PORT][?http=PORT][&power=PORT]
+      hwmon:/sys, nvml:, mqtt:TOPIC, host:
     """
+    source = full_address(source)
     try:
         sample = asyncio.run(_read(open_source(source, broker=_broker(broker))))
     except SourceError as error:

@@ -6,7 +6,7 @@ from urllib.parse import quote
 
 import click
 
-from agent.cli.options import optional_config, shard_options
+from agent.cli.options import USUAL_CONFIG, config_or_usual, optional_config, shard_options
 from agent.cli.status_client import Client
 from agent.cli.status_table import device_view, fleet_view, show
 from agent.cli.terminal import print_json
@@ -18,7 +18,9 @@ from model.errors import InputError, suggest
 
 @click.command("status", short_help="Show what a running daemon sees, worst first.")
 @click.argument("device", required=False)
-@optional_config(help="The daemon's configuration, for its address, password and certificate.")
+@optional_config(
+    help=f"The daemon's configuration, for its address and password. Default: {USUAL_CONFIG}, if it is here."
+)
 @shard_options
 @click.option("--url", metavar="URL", help=f"The daemon's address. Default: http://{HttpSettings().address}.")
 @click.option("--json", "as_json", is_flag=True, help="Print the answer of the JSON API.")
@@ -31,7 +33,7 @@ def command(
     as_json: bool,
 ) -> None:
     """Show the devices of a running daemon, worst first, or one DEVICE in detail."""
-    client = Client.find(config_path, shard, listen, url)
+    client = Client.find(config_or_usual(config_path, url), shard, listen, url)
     try:
         answer = client.get("/api/devices") if device is None else _device(client, device, shard)
         # Also for --json, so that another program's answer is not passed on as the daemon's.

@@ -139,6 +139,8 @@ class Client:
     def _parsed(self, status: int, body: bytes) -> Any:
         if status != 200:
             raise self.failure(f"answers with HTTP status {status}. Check the address.")
+        if len(body) >= _MOST_BYTES:
+            raise self.failure(f"sends a reply past the limit of {_MOST_BYTES >> 20} MiB. Use more shards.")
         try:
             return json.loads(body)
         except (ValueError, RecursionError):

@@ -7,11 +7,14 @@ from pathlib import Path
 from agent.config.inputs import DRIVERS, AuxiliaryInput, read_address, read_inputs, read_max_age, scheme_of
 from agent.config.labels import MOST_LABELS, read_labels
 from agent.config.login import Login, read_login
+from agent.config.miner_address import parse_address
 from agent.config.mqtt import MqttSettings
-from agent.config.names import read_name
+from agent.config.names import read_name, safe_name
+from agent.config.ranges import SPAN
+from agent.config.source_address import full_address
 from agent.core.readings import Cooling, Sample
 from model.board import Board
-from model.errors import suggest
+from model.errors import InputError, suggest
 from model.files.board_file import load_board
 from model.files.board_library import board_named_by
 from model.files.entry import Entry
@@ -77,6 +80,24 @@ class Settings:
     """Unread, since their meaning depends on the source."""
     point_limits: tuple[Entry, ...] = ()
     cooling: Cooling = "air"
+
+
+def expand_device(item: Entry) -> Entry:
+    """An item of `devices:` that is just an address or a range, as the mapping that it stands for."""
+    if not isinstance(item.value, str):
+        return item
+    if SPAN.fullmatch(item.value.strip()):
+        return item.holding({"range": item})
+    source = full_address(item.value).strip()
+    if scheme_of(source) != "miner":
+        raise item.error("is not a miner's address. Write a mapping with `name` and `source`.")
+    try:
+        address = parse_address(source.partition(":")[2])
+    except InputError as error:
+        raise item.error(str(error)) from None
+    port = address.api_port or address.http_port
+    name = safe_name(f"{address.host}:{port}" if port else address.host)
+    return item.holding({"name": item.holding(name), "source": item})
 
 
 class DeviceReader:

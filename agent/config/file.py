@@ -11,7 +11,7 @@ from agent.config.devices import DeviceConfig
 from agent.config.downtime import DowntimeSettings, read_downtime
 from agent.config.http import HttpSettings, read_http_settings
 from agent.config.listing import read_devices
-from agent.config.mqtt import MqttSettings, read_discovery_prefix, read_mqtt_settings
+from agent.config.mqtt import MqttSettings, expand_broker, read_discovery_prefix, read_mqtt_settings
 from agent.config.names import read_name, safe_name
 from agent.config.notify import Target, read_targets
 from agent.config.record import RecordSettings, read_record_settings
@@ -75,7 +75,8 @@ def load_config(path: Path, shard: Shard | None = None, listen: str | None = Non
         "devices",
     )
     interval = root["interval"].number(DURATION, 5, least=0.01, most=3600)
-    mqtt = read_mqtt_settings(root["mqtt"]) if root["mqtt"].given else None
+    broker = expand_broker(root["mqtt"])
+    mqtt = read_mqtt_settings(broker) if broker.given else None
     devices = read_devices(root, mqtt)
     names = frozenset(device.name for device in devices)
     state_dir = root["state_dir"].path(os.environ.get("STATE_DIRECTORY", "state").partition(":")[0])
@@ -91,7 +92,7 @@ def load_config(path: Path, shard: Shard | None = None, listen: str | None = Non
         devices=tuple(device for device in devices if not shard or shard.holds(device.name)),
         chip_series=chips.flag(True) if chips.given else None,
         record=read_record_settings(root["record"]),
-        discovery=read_discovery_prefix(root["mqtt"]["discovery"]) if mqtt else None,
+        discovery=read_discovery_prefix(broker["discovery"]) if mqtt else None,
         on_alert=read_command_settings(root["on_alert"]),
         notify=read_targets(root["notify"]),
         shard=shard,

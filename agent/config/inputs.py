@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from agent.config.mqtt import MqttSettings
-from agent.config.source_address import parse_source
+from agent.config.source_address import full_address, parse_source
 from agent.core.readings import Kind
 from model.errors import InputError
 from model.files.entry import Entry
@@ -38,7 +38,8 @@ class AuxiliaryInput:
 
 
 def read_address(entry: Entry, broker: MqttSettings | None) -> str:
-    address = entry.text()
+    """In its full form, so that a device is the same however its address was typed."""
+    address = full_address(entry.text())
     try:
         parse_source(address, broker)
     except InputError as error:

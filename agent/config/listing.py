@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterator
 
-from agent.config.devices import SHARED_KEYS, DeviceConfig, DeviceReader, Settings
+from agent.config.devices import SHARED_KEYS, DeviceConfig, DeviceReader, Settings, expand_device
 from agent.config.inputs import scheme_of
 from agent.config.inventory import devices_in_inventory
 from agent.config.miner_address import parse_address
@@ -24,7 +24,7 @@ def read_devices(root: Entry, broker: MqttSettings | None) -> tuple[DeviceConfig
     )
     devices: list[DeviceConfig] = []
     places = _Places()
-    for item in root["devices"].items(MOST_DEVICES):
+    for item in map(expand_device, root["devices"].items(MOST_DEVICES)):
         members = _members(item)
         inherited = reader.settings(item, defaults) if members else defaults
         for entry in members or [item]:

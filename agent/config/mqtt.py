@@ -47,6 +47,22 @@ class MqttSettings:
         return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
 
 
+def expand_broker(section: Entry) -> Entry:
+    """`mqtt: HOST[:PORT]` as the mapping that it stands for."""
+    if not isinstance(section.value, str):
+        return section
+    typed = section.value.strip()
+    place = re.fullmatch(
+        r"(?P<host>\[[^\]]+\]|[\w.-]+|(?:[0-9A-Fa-f]*:){2}[0-9A-Fa-f:]*)(?::(?P<port>[0-9]+))?", typed
+    )
+    if not place or typed.lower() in ("true", "false", "yes", "no", "on", "off", "none"):
+        # Not quoted, because a URL may hold a password.
+        raise section.error(
+            "expected HOST, HOST:PORT or a mapping with `host`. For no broker, leave the key out."
+        )
+    return section.holding({key: section.holding(text) for key, text in place.groupdict().items() if text})
+
+
 def read_mqtt_settings(section: Entry) -> MqttSettings:
     section.only("host", "port", "username", "password", "password_file", "tls", "client_id", "discovery")
     tls = _read_tls(section["tls"])

@@ -4,9 +4,12 @@ import re
 from collections.abc import Iterator
 from ipaddress import IPv4Address, IPv4Network
 
+from model.errors import InputError
 from model.files.entry import Entry
 
 _PARTS = ("{a}", "{b}", "{c}", "{d}")
+SPAN = re.compile(r"[0-9]+(?:\.[0-9]+){3}(?:/[0-9]+|\s*[-\u2010-\u2015]\s*[0-9.]+)")
+"""What is meant as a range or a subnet, be it a valid one or not."""
 
 
 def devices_in_range(group: Entry, most: int) -> Iterator[Entry]:
@@ -53,6 +56,14 @@ def _fill(pattern: str, address: str, whole: str) -> str:
 def _read_span(entry: Entry, most: int, *, whole_network: bool = False) -> range:
     typed = entry.text().strip()
     try:
+        return parse_span(typed, most, whole_network=whole_network)
+    except InputError as error:
+        raise entry.error(str(error)) from None
+
+
+def parse_span(typed: str, most: int, *, whole_network: bool = False) -> range:
+    """The addresses of a range or a subnet, as numbers."""
+    try:
         if "/" in typed:
             network = IPv4Network(typed)
             ends = 0 if whole_network or network.prefixlen > 30 else 1
@@ -62,12 +73,12 @@ def _read_span(entry: Entry, most: int, *, whole_network: bool = False) -> range
             end = end if "." in end else f"{start.rpartition('.')[0]}.{end}"
             first, last = int(IPv4Address(start)), int(IPv4Address(end if dash else start))
     except ValueError:
-        raise entry.error(
+        raise InputError(
             "is not a range of IPv4 addresses. Write 192.0.2.10-192.0.2.60, 192.0.2.10-60, "
             "or a network from its first address, like 192.0.2.0/24."
         ) from None
     if last < first:
-        raise entry.error(f"{typed} runs backwards. Put the lower address first.")
+        raise InputError(f"{typed} runs backwards. Put the lower address first.")
     if last - first >= most:
-        raise entry.error(f"{typed} has {last - first + 1} addresses, and the limit is {most}. Narrow it.")
+        raise InputError(f"{typed} has {last - first + 1} addresses, and the limit is {most}. Narrow it.")
     return range(first, last + 1)

@@ -6,8 +6,9 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import NamedTuple
 
-from agent.config.miner_address import MinerAddress, parse_address
+from agent.config.miner_address import MinerAddress, is_ip_address, parse_address
 from agent.config.mqtt import MqttSettings
+from agent.config.ranges import SPAN
 from model.errors import InputError
 
 _FORMS = {
@@ -17,6 +18,11 @@ _FORMS = {
     "mqtt": "mqtt:TOPIC",
     "nvml": "nvml:",
 }
+_SCHEME = re.compile(r"(?i)(hwmon|mqtt|nvml):|(host|miner):(?![0-9]+/?(\?|$))")
+_BARE = re.compile(r"(?s)(?:[^/:@]*:(?!/).*@)?(?:\[[^\]]+\]|\w[\w.-]*)(?::[0-9]+)?/?(?:\?.*)?")
+WEB_PAGE = re.compile(
+    r"(?is)https?://(?P<host>(?:.*@)?(?:\[[^\]]*\]|[^:/@]*))(?::(?P<port>[0-9]+))?(?:/[^@]*)?"
+)
 _PCI = re.compile(r"(?:([0-9a-f]{1,8}):)?([0-9a-f]{2}:[0-9a-f]{2}\.[0-7])")
 _LONGEST_TOPIC = 200
 """Also keeps it under the 200 levels at which Mosquitto hangs up, on every topic's connection."""
@@ -32,11 +38,31 @@ class NvmlAddress(NamedTuple):
     """A PCI address or a UUID. Empty for every card."""
 
 
+def full_address(typed: str) -> str:
+    """A bare host or a miner's web page in its `miner://` form. Anything else is left as it is."""
+    text = typed.strip()
+    if page := WEB_PAGE.fullmatch(text):
+        return f"miner://{page['host']}" + (f"?http={page['port']}" if page["port"] else "")
+    if ":" in text and is_ip_address(text):
+        return f"miner://[{text}]"
+    if _SCHEME.match(text) or _is_mistyped_scheme(text) or SPAN.fullmatch(text) or not _BARE.fullmatch(text):
+        return typed
+    return f"miner://{text}"
+
+
+def _is_mistyped_scheme(text: str) -> bool:
+    """`hwmon` or `nvlm:0` could be a host, but hardly is. `miner1` and `miner:4028` are hosts."""
+    word = re.fullmatch(r"([a-z]+)(:[0-9])?", text.lower())
+    return bool(word and get_close_matches(word[1], _FORMS, n=1, cutoff=0.75))
+
+
 def parse_source(
     address: str, broker: MqttSettings | None
 ) -> MinerAddress | MqttAddress | NvmlAddress | Path | None:
     """`hwmon:` gives the root of its tree, and `host:`, which takes nothing, None."""
-    scheme, colon, rest = address.strip().partition(":")
+    if SPAN.fullmatch(address.strip()):
+        raise InputError("A source is one address. Give a range to `rigtherm init`, or under `range:`")
+    scheme, colon, rest = full_address(address).strip().partition(":")
     match scheme.lower() if colon else None:
         case "miner":
             return parse_address(rest)

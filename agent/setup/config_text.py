@@ -11,12 +11,14 @@ from agent.config.mqtt import MqttSettings
 from agent.setup.survey import Found
 from agent.sources.values import printable
 
+NOTIFY_FILE = "notify.url"
+
 
 def password_file(device: str) -> str:
     return f"{device}.password"
 
 
-def config_text(devices: Mapping[str, Found], broker: MqttSettings | None) -> str:
+def config_text(devices: Mapping[str, Found], broker: MqttSettings | None, *, notify: bool = False) -> str:
     lines = [
         "# Boards and limits are found by themselves. After a change, run `rigtherm check --live -c FILE`.",
         f"format: {CONFIG_FORMAT}",
@@ -25,9 +27,11 @@ def config_text(devices: Mapping[str, Found], broker: MqttSettings | None) -> st
         "# Alerts are published to this broker. A login takes `username` and `password_file`."
         if broker
         else "# To publish alerts, name an MQTT broker:",
-        f"mqtt: {{host: {_quoted(broker.host)}, port: {broker.port}}}"
-        if broker
-        else "# mqtt: {host: 127.0.0.1}",
+        f"mqtt: {{host: {_quoted(broker.host)}, port: {broker.port}}}" if broker else "# mqtt: 127.0.0.1",
+        "# Messages go to this Apprise URL. Try it with `rigtherm notify-test`."
+        if notify
+        else "# For messages on your phone, name an Apprise URL:",
+        f"notify: [{{url_file: {_quoted(NOTIFY_FILE)}}}]" if notify else '# notify: ["ntfys://HOST/TOPIC"]',
         "devices:",
     ]
     for name, device in devices.items():

@@ -1,20 +1,22 @@
 """From what a user typed to source addresses."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from ipaddress import IPv4Address
 from pathlib import Path
 
 from agent.config.inputs import scheme_of
 from agent.config.login import Login
 from agent.config.miner_address import is_ip_address, parse_address
 from agent.config.mqtt import MqttSettings
+from agent.config.ranges import SPAN, parse_span
+from agent.config.source_address import WEB_PAGE, full_address
 from agent.sources import open_source, without_login
 from model.errors import InputError
 
-_SOURCE = re.compile(r"(?i)(miner|hwmon|nvml|mqtt|host):(?![0-9]+$)|nvml:|[a-z]+://")
-_WEB_PAGE = re.compile(
-    r"(?is)http://(?P<host>(?:.*@)?(?:\[[^\]]*\]|[^:/@]*))(?::(?P<port>[0-9]+))?(?:/[^@]*)?"
-)
+_SOURCE = re.compile(r"(?i)(miner|hwmon|nvml|mqtt|host):(?![0-9]+$)|nvml:|[a-z]+://|[a-z]+:(/[^@]*)?$")
+_RANGE = re.compile(rf"(?is)(?:miner://)?(?P<login>.*@)?(?P<span>{SPAN.pattern})(?P<ports>[:?][^@]*)?")
+MOST_SEARCHED = 4096
 
 
 @dataclass(frozen=True)
@@ -23,14 +25,27 @@ class Target:
     """What it may be, the likeliest first. None of them holds a password."""
     host: str = ""
     login: Login | None = None
+    searched: bool = False
+    """It is one of a range, and so is kept only if it answers."""
+
+
+def read_targets(typed: str, broker: MqttSettings | None) -> list[Target]:
+    """One for an address, or one for each address of a range or subnet."""
+    if not (found := _RANGE.fullmatch(typed.strip())):
+        return [read_target(typed, broker)]
+    login, ports = found["login"] or "", found["ports"] or ""
+    return [
+        replace(_bare(f"{login}{IPv4Address(number)}{ports}"), searched=True)
+        for number in parse_span(found["span"], MOST_SEARCHED)
+    ]
 
 
 def read_target(typed: str, broker: MqttSettings | None) -> Target:
     typed = typed.strip()
     if not typed.isprintable():
         raise InputError("It holds a character that cannot be printed. Retype it")
-    if page := _WEB_PAGE.fullmatch(typed):
-        return _miner(f"//{page['host']}" + (f"?http={page['port']}" if page["port"] else ""))
+    if WEB_PAGE.fullmatch(typed):
+        typed = full_address(typed)
     if not _SOURCE.match(typed):
         return _bare(f"[{typed}]" if ":" in typed and is_ip_address(typed) else typed)
     scheme, rest = scheme_of(typed), typed.partition(":")[2]

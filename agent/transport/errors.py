@@ -11,6 +11,10 @@ class Shut(NoAnswer):
     """Nothing listens on the port."""
 
 
+class TooLong(NoAnswer):
+    """The reply is past the limit on its size."""
+
+
 class Misunderstood(SourceError):
     """The port hung up or answered in another protocol, which may be one that is tried later."""
 

@@ -10,7 +10,7 @@ from typing import TypeVar
 from agent.config.miner_address import is_ip_address
 from agent.core.errors import SourceError
 from agent.transport.blocking import Worker
-from agent.transport.errors import Misunderstood, NoAnswer, Shut
+from agent.transport.errors import Misunderstood, NoAnswer, Shut, TooLong
 
 T = TypeVar("T")
 
@@ -27,8 +27,10 @@ class TcpClient:
     def place(self, port: int) -> str:
         return f"[{self.host}]:{port}" if ":" in self.host else f"{self.host}:{port}"
 
-    def too_long(self, port: int) -> NoAnswer:
-        return NoAnswer(f"the reply from {self.place(port)} is longer than {LONGEST_REPLY >> 20} MiB")
+    def too_long(self, port: int) -> TooLong:
+        return TooLong(
+            f"the reply from {self.place(port)} is longer than {LONGEST_REPLY >> 20} MiB, which is the limit"
+        )
 
     async def visit(self, port: int, seconds: float, talk: Callable[[str], Awaitable[T]]) -> T:
         """Gives `talk` each of the host's IP addresses, until one listens."""

@@ -24,7 +24,7 @@ from agent.sources.miners.poll import Poll, Ports
 from agent.sources.miners.sealminer import SealMiner
 from agent.sources.miners.vnish import Vnish
 from agent.sources.miners.whatsminer import Whatsminer, WhatsminerPage, WhatsminerV3
-from agent.transport.errors import Shut, Unauthorized, is_absence, most_telling
+from agent.transport.errors import Shut, TooLong, Unauthorized, is_absence, most_telling
 
 # Those that know their miner from port 4028 alone come first, so that no web server is waited for.
 _FAMILIES: tuple[type[Family], ...] = (
@@ -76,20 +76,30 @@ class MinerSource(Source):
     async def _read(self) -> Sample:
         async with self._turn:
             poll = Poll(self._ports, self._earlier)
-            # Forgotten until it succeeds, so that the read after a failure tries every family.
-            known, self._known = self._known, None
-            self._polls += 1
-            if known and known.last_resort and self._polls % _POLLS_ON_A_LAST_RESORT == 0:
-                known = None
-            if known and (sample := await known.read(poll)):
-                self._known = known
-            else:
-                sample = await self._detect(poll)
-            if self._is_another(sample):
-                # The readers remember fans, boards and settings. The poll keeps the answers already given.
-                self._families, self._known = [family() for family in _FAMILIES], None
-                sample = await self._detect(poll)
-            return sample
+            try:
+                return await self._visit(poll)
+            except SourceError as error:
+                # A reader may pass over a reply that was too long, and then complain of what it lacks.
+                too_long = next((it for it in poll.failures if isinstance(it, TooLong)), None)
+                if too_long and str(too_long) not in str(error):
+                    raise type(error)(f"{too_long}; {error}") from None
+                raise
+
+    async def _visit(self, poll: Poll) -> Sample:
+        # Forgotten until it succeeds, so that the read after a failure tries every family.
+        known, self._known = self._known, None
+        self._polls += 1
+        if known and known.last_resort and self._polls % _POLLS_ON_A_LAST_RESORT == 0:
+            known = None
+        if known and (sample := await known.read(poll)):
+            self._known = known
+        else:
+            sample = await self._detect(poll)
+        if self._is_another(sample):
+            # The readers remember fans, boards and settings. The poll keeps the answers already given.
+            self._families, self._known = [family() for family in _FAMILIES], None
+            sample = await self._detect(poll)
+        return sample
 
     def _is_another(self, sample: Sample) -> bool:
         model = letters(sample.model) if any(map(str.isdigit, sample.model)) else ""  # Not a maker alone.

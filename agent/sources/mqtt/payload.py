@@ -12,7 +12,7 @@ from agent.sources.values import number, printable
 BARE = "value"
 """The name of a number that is the whole message."""
 MOST_VALUES = 500
-_MOST_BYTES = 1 << 16
+MOST_BYTES = 1 << 16
 _DEEPEST = 8
 
 # Case matters: Tasmota's `POWER` is its relay.
@@ -41,7 +41,7 @@ class Figure:
 
 def parse(topic: str, payload: bytes) -> dict[str, Figure | None]:
     """By dotted path. None is a value that the message withdraws, and garbage gives nothing."""
-    if len(payload) > _MOST_BYTES:
+    if len(payload) > MOST_BYTES:
         return {}
     try:
         text = payload.decode("utf-8-sig", errors="replace").strip("\0 \r\n")

@@ -54,8 +54,10 @@ class MqttSource(Source):
 
     @property
     def problem(self) -> str:
-        """Why no message can arrive, if that is known."""
-        return _brokers[self._settings].subscriber.problem(self._name) if self._topic else ""
+        """Why no message can arrive or be read, if that is known."""
+        if self._topic is None:
+            return ""
+        return _brokers[self._settings].subscriber.problem(self._name) or self._topic.problem
 
     @property
     def awaited(self) -> bool:

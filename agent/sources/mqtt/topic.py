@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from agent.core.readings import Kind
 from agent.sources import values
-from agent.sources.mqtt.payload import MOST_VALUES, Figure, parse
+from agent.sources.mqtt.payload import MOST_BYTES, MOST_VALUES, Figure, parse
 
 MAX_AGE = 660.0
 """Tasmota reports every 300 s, so one report may be lost."""
@@ -48,6 +48,8 @@ class Topic:
         self.name = name
         self.latest: dict[str, Received] = {}
         self.messages = 0
+        self.problem = ""
+        """Why the last message was not read, if it was not."""
         self._last_retained: int | None = None
         self._last: int | None = None
 
@@ -59,6 +61,12 @@ class Topic:
         self._last = mark
         if retained:
             self._last_retained = mark
+        self.problem = (
+            f"the last message on {self.name} has {len(payload)} bytes, and the limit is "
+            f"{MOST_BYTES >> 10} KiB. Name a topic with shorter messages"
+            if len(payload) > MOST_BYTES
+            else ""
+        )
         latest = dict(self.latest)
         for name, figure in parse(self.name, payload).items():
             before = latest.pop(name, None)

@@ -91,7 +91,7 @@ def test_nothing_is_overwritten_unasked():
 @pytest.mark.parametrize(
     "arguments",
     [
-        ["127.0.0.0/30"],
+        ["--notify", "hunter2"],
         ["root:hunter2@127.0.0.1:0"],
         ["root:hunter2%0A@127.0.0.1"],
         ["ftp://root:hunter2@127.0.0.1"],

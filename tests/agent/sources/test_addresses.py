@@ -29,7 +29,7 @@ def test_miner_addresses(rest, expected):
     ("address", "remedy"),
     [
         ("", "miner://HOST"),
-        ("192.0.2.10", "miner://HOST"),
+        ("hwmon", "miner://HOST"),
         ("hwmom:/sys", "Did you mean 'hwmon'"),
         ("host:rig", "Nothing may follow"),
         ("miner://", "wrong form"),
