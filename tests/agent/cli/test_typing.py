@@ -133,7 +133,7 @@ def test_reading_a_bare_address():
     assert "&power=PORT" in run("read", "--help").stdout
 
 
-@pytest.mark.parametrize("command", ["version", "stats", "summary", "devs"])
+@pytest.mark.parametrize("command", ["stats", "temps", "summary", "devs"])
 def test_an_oversized_reply_names_the_limit(command):
     with serve({command: b" " * (LONGEST_REPLY + 1)}) as miner:
         result = run("read", miner.address)
