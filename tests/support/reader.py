@@ -78,7 +78,8 @@ class Reader(ExitStack):
                 eventually(lambda: "estimated" in said(), 120)
             return
         if name in ("run", "check"):
-            port = self._localise(self.folder / words[words.index("-c") + 1])
+            config = words[words.index("-c") + 1] if "-c" in words else "rigtherm.yaml"
+            port = self._localise(self.folder / config)
         if name == "run":
             self._daemon.close()
             said, self._port = self._start(self._daemon, "run", *words), port
