@@ -1,7 +1,7 @@
 """Which column holds what: the user's word first, then the names that the usual loggers write."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from agent.config.headings import heading_of, letters, place_of, unnumbered
 from agent.logs.cards import cards_of
@@ -63,9 +63,12 @@ _UNITS = {"power": _WATTS, "fan": ("", "rpm"), "memory_load": ("", "%")}
 
 
 class Columns:
-    """Finds the inputs and points of one board in a header."""
+    """Finds the inputs and points of one board in a header. `found` takes the place of the usual names."""
 
-    def __init__(self, board: Board, mapping: Mapping[str, str]) -> None:
+    def __init__(
+        self, board: Board, mapping: Mapping[str, str], found: Mapping[str, str] | None = None
+    ) -> None:
+        self._found = found
         self.points = [name for name in sensing_of(board) if name not in DRIVERS]
         known = {name.casefold(): name for name in (*self.points, *DRIVERS)}
         self.mapping = {}
@@ -77,11 +80,11 @@ class Columns:
                     + suggest(typed, (*DRIVERS, *self.points))
                 )
             self.mapping[name] = column.strip()
-        self._is_gpu = board.is_gpu
+        self.is_gpu = board.is_gpu
         self._finds_points = not any(self.mapping.get(name) for name in self.points)
 
     def is_header(self, header: Header) -> bool:
-        typed = self.mapping.get("power")
+        typed = self.mapping.get("power") or (self._found or {}).get("power")
         return (place_of(typed, header) if typed else _usual("power", self._own(header))) is not None
 
     def places(self, header: Header) -> dict[str, int]:
@@ -90,6 +93,8 @@ class Columns:
         for name, column in self.mapping.items():
             if name != "time" and column and (place := place_of(column, header)) is not None:
                 places[name] = place
+        if self._found is not None:
+            return self._settled(header, self._found, places)
         own = self._own(header)
         found = {
             "power": _usual("power", own),
@@ -98,7 +103,7 @@ class Columns:
         }
         share = _usual("fan", own, ("%",))
         found["fan"] = share if found["fan"] is None else found["fan"]
-        if self._is_gpu:
+        if self.is_gpu:
             found["memory_load"] = _usual("memory_load", own)
         if self._finds_points:
             found |= self._points(own)
@@ -113,6 +118,19 @@ class Columns:
             places[PCB_OFFSET] = header.index("pcb_offset")
         return places
 
+    def of_names(self, headings: Sequence[str]) -> dict[str, str]:
+        """The heading for each name that is found unasked."""
+        places = self.places(tuple(headings)).items()
+        return {name: headings[at] for name, at in places if name not in (*self.mapping, "time", CLOCK)}
+
+    def _settled(self, header: Header, found: Mapping[str, str], places: dict[str, int]) -> dict[str, int]:
+        for name, heading in found.items():
+            is_wanted = self._finds_points if name in self.points else name in DRIVERS or name[0] == " "
+            if is_wanted and name not in self.mapping and heading in header:
+                place = header.index(heading)
+                places |= {} if place in places.values() else {name: place}
+        return places
+
     def _other_fans(self, header: Header, first: int, share: int | None) -> dict[str, int]:
         """The fan's duty, and unless one fan is mapped, the columns named like it but for their number."""
         places = {} if share is None or share == first else {FAN_SHARE: share}
@@ -124,7 +142,7 @@ class Columns:
 
     def _own(self, header: Header) -> Header:
         """With blanks for the columns of other cards and of the mainboard."""
-        if not self._is_gpu:
+        if not self.is_gpu:
             return header
         core = _usual("core", header)
         if cards := cards_of(header, core):

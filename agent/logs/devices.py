@@ -24,7 +24,7 @@ _MOST_CARDS = 16
 
 def label_columns(header: Header, first_rows: Sequence[Sequence[str]]) -> list[str]:
     """Those that might tell devices apart: by their name, or because they hold a few different words."""
-    named = [name for name in header if _is_named(name)]
+    named = [name for name in header if names_device(name)]
     worded = []
     for place, name in enumerate(header):
         values = {row[place].strip() for row in first_rows if place < len(row)} - {""}
@@ -33,7 +33,7 @@ def label_columns(header: Header, first_rows: Sequence[Sequence[str]]) -> list[s
     return (named + worded)[:_MOST_LABELS]
 
 
-def _is_named(name: str) -> bool:
+def names_device(name: str) -> bool:
     stem, unit = heading_of(name)
     return not unit and bool(_DEVICE.fullmatch(stem))
 
@@ -69,7 +69,7 @@ def _alternates(name: str, values: list[str], *, bunched: bool) -> bool:
     cycles = np.mean([one == other for one, other in zip(values, values[len(distinct) :], strict=False)])
     worded = not all(value.replace(".", "").isdigit() for value in distinct)
     return bool(
-        (bunched and changes > 0.45) or (changes > 0.3 and _is_named(name) and (worded or cycles > 0.8))
+        (bunched and changes > 0.45) or (changes > 0.3 and names_device(name) and (worded or cycles > 0.8))
     )
 
 

@@ -1,7 +1,7 @@
 """From a logger's file to a recording."""
 
 from collections import Counter
-from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -15,7 +15,12 @@ from agent.logs import figures
 from agent.logs.columns import CLOCK, FAN_SHARE, OTHER_FAN, PCB_OFFSET, POWER_ORIGIN, Columns
 from agent.logs.devices import refuse_interleaved
 from agent.logs.log import Log, has_offset
-from agent.logs.numbers import decimal_mark
+from agent.logs.monitors import from_monitor
+from agent.logs.numbers import decimal_mark, unit_in
+from agent.logs.plain import Plain
+from agent.logs.quantities import POWERS, is_other_quantity, with_typed_unit
+from agent.logs.series import from_series
+from agent.logs.staggered import held, is_staggered, sampled
 from agent.logs.sheet import COMPARED, Sheet
 from agent.logs.snapshots import CHIP, read_snapshots
 from agent.logs.times import Times, read_times, time_order
@@ -50,7 +55,8 @@ def read_log(
                     f"readings in JSON have no columns. Use no {option}, and only --where board=ID."
                 )
             return read_snapshots(text, board, where.get("board"))
-        return _Reader(Sheet(text, Columns(board, mapping), where, compared), board).log(compared)
+        sheet, compared = _sheet(Plain(text, mapping, where, compared), board)
+        return _Reader(sheet, board, compared).log()
 
 
 def read_units(
@@ -62,9 +68,9 @@ def read_units(
         return {"": read_log(path, board, mapping=mapping, where=where)}
     logs, faults = {}, {}
     with about(path):
-        for unit, sheet in Sheet(text, Columns(board, mapping), where, _NONE, column).by_unit().items():
+        for unit, sheet in _sheet(Plain(text, mapping, where, _NONE), board, column)[0].by_unit().items():
             try:
-                logs[unit] = _Reader(sheet, board).log(())
+                logs[unit] = _Reader(sheet, board, _NONE).log()
             except InputError as error:
                 faults[unit] = error
         if not logs:
@@ -73,6 +79,15 @@ def read_units(
     notes = [f"unit {printable(unit)} is left out: {error}" for unit, error in faults.items()]
     unit, log = next(iter(logs.items()))
     return logs | {unit: replace(log, notes=[*log.notes, *notes])}
+
+
+def _sheet(log: Plain, board: Board, unit: str = "") -> tuple[Sheet, Mapping[str, str]]:
+    """The cells of a log in any form, and the columns to compare with."""
+    wanted = Columns(board, log.mapping)
+    log = from_monitor(log, wanted) or from_series(log, wanted) or log
+    sheet = Sheet(log.text, Columns(board, log.mapping, log.found), log.where, log.compared, unit)
+    sheet.notes += log.notes
+    return sheet, log.compared
 
 
 def _is_json(text: str) -> bool:
@@ -89,18 +104,23 @@ def _mean_fan_speeds(fans: Mapping[str, Floats], seen_turning: Container[str]) -
 class _Reader:
     """Turns a sheet's cells into a `Log`, and notes what it assumes."""
 
-    def __init__(self, sheet: Sheet, board: Board) -> None:
-        self._sheet, self._board = sheet, board
+    def __init__(self, sheet: Sheet, board: Board, compared: Mapping[str, str]) -> None:
+        self._sheet, self._board, self._compared = sheet, board, compared
+        self._typed = sheet.mapping | {COMPARED + name: column for name, column in compared.items()}
+        self._joined_by: Floats | None = None
         self._columns = dict(sheet.columns)
         self._notes = list(sheet.notes)
         self._mark = decimal_mark(sheet.cells(name) for name in sheet.columns if name != CLOCK)
 
-    def log(self, compared_points: Iterable[str]) -> Log:
+    def log(self) -> Log:
         sheet, timed = self._sheet, "time" in self._sheet.columns
         times = self._times() if timed else self._row_numbers()
+        if timed and self._is_staggered():
+            self._joined_by = times.seconds
+            self._notes.append("the columns have different times, so each value holds until its next")
         power, readings = self._figures("power", figures.watts), self._temperatures()
         to_score = partial(figures.celsius, option="--compare")
-        compared = {name: self._figures(COMPARED + name, to_score) for name in compared_points}
+        compared = {name: self._figures(COMPARED + name, to_score) for name in self._compared}
         rows, skipped = self._usable(times.seconds, power, readings)
         if timed:
             rows = self._in_time_order(rows, times.seconds, [*readings.values(), *compared.values()])
@@ -117,6 +137,14 @@ class _Reader:
         columns = {name: column for name, column in self._columns.items() if not name.startswith(" ")}
         scored = {name: (sheet.headings[COMPARED + name], each[rows]) for name, each in compared.items()}
         return Log(recording, seconds, stamps, columns, skipped, self._notes, scored, offset)
+
+    def _is_staggered(self) -> bool:
+        sheet = self._sheet
+        power = sampled(sheet.cells("power"))
+        if power.all():
+            return False
+        others = (name for name in (*sheet.points, "ambient", "fan", "memory_load") if name in sheet.columns)
+        return any(is_staggered(power, sampled(sheet.cells(name))) for name in others)
 
     def _offset(self, rows: Indices) -> Floats:
         """Rows before the first that states one were recorded by a release that did not know of it."""
@@ -137,7 +165,7 @@ class _Reader:
     def _times(self) -> Times:
         sheet = self._sheet
         column = sheet.columns["time"]
-        choices = [(column, sheet.cells("time"), heading_of(column).unit)]
+        choices = [(column, sheet.cells("time"), heading_of(self._with_unit("time", column)).unit)]
         if clock := sheet.columns.get(CLOCK):
             # Beside a date, "time" may also be a whole stamp or the seconds elapsed.
             joined = list(map(" ".join, zip(sheet.cells("time"), sheet.cells(CLOCK), strict=True)))
@@ -168,8 +196,20 @@ class _Reader:
         values = np.full(len(self._sheet), np.nan)
         for column, rows, cells in self._sheet.parts(name):
             with about(f"column {column!r}, for {name.removeprefix(COMPARED).strip()}"):
-                values[rows] = convert(column, cells, self._mark)
-        return values
+                heading = self._with_unit(name, column)
+                values[rows] = convert(heading, cells, self._mark)
+                self._check_quantity(name.removeprefix(COMPARED), heading, cells)
+        if self._joined_by is None:
+            return values
+        return held(values, sampled(self._sheet.cells(name)), self._joined_by)
+
+    def _with_unit(self, name: str, column: str) -> str:
+        return with_typed_unit(column, self._typed.get(name, ""))
+
+    def _check_quantity(self, name: str, heading: str, cells: Sequence[str]) -> None:
+        if is_other_quantity(name, heading) and not unit_in(cells):
+            kind = "a power" if name in POWERS else "a temperature"
+            raise InputError(f"by its heading it is not {kind}. Choose a column that is.")
 
     def _conditions(self, power: Floats, rows: Indices) -> Conditions:
         drivers = {

@@ -22,8 +22,13 @@ _ROWS_AT_ONCE = 1000
 def steps_between(times: Floats) -> Floats:
     """The seconds before each row. After a gap, or a step back, nothing is known of the time between."""
     steps = np.diff(times, prepend=np.inf)
-    usual = np.median(steps[steps > 0]) if (steps > 0).any() else 0.0
-    return np.where((steps < 0) | (steps > max(_GAP_SECONDS, _GAP_PERIODS * usual)), NEVER, steps)
+    return np.where((steps < 0) | (steps > longest_step(steps)), NEVER, steps)
+
+
+def longest_step(steps: Floats) -> float:
+    """The most seconds between two rows that are not yet a gap."""
+    usual = float(np.median(steps[steps > 0])) if (steps > 0).any() else 0.0
+    return max(_GAP_SECONDS, _GAP_PERIODS * usual)
 
 
 def as_readings(model: CompiledModel, estimate: Estimate, names: Sequence[str]) -> tuple[Floats, Floats]:

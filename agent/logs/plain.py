@@ -1,0 +1,25 @@
+"""What the reader of a logger's own form hands on."""
+
+import csv
+import io
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Plain:
+    """A log as a table with a column for each sensor, and the options in that table's headings."""
+
+    text: str
+    mapping: Mapping[str, str]
+    where: Mapping[str, str]
+    compared: Mapping[str, str]
+    found: Mapping[str, str] | None = None
+    """The heading for each name, where the form settles it. No other column is then looked for."""
+    notes: Sequence[str] = ()
+
+
+def table_text(rows: Iterable[Sequence[str]], separator: str) -> str:
+    text = io.StringIO()
+    csv.writer(text, delimiter=separator, lineterminator="\n").writerows(rows)
+    return text.getvalue()
