@@ -4,6 +4,7 @@ import re
 import shlex
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 from agent.config.delimited import split_rows
 from agent.config.headings import heading_of, letters, numbered, place_of, unit_of
@@ -15,14 +16,19 @@ from model.errors import InputError
 
 HEAD_CHARACTERS = 1 << 16
 _ID = re.compile(r"/(.+)/([a-z]+)/\d+")
-_ID_ROWS = re.compile(r'^[" ]*([,;\t|])[" ]*/[\w-]+/.+\n(?:[ ,;\t"]*\n)*.+', re.MULTILINE)
+_ID_ROWS = re.compile(
+    r'^[^,;\t|\n]*([,;\t|])[" ]*/[\w/-]+/[a-z]+/\d+\b.*\n(?:[ ,;\t"]*\n)*.+', re.MULTILINE | re.IGNORECASE
+)
 _ID_UNITS = {"temperature": "°C", "power": "W", "fan": "rpm", "load": "%", "control": "%", "clock": "MHz"}
 _CARD = re.compile("gpu-(?!intel-integrated)|nvidiagpu|atigpu")
 _HML_TITLES = re.compile(r'^[" ]*0?[01][" ]*[,;\t|].*', re.MULTILINE)
 _HML_NAMES = re.compile(
     r'^[" ]*0?2[" ]*([,;\t|]).*\n(?:(?:[" ]*0?3[" ]*[,;\t|].*|[ ,;\t"]*)\n)*', re.MULTILINE
 )
-_MANGOHUD = re.compile(r"^(\W*fps\W+frametime\W.*\belapsed)\b(?! *[\[(])", re.MULTILINE | re.IGNORECASE)
+_MANGOHUD = re.compile(
+    r"^((?=.*\bframetime\b)(?=.*\bgpu.?(?:temp|power)\b).*\belapsed)\b(?! *[\[(])",
+    re.MULTILINE | re.IGNORECASE,
+)
 # A card's sensors in LibreHardwareMonitor and in Afterburner, without "GPU", the best first.
 _NAMES = {
     "power": ("package", "total", "power", "ppt"),
@@ -63,7 +69,7 @@ def from_monitor(log: Plain, wanted: Columns) -> Plain | None:
 
 
 def _cells(rows: re.Match[str]) -> list[list[str]]:
-    split = ([cell.strip() for cell in row] for _, row in split_rows(rows[0].split("\n"), rows[1]))
+    split = ([" ".join(cell.split()) for cell in row] for _, row in split_rows(rows[0].split("\n"), rows[1]))
     return [row for row in split if any(row)]
 
 
@@ -75,10 +81,10 @@ def _in_place_of(rows: re.Match[str], header: Sequence[str]) -> str:
 def _libre_header(rows: re.Match[str], sensors: list[_Sensor]) -> str:
     """A row of ids such as /gpu-nvidia/0/temperature/0 stands above names that repeat."""
     ids, names = _cells(rows)[0], _cells(rows)[-1]
-    header = ["Time"]
-    for path, name, alias in list(zip(ids, names, numbered(names), strict=False))[1:]:
+    header = []
+    for path, name, alias in zip_longest(ids, names, numbered(names), fillvalue=""):
         found = _ID.fullmatch(path.lower())
-        header.append(f"{name} ({found[1]}) [{_ID_UNITS.get(found[2], found[2])}]" if found else "")
+        header.append(f"{name} ({found[1]}) [{_ID_UNITS.get(found[2], found[2])}]" if found else name)
         if found:
             aliases = (path,) if alias == name else (path, alias)
             sensors.append(_Sensor(header[-1], name, aliases, found[1] if _CARD.match(found[1]) else ""))
@@ -111,7 +117,9 @@ def _short(name: str) -> str:
 
 def _of_card(name: str, sensors: Iterable[_Sensor], card: str, unit: str = "") -> list[_Sensor]:
     """Those that hold this input or point, the best first."""
-    own = [each for each in sensors if each.card == card and each.unit in ((unit,) if unit else units_for(name))]
+    own = [
+        each for each in sensors if each.card == card and each.unit in ((unit,) if unit else units_for(name))
+    ]
     patterns = _NAMES.get(name, ())
     return [each for pattern in patterns for each in own if re.fullmatch(pattern, _short(each.name))]
 
@@ -149,16 +157,25 @@ def _card(sensors: Sequence[_Sensor], meant: Iterable[Sequence[_Sensor]]) -> str
     for options in meant:
         cards = [card for card in cards if any(each.card == card for each in options)] or cards
     powered = {card: found[0] for card in cards if (found := _of_card("power", sensors, card))}
-    if len(powered) > 1:
-        options = " or ".join(f"--map {shlex.quote('power=' + each.heading)}" for each in powered.values())
-        raise InputError(f"it holds several cards. Choose one with {options}.")
+    # Built-in graphics may report watts beside a card that only reports a share of its limit.
+    others = [
+        each for each in sensors if each.card in set(cards) - set(powered) and _short(each.name) == "power"
+    ]
+    if powered and len(powered) + len(others) > 1:
+        choices = " or ".join(f"--map {shlex.quote('power=' + each.heading)}" for each in powered.values())
+        lacking = f" {others[0].heading!r} is not in watts, so that card cannot be read." if others else ""
+        raise InputError(f"it holds several cards.{lacking} Choose one with {choices}.")
     return next(iter(powered), cards[0] if len(cards) == 1 else "none")
 
 
 def _chosen(log: Plain, sensors: Sequence[_Sensor], wanted: Columns) -> Plain:
     typed = {name: column for name, column in wanted.mapping.items() if column and name != "time"}
     meant = {name: _meant(name, column, sensors) for name, column in (typed | dict(log.compared)).items()}
-    card = _card(sensors, (meant[name] for name in sorted(meant, key="power".__ne__))) if wanted.is_gpu else "none"
+    card = (
+        _card(sensors, (meant[name] for name in sorted(meant, key="power".__ne__)))
+        if wanted.is_gpu
+        else "none"
+    )
     headings = {}
     for name, options in meant.items():
         own = [each for each in options if each.card == card] or options
@@ -169,9 +186,13 @@ def _chosen(log: Plain, sensors: Sequence[_Sensor], wanted: Columns) -> Plain:
     found = {name: each[0].heading for name in _NAMES if (each := _of_card(name, sensors, card))}
     fans, duties = (_of_card("fan", sensors, card, unit) for unit in ("rpm", "%"))
     if fans and "fan" not in wanted.mapping:
-        found |= {f"{OTHER_FAN}{number}" if number else "fan": each.heading for number, each in enumerate(fans)}
-        found |= {FAN_SHARE: each.heading for each in duties[:1]}
+        found |= {
+            f"{OTHER_FAN}{number}" if number else "fan": each.heading for number, each in enumerate(fans)
+        }
+        found |= {FAN_SHARE: duties[0].heading} if duties else {}
     if "power" not in found | headings:
         raise InputError(f"no power of this board was found. {_candidates('power', sensors)}")
     mapping = wanted.mapping | {name: headings[name] for name in typed}
-    return replace(log, mapping=mapping, compared={name: headings[name] for name in log.compared}, found=found)
+    return replace(
+        log, mapping=mapping, compared={name: headings[name] for name in log.compared}, found=found
+    )

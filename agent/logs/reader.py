@@ -20,9 +20,9 @@ from agent.logs.numbers import decimal_mark, unit_in
 from agent.logs.plain import Plain
 from agent.logs.quantities import POWERS, is_other_quantity, with_typed_unit
 from agent.logs.series import from_series
-from agent.logs.staggered import held, is_staggered, sampled
 from agent.logs.sheet import COMPARED, Sheet
 from agent.logs.snapshots import CHIP, read_snapshots
+from agent.logs.staggered import held, is_staggered, sampled
 from agent.logs.times import Times, read_times, time_order
 from agent.sources.values import printable
 from model.arrays import Floats, Indices

@@ -27,7 +27,18 @@ from model.errors import InputError
 # Stems of the columns, the best first.
 _VALUE = ("value", "state")
 _TIME = ("time", "timestamp", "lastchanged", "lastupdated", "lastupdatedts", "datetime", "date")
-_KEY = ("entityid", "entity", "field", "series", "metric", "sensor", "variable", "topic", "measurement", "name")
+_KEY = (
+    "entityid",
+    "entity",
+    "field",
+    "series",
+    "metric",
+    "sensor",
+    "variable",
+    "topic",
+    "measurement",
+    "name",
+)
 _UNIT = ("unit", "units", "unitofmeasurement")
 _NO_TAGS = ("", "result", "table", "start", "stop", "pstate", *_VALUE, *_TIME, *_UNIT)
 _FILL_SECONDS, _MOST_FILLED = 60.0, 1440
@@ -204,7 +215,9 @@ def _only(named: Sequence[_Series]) -> _Series:
                 f"--where {example}. The values are: {listed(list(own))}"
             )
     if len(named) > 1:
-        raise InputError(f"several series fit. Choose one with --map or --where: {listed([e.name for e in named])}")
+        raise InputError(
+            f"several series fit. Choose one with --map or --where: {listed([e.name for e in named])}"
+        )
     return named[0]
 
 
@@ -218,7 +231,9 @@ def _unasked(
     elif "power" in free:
         power = _only([each for each in series if each.heading == free["power"]])
     else:
-        raise InputError(f"it has one value a row, and no series is known as the power. {_candidates('power', series)}")
+        raise InputError(
+            f"it has one value a row, and no series is known as the power. {_candidates('power', series)}"
+        )
     taken = {each.heading for _, each in mapped.values()}
     own = {each.heading: each for each in series if each.tags == power.tags and each.heading not in taken}
     return {name: (heading, own[heading]) for name, heading in wanted.of_names(list(own)).items()}

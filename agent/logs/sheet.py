@@ -36,7 +36,9 @@ class Sheet:
         self._asked |= {COMPARED + name: (f"--compare {name}", column) for name, column in compared.items()}
         self._asked |= {_UNIT: ("--map unit", unit)} if unit else {}
         table = Table(text, wanted.is_header)
-        if heading_of(self.mapping.get("power", "")).stem.isdecimal() and not self._wanted.is_header(table.header):
+        if heading_of(self.mapping.get("power", "")).stem.isdecimal() and not self._wanted.is_header(
+            table.header
+        ):
             table.number_columns()
         if not table.header:
             raise InputError(

@@ -49,6 +49,10 @@ TWO_CARDS = afterburner(
 )
 FORMS = {
     "libre": (LIBRE, {}),
+    "libre, reordered": (
+        "".join(",".join(line.split(",")[::-1]) + "\n" for line in LIBRE.splitlines()),
+        {},
+    ),
     "libre by name": (LIBRE, {"mapping": {"core": "GPU Core", "power": "/gpu-nvidia/0/power/0"}}),
     "afterburner": (afterburner("GPU temperature,CPU power,Power", "°C W W", "{c},50,{w}"), {}),
     "afterburner's second card": (TWO_CARDS, {"mapping": {"power": "GPU2 power"}}),
@@ -101,6 +105,7 @@ def test_every_form_gives_the_same_recording(read, form):
         (HISTORY, {"power": "state"}, "no series 'state'"),
         (TWO_HOSTS, {}, "--where host=a"),
         (TWO_CARDS, {}, "GPU1 power.*GPU2 power"),
+        (afterburner("GPU1 power,GPU2 power", "W %", "5,80"), {}, "several cards"),
         (LIBRE, {"memory": "GPU Memory"}, "does not give 'GPU Memory'"),
         (afterburner("Power,CPU power", "% W", "80,50"), {}, "not stated in watts"),
         (afterburner("Power", "%", "80"), {"power": "Power [W]"}, "not stated in watts"),
@@ -109,7 +114,7 @@ def test_every_form_gives_the_same_recording(read, form):
         (history(("plug", 200, "00:00"), ("card", 149, "00:00")), ENTITIES, "look like °F"),
         (history(("plug", 0.2, "00:00"), ("card", 60, "00:00")), ENTITIES, "look like kW"),
     ],
-    ids=range(11),
+    ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
 )
 def test_doubt_is_refused(read, text, mapping, message):
     with pytest.raises(InputError, match=message):
