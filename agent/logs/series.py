@@ -103,7 +103,7 @@ def from_series(log: Plain, wanted: Columns) -> Plain | None:
     used = dict([*found.values(), *mapped.values(), *compared.values()])
     notes = ["each value holds until the next of its series"]
     for name, (heading, each) in chain(found.items(), mapped.items(), compared.items()):
-        notes += _assumed_unit(name, heading, each)
+        notes += _assumed_unit(name, heading, each, "--compare" if name in compared else "--map")
     if unread := {each.name for each in series} - {each.name for each in used.values()}:
         notes.append(f"not read without --map: {listed(list(unread))}")
     time = with_typed_unit(header[_place(_TIME, header) or 0], wanted.mapping.get("time", ""))
@@ -239,7 +239,7 @@ def _unasked(
     return {name: (heading, own[heading]) for name, heading in wanted.of_names(list(own)).items()}
 
 
-def _assumed_unit(name: str, heading: str, series: _Series) -> list[str]:
+def _assumed_unit(name: str, heading: str, series: _Series, flag: str) -> list[str]:
     """A note, or InputError where the figures speak against the usual unit."""
     if name in ("fan", "memory_load") or name.startswith(" ") or is_other_quantity(name, heading):
         return []
@@ -254,7 +254,7 @@ def _assumed_unit(name: str, heading: str, series: _Series) -> list[str]:
         doubtful = 0 < values.max() < _FEWEST_WATTS
     else:
         doubtful = np.median(values) > (_HOTTEST_AIR if name == "ambient" else _HOTTEST_USUAL)
-    option = f"--map {shlex.quote(printable(f'{name}={series.name} [{other}]'))}"
+    option = f"{flag} {shlex.quote(printable(f'{name}={series.name} [{other}]'))}"
     if doubtful:
         raise InputError(
             f"{printable(series.name)!r} has no unit, and its figures look like {other}. "
