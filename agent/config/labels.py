@@ -7,11 +7,11 @@ from model.files.entry import Entry
 
 MOST_LABELS = 32
 LONGEST_VALUE = 256
-_RESERVED = ("device", "model", "firmware", "job", "instance")
+RESERVED = ("device", "model", "firmware", "job", "instance")
 
 
 def label_problem(name: str) -> str | None:
-    if name in _RESERVED:
+    if name in RESERVED:
         return f"the label {name!r} is set by rigtherm or Prometheus"
     if not re.fullmatch(r"(?!__)[A-Za-z_][A-Za-z0-9_]{0,63}", name):
         return "a label's name takes up to 64 of A-Z, a-z, 0-9 and _, and begins with neither a digit nor __"

@@ -4,11 +4,13 @@ import logging
 from collections.abc import Iterator
 
 from agent.config.devices import SHARED_KEYS, DeviceConfig, DeviceReader, Settings
-from agent.config.inputs import scheme_of
+from agent.config.inputs import read_address, scheme_of
 from agent.config.inventory import devices_in_inventory
 from agent.config.miner_address import parse_address
 from agent.config.mqtt import MqttSettings
 from agent.config.ranges import devices_in_range
+from agent.config.problems import Problems
+from model.errors import InputError
 from model.files.entry import Entry
 from model.files.limit_table import read_limit_table
 
@@ -24,14 +26,22 @@ def read_devices(root: Entry, broker: MqttSettings | None) -> tuple[DeviceConfig
     )
     devices: list[DeviceConfig] = []
     places = _Places()
-    for item in root["devices"].items(MOST_DEVICES):
-        members = _members(item)
-        inherited = reader.settings(item, defaults) if members else defaults
-        for entry in members or [item]:
-            if len(devices) == MOST_DEVICES:
-                raise entry.error(f"is past the limit of {MOST_DEVICES} devices. Use several configurations.")
-            devices.append(reader.device(entry, inherited))
-            places.claim(devices[-1], entry, typed=not members)
+    with Problems() as problems:
+        for item in root["devices"].items(MOST_DEVICES):
+            members = _members(item, problems)
+            inherited = reader.settings(item, defaults) if members else defaults
+            for entry in members or [item]:
+                if len(devices) == MOST_DEVICES:
+                    raise entry.error(f"is past the limit of {MOST_DEVICES} devices. Use several configurations.")
+                try:
+                    devices.append(reader.device(entry, inherited))
+                    places.claim(devices[-1], entry, typed=not members)
+                except InputError as error:
+                    # Every device of a range would repeat it.
+                    if "inventory" not in item.mapping():
+                        raise
+                    problems.add(error)
+                    _check_each_cell(entry, reader, inherited, broker, problems)
     if not devices:
         raise root["devices"].error(
             'there is nothing to watch. Add one, such as: - {name: s19, source: "miner://ADDRESS"}'
@@ -39,12 +49,27 @@ def read_devices(root: Entry, broker: MqttSettings | None) -> tuple[DeviceConfig
     return tuple(devices)
 
 
-def _members(item: Entry) -> Iterator[Entry] | None:
+def _check_each_cell(
+    row: Entry, reader: DeviceReader, inherited: Settings, broker: MqttSettings | None, problems: Problems
+) -> None:
+    """Reading a device stops at its first fault, and a row may have more."""
+    with problems.noting():
+        read_address(row["source"], broker)
+    for key, entry in row.mapping().items():
+        parts = [entry]
+        if key in ("limits", "labels"):
+            parts = [entry.holding({name: cell}) for name, cell in entry.mapping().items()]
+        for part in parts:
+            with problems.noting():
+                reader.settings(row.holding({key: part}), inherited)
+
+
+def _members(item: Entry, problems: Problems) -> Iterator[Entry] | None:
     """None for a single device."""
     if "range" in item.mapping():
         return devices_in_range(item.only("range", "except", "name", "source", *SHARED_KEYS), MOST_DEVICES)
     if "inventory" in item.mapping():
-        return devices_in_inventory(item.only("inventory", "columns", "encoding", *SHARED_KEYS))
+        return devices_in_inventory(item.only("inventory", "columns", "encoding", *SHARED_KEYS), problems, MOST_DEVICES)
     item.only("name", "source", "range", "inventory", "max_age", *SHARED_KEYS)
     return None
 
