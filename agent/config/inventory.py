@@ -59,7 +59,9 @@ def _device_rows(sheet: Sheet, wanted: Columns, problems: Problems) -> Iterator[
         if cells == header:
             continue
         if line < header_line and any(map(IPV4.fullmatch, cells)):
-            problems.add(place.error(f"an address stands above the header of line {header_line}. Move it below."))
+            problems.add(
+                place.error(f"an address stands above the header of line {header_line}. Move it below.")
+            )
         elif line < header_line or _is_remark(cells, columns):
             if any(is_numeric_address(cell.lstrip("# ")) for cell in cells) or (
                 line > header_line and _addresses(cells, columns) - {cells[0]}
@@ -116,7 +118,9 @@ def _entries(place: Entry, columns: list[Column], cells: list[str], problems: Pr
         elif column.role not in KEYS and _LOGIN_IN_URL.search(cell):
             log.warning("%s", entry.error("holds a login, so it is no label."))
         else:
-            row[column.role] = entry.holding(_temperature(cell, column.unit)) if column.role in LIMITS else entry
+            row[column.role] = (
+                entry.holding(_temperature(cell, column.unit)) if column.role in LIMITS else entry
+            )
     return row
 
 
@@ -156,7 +160,7 @@ def _base_name(row: _Cells, host: str) -> str:
 
 
 def _device(place: Entry, row: _Cells, name: str) -> Entry:
-    keys = {key: row[key] for key in ("source", "board") if key in row}
+    keys: _Cells = {key: row[key] for key in ("source", "board") if key in row}
     if "source" not in row:
         if "address" not in row:
             raise place.error("has no address. Add one, or delete the row, or begin it with #.")
@@ -175,5 +179,3 @@ def _temperature(cell: str, unit: str) -> str:
     """No limit reaches a thousand, so a comma before one or two digits marks decimals."""
     number = re.sub(r"^([-+]?\d+),(\d\d?)(?!\d)", r"\1.\2", cell)
     return f"{number} {unit.upper()}".strip() if number[-1].isdigit() else number
-
-

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from agent.config import inventory_words as words
 from agent.config.headings import heading_of, letters
+from agent.config.inventory_address import IPV4
 from agent.config.labels import MOST_LABELS, RESERVED, label_problem
 from agent.config.problems import Problems
 from model.errors import InputError, suggest
@@ -47,15 +48,26 @@ class Columns:
         found = {letters(heading) or heading for heading in headings}
         for key, entry in self._choices.items():
             if key not in found:
-                problems.add(entry.error(f"{place} has no such column. {suggest(key, filter(None, headings))}"))
+                problems.add(
+                    entry.error(f"{place} has no such column. {suggest(key, filter(None, headings))}")
+                )
 
     def read(
         self, header: list[str], rows: Sequence[list[str]], place: str, problems: Problems
     ) -> list[Column]:
         """A column with a problem is not read, so that the rows can still be checked."""
         roles = self._roles(header, rows)
+        if rival := self._rival_address(header, roles, rows):
+            problems.add(
+                InputError(
+                    f"{place}: {header[roles.index('address')]!r} and {rival!r} might each be the address. "
+                    f'Say which beside `inventory:`, like columns: {{"{rival}": address}}.'
+                )
+            )
         free = [
-            index for index, role in enumerate(roles) if role and role not in KEYS and not self._chosen(header[index])
+            index
+            for index, role in enumerate(roles)
+            if role and role not in KEYS and not self._chosen(header[index])
         ]
         left_out = _unfit_for_labels(header, roles, free)
         columns: dict[str, Column] = {}
@@ -117,6 +129,13 @@ class Columns:
                     roles[at] = role
         return roles
 
+    def _rival_address(self, header: list[str], roles: list[str], rows: Sequence[list[str]]) -> str | None:
+        """A column of IP addresses, where one such as `Hostname` was taken for want of a known heading."""
+        if self.header_rank(header) != 1:
+            return None
+        numeric = {at for row in rows for at, cell in enumerate(row[: len(header)]) if IPV4.fullmatch(cell)}
+        return header[min(numeric)] if numeric and roles.index("address") not in numeric else None
+
     def _problem(self, column: Column) -> str | None:
         heading, role, unit = column
         if role in LIMITS and unit not in ("", "c", "f", "k"):
@@ -166,7 +185,9 @@ def _unfit_for_labels(header: list[str], roles: list[str], free: list[int]) -> s
             return bool(re.search("power|watt|^warnings$", role)) and exported
         if _is_peak(role):
             return exported
-        return words.is_reading(heading) or (exported and words.may_change(heading)) or bool(label_problem(role))
+        return (
+            words.is_reading(heading) or (exported and words.may_change(heading)) or bool(label_problem(role))
+        )
 
     unfit = {index for index in free if is_unfit(header[index], roles[index])}
     return unfit | set([index for index in free if index not in unfit][MOST_LABELS:] if exported else ())

@@ -164,5 +164,3 @@ def _trimmed(row: list[str]) -> list[str]:
 def _holds_rows(cell: str, separator: str, width: int) -> bool:
     later = [line.split(separator) for line in cell.split("\n")[1:]]
     return any(len(row) >= width or any(IPV4.fullmatch(each.strip()) for each in row) for row in later)
-
-

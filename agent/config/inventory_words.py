@@ -1,5 +1,6 @@
 """The words by which the headings of a miner list are known, in the tools and languages that write them."""
 
+# ruff: noqa: RUF001 (some headings mix scripts)
 import re
 import unicodedata
 
@@ -17,9 +18,9 @@ def _set(words: str) -> frozenset[str]:
 
 # For each role, the likeliest heading first. They serve only where no column has the role's own name.
 ALIASES = {
-    "address": "minerip mineripaddress ipv4address deviceip hostip lanip localip ip地址 矿机ip 矿机ip地址 ip位址 "
-    "ipадрес direccionip ipadresse adresseip enderecoip indirizzoip ipadres adresip ips ipaddresses "
-    "mineraddress host url minerurl hostname 地址 адрес",
+    "address": "minerip mineripaddress ipv4address deviceip hostip lanip localip ip地址 矿机ip "
+    "矿机ip地址 ip位址 ipадрес direccionip ipadresse adresseip enderecoip indirizzoip ipadres adresip "
+    "ips ipaddresses mineraddress host url minerurl hostname 地址 адрес",
     "name": "minername devicename 名称 矿机名称 矿机名 名稱 имя название nombre nome nom",
     "port": "apiport minerapiport minerport port 端口 api端口 порт puerto porta",
     "http_port": "httpport webport",
@@ -37,7 +38,8 @@ _SECRET_PART = re.compile(
         "pass|pwd|pswd|psw|secret|token|apikey|privatekey|accesskey|sshkey|credential|login|kennwort|contrase"
         "|senha|wachtwoord|losenord|salasana|adgangskode|hasło|jelszo|lozinka|slaptazod|matkhau|katasandi"
         "|sifre|zugangs|geheim|mnemonic|worker|wallet|subaccount|pooluser|poolaccount|stratumuser"
-        "|密码|密碼|口令|密钥|密鑰|令牌|矿工|礦工|钱包|子账户|парол|ключ|токен|воркер|кошел|パスワード|비밀번호|암호"
+        "|密码|密碼|口令|密钥|密鑰|令牌|矿工|礦工|钱包|子账户|парол|ключ|токен|воркер|кошел"
+        "|パスワード|비밀번호|암호"
     )
 )
 _SECRET_WORDS = _set(
@@ -47,14 +49,14 @@ _SECRET_WORDS = _set(
 _USER_WORDS = _set("user usuario benutzer benutzername utilisateur utente gebruiker account 用户名 账号")
 
 _READINGS = _set(
-    "hashrate hashrates ths ghs mhs temp temps temperature temperatures temperatur temperatura rpm spd uptime "
-    "elapsed accepted rejected reject stale shares seen"
+    "hashrate hashrates ths ghs mhs temp temps temperature temperatures temperatur temperatura rpm spd "
+    "uptime elapsed accepted rejected reject stale shares seen"
 )
 _READING_PART = re.compile("算力|温度|溫度|转速|轉速|运行时|功耗|拒绝率|хешрейт|хэшрейт|температур")
 _QUALIFIERS = _set(
-    "rt avg av average real realtime current actual now live max min highest mean total last miner chip chips "
-    "board boards hashboard hash pcb env ambient inlet outlet in out intake exhaust water psu vr asic fan "
-    "rate ratio c f s m h th gh mh"
+    "rt avg av average real realtime current actual now live max min highest mean total last miner "
+    "chip chips board boards hashboard hash pcb env ambient inlet outlet in out intake exhaust water psu "
+    "vr asic fan rate ratio c f s m h th gh mh"
 )
 # A tool writes its latest reading under these. In a list kept by hand, they say what was bought or planned.
 _STATES = _set(

@@ -8,8 +8,8 @@ from agent.config.inputs import read_address, scheme_of
 from agent.config.inventory import devices_in_inventory
 from agent.config.miner_address import parse_address
 from agent.config.mqtt import MqttSettings
-from agent.config.ranges import devices_in_range
 from agent.config.problems import Problems
+from agent.config.ranges import devices_in_range
 from model.errors import InputError
 from model.files.entry import Entry
 from model.files.limit_table import read_limit_table
@@ -32,7 +32,9 @@ def read_devices(root: Entry, broker: MqttSettings | None) -> tuple[DeviceConfig
             inherited = reader.settings(item, defaults) if members else defaults
             for entry in members or [item]:
                 if len(devices) == MOST_DEVICES:
-                    raise entry.error(f"is past the limit of {MOST_DEVICES} devices. Use several configurations.")
+                    raise entry.error(
+                        f"is past the limit of {MOST_DEVICES} devices. Use several configurations."
+                    )
                 try:
                     devices.append(reader.device(entry, inherited))
                     places.claim(devices[-1], entry, typed=not members)
@@ -69,7 +71,9 @@ def _members(item: Entry, problems: Problems) -> Iterator[Entry] | None:
     if "range" in item.mapping():
         return devices_in_range(item.only("range", "except", "name", "source", *SHARED_KEYS), MOST_DEVICES)
     if "inventory" in item.mapping():
-        return devices_in_inventory(item.only("inventory", "columns", "encoding", *SHARED_KEYS), problems, MOST_DEVICES)
+        return devices_in_inventory(
+            item.only("inventory", "columns", "encoding", *SHARED_KEYS), problems, MOST_DEVICES
+        )
     item.only("name", "source", "range", "inventory", "max_age", *SHARED_KEYS)
     return None
 

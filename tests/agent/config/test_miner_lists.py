@@ -87,12 +87,19 @@ def test_a_row_that_is_commented_out_is_warned_of(load, caplog):
     assert "m.csv:3: is taken for a remark" in caplog.text
 
 
+def test_a_hostname_is_not_preferred_to_addresses_under_an_unknown_heading(load):
+    with pytest.raises(InputError, match="'Hostname' and 'Where' might each be the address"):
+        load("Hostname,Where\nAntminer,192.0.2.1\n")
+
+
 def test_a_bare_list(load):
     devices = load("# shed\n192.0.2.1, 192.0.2.2\nhttp://192.0.2.3/ # new\ns19.example\n")
     assert list(sources(devices).values()) == ["192.0.2.1", "192.0.2.2", "192.0.2.3", "s19.example"]
 
 
-@pytest.mark.parametrize("heading", ["Web passwd", "Hasło", "Wachtwoord", "密码1", "Пароль", "Worker 1", "MDP"])
+@pytest.mark.parametrize(
+    "heading", ["Web passwd", "Hasło", "Wachtwoord", "密码1", "Пароль", "Worker 1", "MDP"]
+)
 def test_no_secret_is_a_label(load, caplog, heading):
     [device] = load(f"ip,{heading},link\n192.0.2.1,hunter2,http://root:hunter2@192.0.2.1\n")
     assert device.labels == {}
