@@ -153,7 +153,9 @@ class Columns:
 
 def _are_network_ports(cells: set[str]) -> bool:
     """Rather than the sockets of a switch or a power strip, which count from 1."""
-    return cells <= {"80", "443"} or any(re.fullmatch(r"[1-9]\d{3,}", cell) for cell in cells)
+    # A spreadsheet may have written 4028.0 or 4,028.
+    numbers = {re.sub(r"[.,]00?$|[\s,.'](?=\d{3})", "", cell) for cell in cells}
+    return numbers <= {"80", "443"} or any(re.fullmatch(r"(?!0)\d{4,}", number) for number in numbers)
 
 
 def _is_like_limit(role: str) -> bool:

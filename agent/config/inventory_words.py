@@ -43,8 +43,8 @@ _SECRET_PART = re.compile(
     )
 )
 _SECRET_WORDS = _set(
-    "pw psk pin key auth creds seed clave claves chave mdp heslo geslo haslo parola parool parol parole sandi "
-    "kodeord schlussel trabajador"
+    "pw psk pin key auth creds seed clave claves chave mdp heslo geslo haslo parola parool parol "
+    "parole sandi kodeord schlussel trabajador"
 )
 _USER_WORDS = _set("user usuario benutzer benutzername utilisateur utente gebruiker account 用户名 账号")
 
