@@ -56,7 +56,7 @@ _READING_PART = re.compile("算力|温度|溫度|转速|轉速|运行时|功耗|
 _QUALIFIERS = _set(
     "rt avg av average real realtime current actual now live max min highest mean total last miner "
     "chip chips board boards hashboard hash pcb env ambient inlet outlet in out intake exhaust water psu "
-    "vr asic fan rate ratio c f s m h th gh mh"
+    "vr asic fan rate ratio code c f s m h th gh mh"
 )
 # A tool writes its latest reading under these. In a list kept by hand, they say what was bought or planned.
 _STATES = _set(
@@ -65,13 +65,20 @@ _STATES = _set(
     "difficulty active online hashing health th gh mh 状态 工作模式 矿池 功率 статус"
 )
 _FIXED = _set("version type model serial sn rated nominal")
+_KNOWN_WORD = re.compile("|".join(sorted(_READINGS | _QUALIFIERS | _STATES | _FIXED, key=len, reverse=True)))
 
 
 def _words(heading: str) -> set[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unaccented(heading)).casefold()
     for apart, joined in ((r"hash\W?_?rate", " hashrate "), (r"up\W?time", " uptime "), (r"h/s", "hs")):
         spaced = re.sub(apart, joined, spaced)
-    return set(re.findall(r"[^\W\d_]+", spaced))
+    return {part for word in re.findall(r"[^\W\d_]+", spaced) for part in _parts(word)}
+
+
+def _parts(word: str) -> list[str]:
+    """Known words that were run together, as in ENVTEMP."""
+    parts = _KNOWN_WORD.findall(word)
+    return parts if "".join(parts) == word else [word]
 
 
 def spelling(heading: str) -> str:

@@ -93,6 +93,12 @@ def test_a_hostname_is_not_preferred_to_addresses_under_an_unknown_heading(load)
         load("Hostname,Where\nAntminer,192.0.2.1\n")
 
 
+@pytest.mark.parametrize("spelt", [str, str.lower, str.upper])
+def test_readings_are_no_labels_in_any_case(load, spelt):
+    [device] = load(spelt("IP,EnvTemp,HashBoardTemp,SpdIn,ErrorCode,Rack\n192.0.2.1,28,70,4200,0,7\n"))
+    assert device.labels == {"rack": "7"}
+
+
 def test_a_bare_list(load):
     devices = load("# shed\n192.0.2.1, 192.0.2.2\nhttp://192.0.2.3/ # new\ns19.example\n")
     assert list(sources(devices).values()) == ["192.0.2.1", "192.0.2.2", "192.0.2.3", "s19.example"]
