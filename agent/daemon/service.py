@@ -101,7 +101,9 @@ class Daemon:
                 continue
 
     async def start(self) -> None:
-        await self._apply(self.config)
+        # A scrape that came before the stored alerts were back would resolve them in Prometheus.
+        async with self.http.holding_requests():
+            await self._apply(self.config)
         self._ticking = asyncio.create_task(self._tick())
         log.info("Watching %d device(s); page and /metrics at %s", len(self.pollers), self.http.url)
 
@@ -289,9 +291,6 @@ class Daemon:
 
     def _a_check_fails(self) -> bool:
         return self._desk_fails or any(poller.pipeline.failing_checks for poller in self.pollers.values())
-
-    def reports(self) -> Iterator[Report]:
-        return (self._report(poller) for poller in self.pollers.values())
 
     def report(self, name: str) -> Report | None:
         return self._report(self.pollers[name]) if name in self.pollers else None

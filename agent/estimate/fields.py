@@ -12,6 +12,8 @@ from model.compiled_field import CompiledField
 
 log = logging.getLogger(__name__)
 
+_PRECOMPUTE_AFTER = 60.0
+"""Seconds. The first reads, and the other boards' models, get the processor first."""
 _KEPT_SECONDS = 30.0
 _RETRY_SECONDS = 300.0
 
@@ -50,6 +52,7 @@ class FieldStore:
         task.add_done_callback(self._tasks.discard)
 
     async def _precompute(self, model: CompiledModel, after: asyncio.Lock) -> None:
+        await asyncio.sleep(_PRECOMPUTE_AFTER)
         async with self._background:
             async with after:
                 pass

@@ -77,20 +77,7 @@ class Minutes:
                 self._close(name)
             self._open[name] = [start, *figures]
             return
-        hottest, sigma, sensor, inlet, inlet_sigma, power, hashrate, fan = figures
-        # Only NaN differs from itself.
-        if hottest > row[1] or row[1] != row[1]:
-            row[1], row[2] = hottest, sigma
-        if sensor > row[3] or row[3] != row[3]:
-            row[3] = sensor
-        if inlet > row[4] or row[4] != row[4]:
-            row[4], row[5] = inlet, inlet_sigma
-        if power > row[6] or row[6] != row[6]:
-            row[6] = power
-        if hashrate < row[7] or row[7] != row[7]:
-            row[7] = hashrate
-        if fan < row[8] or row[8] != row[8]:
-            row[8] = fan
+        _keep_worse(row, figures)
 
     def add_event(self, name: str, event: KeptEvent) -> None:
         self._batch.events.setdefault(name, deque(maxlen=MOST_EVENTS)).append(event)
@@ -111,3 +98,20 @@ class Minutes:
 
     def _close(self, name: str) -> None:
         self._batch.minutes.setdefault(name, bytearray()).extend(_ROW.pack(*self._open.pop(name)))
+
+
+def _keep_worse(row: list[float], figures: Figures) -> None:
+    hottest, sigma, sensor, inlet, inlet_sigma, power, hashrate, fan = figures
+    # Only NaN differs from itself.
+    if hottest > row[1] or row[1] != row[1]:
+        row[1], row[2] = hottest, sigma
+    if sensor > row[3] or row[3] != row[3]:
+        row[3] = sensor
+    if inlet > row[4] or row[4] != row[4]:
+        row[4], row[5] = inlet, inlet_sigma
+    if power > row[6] or row[6] != row[6]:
+        row[6] = power
+    if hashrate < row[7] or row[7] != row[7]:
+        row[7] = hashrate
+    if fan < row[8] or row[8] != row[8]:
+        row[8] = fan

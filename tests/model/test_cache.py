@@ -103,11 +103,12 @@ def test_a_folder_that_cannot_be_written_is_no_failure(model, tmp_path):
 
 
 def test_a_full_disk_leaves_the_old_file_and_no_draft(model, tmp_path, monkeypatch):
-    def full(_):
+    def full(handle, _):
+        os.close(handle)
         raise OSError("No space left on device")
 
     cache.store(model, tmp_path)
-    monkeypatch.setattr(cache, "to_bytes", full)
+    monkeypatch.setattr(cache.os, "fdopen", full)
     cache.store(model, tmp_path)
     assert cache.load_cached(BOARD, tmp_path)
     assert len(list(tmp_path.iterdir())) == 1

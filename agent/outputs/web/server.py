@@ -7,6 +7,8 @@ import hmac
 import json
 import logging
 import os
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from pathlib import Path
 
 from aiohttp import web
@@ -61,6 +63,12 @@ class HttpServer:
         self._site: asyncio.Server | None = None
         self._clients = Clients()
         self._settings = HttpSettings()
+        self._gate = asyncio.Lock()
+
+    @asynccontextmanager
+    async def holding_requests(self) -> AsyncIterator[None]:
+        async with self._gate:
+            yield
 
     @property
     def url(self) -> str:
@@ -118,6 +126,8 @@ class HttpServer:
                 raise web.HTTPUnauthorized(
                     headers={"WWW-Authenticate": 'Basic realm="rigtherm", charset="UTF-8"'}
                 )
+        async with self._gate:
+            pass
         response = await handler(request)
         response.headers.update(_HEADERS)
         return response

@@ -1,6 +1,7 @@
 """What to look at today, on a simulated site whose miners are read through the real reader."""
 
 import asyncio
+import json
 from dataclasses import replace
 
 import pytest
@@ -107,7 +108,7 @@ def test_it_is_in_the_api_in_status_and_in_the_metrics(tmp_path, snapshots):
     (tmp_path / "c.yaml").write_text("state_dir: state\ndevices: [{name: a, source: 'hwmon:none'}]\n")
     daemon = Daemon(load_config(tmp_path / "c.yaml"))
     show(daemon.attention, snapshots)
-    answer = api.fleet(daemon)
+    answer = json.loads(asyncio.run(api.fleet(daemon)))
     first, second = answer["attention"]
     assert first["excess"] >= second["excess"]
     assert first["peers"] == 23

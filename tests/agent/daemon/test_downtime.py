@@ -183,4 +183,5 @@ def test_fifty_miners_are_off_across_a_kill_with_the_broker_gone(tmp_path):
             broker.start()
             single("curtailed", "off", retain=True, hostname="127.0.0.1", port=broker.port)
             all_are("planned_downtime", 0)
-    assert not (tmp_path / "events").exists() and "[incident" not in daemon.log()
+    assert not (tmp_path / "events").exists(), (tmp_path / "events").read_text()
+    assert "[incident" not in daemon.log()

@@ -84,7 +84,7 @@ async def listed_beside_a_poll(names):
         desk=SimpleNamespace(incidents=list, mutes=list),
         report=reports.get,
         about=dict,
-        attention=list,
+        attention=SimpleNamespace(listed=list),
     )
     asyncio.get_running_loop().call_soon(reports.pop, names[-1])
     return [each["name"] for each in json.loads(await api.fleet(daemon))["devices"]]
