@@ -13,8 +13,11 @@ from agent.cli.options import log_options, named_pairs
 from agent.cli.output_files import check_outputs, plot_option
 from agent.cli.terminal import aligned, say, tell
 from agent.config.delimited import header_line
+from agent.core.snapshot import HORIZON
 from agent.logs.compare import compared_columns, comparisons_in, without_compared
-from agent.logs.replay import Replayed, readings_by_point, replay
+from agent.logs.decimals import csv_rows
+from agent.logs.replay import readings_by_point
+from agent.logs.stretches import Stretch, replay_in_stretches
 from model.arrays import Floats
 from model.board import Board
 from model.estimation.sensing import HOTTEST, dies_of, sensing_of
@@ -23,10 +26,12 @@ from model.files.board_file import load_board
 from model.files.board_library import find_board
 
 _HOTTEST_SHOWN = 20
+_PEAK_DECIMALS = 9
+"""Rounding errors must not choose the moment of a level peak."""
 _HORIZON = within(units.DURATION, 0, 86400)
 
-_Gatherer = Callable[[int, Floats], None]
-_Rows = Iterable[tuple[Replayed, Floats]]
+_Gatherer = Callable[[slice, Floats], None]
+_Rows = Iterable[tuple[Stretch, Floats]]
 
 
 @click.command("replay")
@@ -69,13 +74,13 @@ def command(
         from agent.plots.replay import ReplayPicture
 
         picture = ReplayPicture(board, log, comparisons)
-        gatherers.append(lambda row, figures: picture.add(row, figures[: len(board.points)]))
+        gatherers.append(lambda rows, figures: picture.add(rows, figures[:, : len(board.points)]))
     if not log.recording.readings:
         say("  no temperature is read, so every point is estimated from power alone")
     names = [point.name for point in board.points]
     if len(dies_of(board)) > 1 and not board.is_gpu and sensing_of(board)["chip_max"] == HOTTEST:
         names.append("chip_max")
-    replayed = replay(log, board) if horizon is None else replay(log, board, horizon)
+    replayed = replay_in_stretches(log, board, HORIZON if horizon is None else horizon)
     rows = _by_point(replayed, board, names, readings_by_point(log, board), gatherers)
     if as_csv:
         _write_csv(rows, names, ("", "_sigma") if horizon is None else ("", "_sigma", "_forecast"))
@@ -90,62 +95,57 @@ def command(
 
 
 def _by_point(
-    rows: Iterable[Replayed],
+    stretches: Iterable[Stretch],
     board: Board,
     names: list[str],
     readings: Mapping[str, Floats],
     gatherers: Sequence[_Gatherer],
 ) -> _Rows:
-    """With each row, [names, (temperature, sigma, forecast)]: the board's points, then any `chip_max`."""
+    """With each, [rows, names, (temperature, sigma, forecast)]: the board's points, then any `chip_max`."""
     dies, points = dies_of(board), len(board.points)
     index_of = {name: index for index, name in enumerate(names)}
     error = ""
-    read = np.array([index_of.get(name, -1) for name in readings], dtype=np.intp)
-    table = np.array(list(readings.values())).T
-    for number, row in enumerate(rows):
-        state = row.state
-        if row.model_error and row.model_error != error:
-            say(f"Warning: no estimates at {row.stamp}: {row.model_error}")
-        error = row.model_error
-        # A reading that is no point goes to a spare last row.
-        places = [index_of.get(name, -1) for name in state.names]
-        figures = np.full((len(names) + 1, 3), np.nan)
-        figures[places, 0], figures[places, 1] = state.temperatures, state.sigmas
-        if state.forecasts is not None:
-            figures[places, 2] = state.forecasts
-        if len(read):
-            # The daemon replaces a sensor that it distrusts. Here that is an alert, and the reading stands.
-            known = np.isfinite(table[number])
-            figures[read[known], 0], figures[read[known], 1] = table[number, known], 0
-        if len(names) > points and np.isnan(figures[points, 0]):
+    for stretch in stretches:
+        if stretch.model_error and stretch.model_error != error:
+            say(f"Warning: no estimates at {stretch.stamps[0]}: {stretch.model_error}")
+        error, each = stretch.model_error, np.arange(len(stretch.stamps))
+        # A reading that is no point goes to a spare last place.
+        figures = np.full((len(each), len(names) + 1, 3), np.nan)
+        figures[:, [index_of.get(name, -1) for name in stretch.names]] = stretch.figures
+        # The daemon replaces a sensor that it distrusts. Here that is an alert, and the reading stands.
+        for name, values in readings.items():
+            if name in index_of and np.isfinite(values[stretch.rows.start]):
+                figures[:, index_of[name], 0], figures[:, index_of[name], 1] = values[stretch.rows], 0
+        if len(names) > points and np.isnan(figures[0, points, 0]):
             # Where dies are few, or mostly read, the daemon goes by the hottest of them.
-            figures[points] = figures[dies[np.fmax(figures[dies, 0], -np.inf).argmax()]]
-            figures[points, 2] = np.fmax.reduce(figures[dies, 2])
+            figures[:, points] = figures[each, dies[np.fmax(figures[:, dies, 0], -np.inf).argmax(axis=1)]]
+            figures[:, points, 2] = np.fmax.reduce(figures[:, dies, 2], axis=1)
         for gather in gatherers:
-            gather(number, figures[:-1, :2])
-        yield row, figures[:-1]
+            gather(stretch.rows, figures[:, :-1, :2])
+        yield stretch, figures[:, :-1]
 
 
 def _write_csv(rows: _Rows, names: list[str], suffixes: tuple[str, ...]) -> None:
     out = sys.stdout.buffer
     out.write(header_line(["time", *(name + suffix for name in names for suffix in suffixes)]).encode())
-    pattern = ",%.3f" * (len(names) * len(suffixes))
-    for row, figures in rows:
-        cells = pattern % tuple(figures[:, : len(suffixes)].ravel().tolist())
-        out.write(f"{row.stamp}{cells.replace('nan', '')}\n".encode())
+    for stretch, figures in rows:
+        out.write(csv_rows(stretch.stamps, figures[:, :, : len(suffixes)].reshape(len(figures), -1)))
 
 
 def _summarise(rows: _Rows, names: list[str], horizon: float | None) -> None:
     peaks, sigmas, ahead = np.full((3, len(names)), -np.inf)
     stamps = np.full(len(names), "", dtype=object)
     alerts = []
-    for row, figures in rows:
-        higher = figures[:, 0] > peaks
-        peaks[higher], sigmas[higher], stamps[higher] = figures[higher, 0], figures[higher, 1], row.stamp
-        np.fmax(ahead, figures[:, 2], out=ahead)
-        for event in row.events:
+    for stretch, figures in rows:
+        hottest = np.fmax(figures[:, :, 0], -np.inf).round(_PEAK_DECIMALS).argmax(axis=0)
+        peak, sigma, _ = figures[hottest, np.arange(len(names))].T
+        for place in np.flatnonzero(peak.round(_PEAK_DECIMALS) > peaks.round(_PEAK_DECIMALS)):
+            peaks[place], sigmas[place] = peak[place], sigma[place]
+            stamps[place] = stretch.stamps[hottest[place]]
+        np.fmax(ahead, np.fmax.reduce(figures[:, :, 2]), out=ahead)
+        for stamp, event in stretch.events:
             label = event.alert.severity if event.state == "firing" else event.state
-            alerts.append(f"{row.stamp}  [{label}] {event.alert.message}")
+            alerts.append(f"{stamp}  [{label}] {event.alert.message}")
     table = [["point", "peak °C", "origin", "at", "" if horizon is None else f"peak {horizon:g} s forecast"]]
     for place in np.argsort(-peaks, kind="stable")[:_HOTTEST_SHOWN]:
         origin = f"estimated, sigma {sigmas[place]:.1f} K" if sigmas[place] else "measured"

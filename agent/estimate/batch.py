@@ -16,7 +16,7 @@ from model.compiled import CompiledModel
 from model.estimation.conditions import Conditions
 from model.estimation.cooling import drifted
 from model.estimation.estimator import Estimate, Estimator
-from model.estimation.memory import NEVER, State
+from model.estimation.memory import NEVER, Memory, State
 from model.estimation.sensing import HOTTEST
 from model.estimation.summary import cooling, hottest_die, unmeasured_inlet
 from model.estimation.trend import Trend
@@ -27,7 +27,7 @@ _AT_ONCE = 128
 """More boards than this would no longer fit the processor's cache."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class StepResult:
     """What one step gave for one board: its row of the batch."""
 
@@ -105,6 +105,10 @@ class Tracker:
     def restart(self) -> None:
         self.state, self._time = State(), -NEVER
 
+    def resume(self, state: State, time: float) -> None:
+        """From steps that were taken elsewhere."""
+        self.state, self._time = state, time
+
     def forget_sensors(self) -> None:
         self._sensed, self._columns = (), (None, self._columns[1])
         self.state.forget_sensors()
@@ -168,15 +172,62 @@ def _take_or_isolate(steps: list[Step]) -> None:
 
 
 def _take(steps: list[Step]) -> None:
-    estimator, state = steps[0].estimator, State.joined([step.tracker.state for step in steps])
-    layout, conditions = steps[0].layout, Conditions.joined([step.conditions for step in steps])
-    seconds = np.array([step.seconds for step in steps])
-    batch = estimator.step(state, seconds, conditions, np.array([step.readings for step in steps]))
+    state = State.joined([step.tracker.state for step in steps])
+    results = step_together(
+        steps[0],
+        state,
+        np.array([step.seconds for step in steps]),
+        Conditions.joined([step.conditions for step in steps]),
+        np.array([step.readings for step in steps]),
+        np.array([step.values for step in steps]),
+    )
+    for row, step in enumerate(steps):
+        step.tracker.state = state[row]
+        step.outcome = results.of(row, step.conditions, step.readings)
+
+
+@dataclass(frozen=True)
+class Results:
+    """The figures of `StepResult`, for a whole batch."""
+
+    estimator: Estimator
+    batch: Estimate
+    points: Indices
+    """Those of the layout's modelled places."""
+    to_horizon: Floats
+    to_settled: Floats
+    allowances: list[Allowance]
+    summary: Floats
+    trend: Trend
+    climbs: Floats
+
+    def of(self, row: int, conditions: Conditions, readings: Floats) -> StepResult:
+        return StepResult(
+            self.estimator,
+            self.batch,
+            row,
+            conditions,
+            readings,
+            self.to_horizon[row],
+            self.to_settled[row],
+            self.allowances[row],
+            self.summary[row].tolist(),
+            self.trend,
+            self.climbs[row],
+        )
+
+
+def step_together(
+    like: Step, memory: Memory, seconds: Floats, conditions: Conditions, readings: Floats, values: Floats
+) -> Results:
+    """A batch of steps with the estimator, layout and horizon of `like`."""
+    estimator, layout = like.estimator, like.layout
+    batch = estimator.step(memory, seconds, conditions, readings)
     if not np.isfinite(batch.mean.sum() + batch.sigma.sum()):
         raise ModelError("the model gave no finite result")
-    to_horizon, to_settled = (estimator.change(batch, ahead) for ahead in (steps[0].horizon, _SETTLED))
-    points, values = _points_of(estimator, layout.modelled_as), np.array([step.values for step in steps])
-    trend = reading_trend(state, seconds, values)
+    to_horizon, to_settled = (estimator.change(batch, ahead) for ahead in (like.horizon, _SETTLED))
+    points = _points_of(estimator, layout.modelled_as)
+    trend = reading_trend(memory, seconds, values)
     climbs = trend.sustained_rate()
     # Cooling that is being lost counts at once, and cooling that is coming back only once it is there.
     at_worst = to_settled - drifted(np.minimum(batch.drift, 0), _SETTLED)
@@ -192,21 +243,7 @@ def _take(steps: list[Step]) -> None:
         drifted(climbs, _SETTLED),
         summary[:, 0],
     )
-    for row, step in enumerate(steps):
-        step.tracker.state = state[row]
-        step.outcome = StepResult(
-            estimator,
-            batch,
-            row,
-            step.conditions,
-            step.readings,
-            to_horizon[row],
-            to_settled[row],
-            allowed[row],
-            summary[row].tolist(),
-            trend,
-            climbs[row],
-        )
+    return Results(estimator, batch, points, to_horizon, to_settled, allowed, summary, trend, climbs)
 
 
 def _summary(estimator: Estimator, batch: Estimate, conditions: Conditions, layout: Layout) -> Floats:

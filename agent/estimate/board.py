@@ -34,7 +34,7 @@ class BoardEstimator:
         self.conditions: Conditions | None = None
         self._layouts: dict[bool, tuple[object, Layout]] = {}
         self._tracker: Tracker | None = None
-        self._climb = UnmodelledClimb()
+        self.climb = UnmodelledClimb()
         self._excluded: set[str] = set()
         self._power_was_wild = False
         self._offset = 0.0
@@ -73,12 +73,7 @@ class BoardEstimator:
         """Screen the sensors, and make the step that those which pass will correct."""
         if self._tracker is None or self._tracker.model is not model:
             self._tracker = Tracker(model)
-        named = self.values[: self._named].tolist()
-        readings = {
-            name: PointReading(named[place] - offset, point, limit - offset, offset)
-            for place, name, point, limit, offset in self.layout.on_points
-            if place < self._named
-        }
+        readings = self._on_points(self.values)
         excluded = self.screen.exclude(readings, float(conditions.inlet[0]), is_gpu=model.board.is_gpu)
         if excluded != self._excluded:
             # Without a trace: a faulty sensor's last word is worth nothing.
@@ -90,6 +85,22 @@ class BoardEstimator:
             layout = self._layout([self._sensors[place] for place in kept], estimating=True, reduced=True)
             values = values[kept]
         return self._tracker.step(now, conditions, layout, values, horizon)
+
+    def _on_points(self, values: Floats) -> dict[str, PointReading]:
+        named = values[: self._named].tolist()
+        return {
+            name: PointReading(named[place] - offset, point, limit - offset, offset)
+            for place, name, point, limit, offset in self.layout.on_points
+            if place < self._named
+        }
+
+    def pass_over(self, values: Floats, result: StepResult, now: float) -> bool:
+        """Learns what `step` and `estimated` would of the same sensors, unless one of them is in doubt."""
+        metered = self.power is not None and self.power.origin != "estimated"
+        if self._excluded or not self.screen.passes(self._on_points(values), result, now, metered=metered):
+            return False
+        self.warm_up.see(now, result.conditions.power.item(), self.layout, values)
+        return True
 
     def estimated(
         self, step: Step, result: StepResult, now: float, top_speed: float | None, review: Review | None
@@ -133,7 +144,7 @@ class BoardEstimator:
             math.inf,
             math.inf,
             None,
-            self._climb.see(now, self.layout, self.values),
+            self.climb.see(now, self.layout, self.values),
         )
         return self._snapshot(self.layout, self.values, np.zeros(count), outlook, None, None, None)
 

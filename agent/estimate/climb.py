@@ -6,8 +6,8 @@ import numpy as np
 
 from agent.core.snapshot import Climb
 from agent.estimate.layout import Layout
-from model.arrays import Floats
-from model.estimation.memory import NEVER, State
+from model.arrays import Floats, Mask
+from model.estimation.memory import NEVER, Memory, State
 from model.estimation.trend import RECENT, Trend, changes_of, trend_of
 
 READINGS = "reading "
@@ -27,8 +27,16 @@ _IN_SIGHT = 90.0
 """Seconds."""
 
 
-def reading_trend(state: State, seconds: Floats, values: Floats) -> Trend:
+def reading_trend(state: Memory, seconds: Floats, values: Floats) -> Trend:
     return trend_of(state, READINGS + "trend", seconds, changes_of(state, READINGS + "last", seconds, values))
+
+
+def may_climb(room: Floats, trend: Trend) -> Mask:
+    """[batch]: false where `climb_of` finds nothing, even if each point rose as the fastest sensor does."""
+    pace = np.maximum(trend.rate, trend.moved / RECENT).max(axis=1, initial=0)
+    moved = trend.moved.max(axis=1, initial=0) >= LEAST_MOVED
+    possible: Mask = moved & (room <= pace[:, None] * _IN_SIGHT).any(axis=1)
+    return possible
 
 
 def climb_of(
@@ -77,13 +85,13 @@ class UnmodelledClimb:
 
     def __init__(self) -> None:
         self._names: tuple[str, ...] = ()
-        self._state, self._time = State(), -NEVER
+        self.state, self.time = State(), -NEVER
 
     def see(self, now: float, layout: Layout, values: Floats) -> Climb | None:
         names, limits = layout.names[: len(values)], layout.first[: len(values)]
         if np.isnan(limits).all():
             return None
-        if names != self._names or now < self._time:
-            self._names, self._state, self._time = names, State(), -NEVER
-        seconds, self._time = now - self._time, now
-        return climb_of(values, limits, layout, reading_trend(self._state, np.array([seconds]), values[None]))
+        if names != self._names or now < self.time:
+            self._names, self.state, self.time = names, State(), -NEVER
+        seconds, self.time = now - self.time, now
+        return climb_of(values, limits, layout, reading_trend(self.state, np.array([seconds]), values[None]))

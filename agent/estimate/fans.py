@@ -11,7 +11,7 @@ from agent.core.snapshot import Fan
 _HELD = 10.0
 """Seconds for which a speed must hold to be believed. A garbled one may be served to several polls."""
 _SPIN_UP = 20.0
-_TOO_HOT_TO_IDLE = 70.0
+TOO_HOT_TO_IDLE = 70.0
 """°C. Assumed to be above where any card's zero-rpm mode ends."""
 _SURELY_DRIVEN = 50.0
 """%. Some cards report a duty of a third while their fans rest."""
@@ -39,6 +39,12 @@ class FanRoster:
         if not (running := any(slot.running for slot in sample.slots)):
             self._idle_at = now
         self.fans = tuple(self._judge(sample, wired_to, running and now - self._idle_at >= _SPIN_UP))
+
+    def pass_over(self, rpm: float, now: float) -> None:
+        """Learns what `see` would, had the fans of the last sample turned at this speed."""
+        if self._peaks or any(rpm > top for top in self._learnt.fans.values()):
+            self._reported = {name: Reading(name, "fan", rpm) for name in self._reported}
+            self._learn(now)
 
     def mean_speed(self, board: str, *, is_gpu: bool) -> float | None:
         fans = self._cooling(board, is_gpu)
@@ -85,5 +91,5 @@ class FanRoster:
 def _driven(sample: Sample, fan: Reading) -> bool:
     """Whether a fan is a card's, and out of its zero-rpm mode."""
     cores = (r for r in sample.readings if r.board == fan.board and (r.point or r.name) == "core")
-    hot = any(core.value >= _TOO_HOT_TO_IDLE for core in cores)
+    hot = any(core.value >= TOO_HOT_TO_IDLE for core in cores)
     return bool(fan.board) and (hot or (fan.duty or 0) >= _SURELY_DRIVEN)

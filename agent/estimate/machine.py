@@ -13,7 +13,7 @@ from agent.core.learnt import Learnt
 from agent.core.power import Power, board_powers, machine_power
 from agent.core.readings import Reading, Sample, Slot, about_inputs
 from agent.core.snapshot import HORIZON, Activity, BoardSnapshot, Review, Snapshot
-from agent.estimate.batch import Step
+from agent.estimate.batch import Step, StepResult
 from agent.estimate.board import BoardEstimator
 from agent.estimate.choice import BoardChoice
 from agent.estimate.climb import WarmUp
@@ -26,6 +26,7 @@ from agent.estimate.review import REVIEW_EVERY, at_real_load, review_of
 from agent.estimate.safe_power import Allowance, safe_power
 from agent.estimate.screening import SensorScreen
 from agent.estimate.stop_memory import StopMemory
+from model.arrays import Floats
 
 log = logging.getLogger(__name__)
 
@@ -117,7 +118,7 @@ class MachineEstimator:
 
     def finish(self, prepared: Prepared) -> Snapshot:
         sample, now, errors = prepared.sample, prepared.now, prepared.errors
-        reviewed = not 0 <= now.monotonic - self._reviewed_at < REVIEW_EVERY
+        reviewed = self.review_due(now.monotonic)
         allowances: list[Allowance] = []
         boards = [self._boards[""].as_read(now.monotonic)] if self._boards[""].layout.names else []
         boards += [self._finish_board(prepared, slot, allowances, reviewed) for slot in sample.slots]
@@ -151,6 +152,19 @@ class MachineEstimator:
             coolant_flow=self._coolant.flow,
             coolant_loops=self._coolant.loops,
         )
+
+    def review_due(self, now: float) -> bool:
+        return not 0 <= now - self._reviewed_at < REVIEW_EVERY
+
+    def board(self, slot: str) -> BoardEstimator:
+        return self._boards[slot]
+
+    def pass_over(self, slot: str, values: Floats, result: StepResult, now: float) -> bool:
+        """For a replay: learns from a poll that needs no snapshot. False, with nothing learnt, if it does."""
+        if not self._boards[slot].pass_over(values, result, now - self._unseen):
+            return False
+        self._fans.pass_over(result.conditions.fan.item(), now - self._unseen)
+        return True
 
     def _note_heat(self, sample: Sample, now: Moment, at_work: Collection[str] | None) -> None:
         present = ((slot.id, self._boards[slot.id]) for slot in (_MACHINE, *sample.slots))

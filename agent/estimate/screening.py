@@ -104,6 +104,20 @@ class SensorScreen:
                 suspects.append(SuspectSensor(name, "stuck", *published, now - was.since))
         return tuple(suspects)
 
+    def passes(
+        self, readings: Mapping[str, PointReading], result: StepResult, now: float, *, metered: bool
+    ) -> bool:
+        """Both halves of a poll, if they doubt no sensor. If they do, the poll is taken back."""
+        before, self._constant = vars(self).copy(), self._constant.copy()
+        inlet, is_gpu = result.conditions.inlet.item(), result.estimator.model.board.is_gpu
+        if not (self.exclude(readings, inlet, is_gpu=is_gpu) or self._cold):
+            if not (suspects := self.compare(result, now, metered=metered)):
+                return True
+            for suspect in suspects:
+                self._constant[suspect.name].contradicted = False
+        vars(self).update(before)
+        return False
+
     def _unchanged(self, name: str) -> bool:
         was, reading = self._constant.get(name), self._readings.get(name)
         return was is not None and reading is not None and was.value == reading.value

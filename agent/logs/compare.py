@@ -12,7 +12,7 @@ from model.estimation.sensing import HOTTEST, MEAN, dies_of, sensing_of
 
 
 class Comparison:
-    """One point's estimates, gathered row by row, beside its measurements."""
+    """One point's estimates, gathered as the log is replayed, beside its measurements."""
 
     def __init__(self, board: Board, name: str, column: str, measured: Floats) -> None:
         self.name, self.column, self.measured = name, column, measured
@@ -20,17 +20,18 @@ class Comparison:
         self._points = len(board.points)
         self.estimate, self.sigma = np.full((2, len(measured)), np.nan)
 
-    def add(self, row: int, figures: Floats) -> None:
-        """`figures` is [points, (temperature, sigma)], with a further row if there is a `chip_max`."""
+    def add(self, rows: slice, figures: Floats) -> None:
+        """`figures` is [rows, points, (temperature, sigma)], with a further point if there is a `chip_max`."""
         if self.sensed >= 0:
-            own = figures[self.sensed]
-        elif self.sensed == HOTTEST and len(figures) > self._points:
-            own = figures[self._points]
+            own = figures[:, self.sensed]
+        elif self.sensed == HOTTEST and figures.shape[1] > self._points:
+            own = figures[:, self._points]
+        elif self.sensed == MEAN:
+            own = figures[:, self._dies].mean(axis=1)
         else:
-            dies = figures[self._dies]
             extreme = np.argmax if self.sensed == HOTTEST else np.argmin
-            own = dies.mean(axis=0) if self.sensed == MEAN else dies[extreme(dies[:, 0])]
-        self.estimate[row], self.sigma[row] = own
+            own = figures[np.arange(len(figures)), self._dies[extreme(figures[:, self._dies, 0], axis=1)]]
+        self.estimate[rows], self.sigma[rows] = own.T
 
     def headline(self) -> str:
         errors = self._errors()

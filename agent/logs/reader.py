@@ -18,6 +18,7 @@ from agent.logs.log import Log, has_offset
 from agent.logs.numbers import decimal_mark
 from agent.logs.sheet import COMPARED, Sheet
 from agent.logs.snapshots import CHIP, read_snapshots
+from agent.logs.table import log_lines
 from agent.logs.times import Times, read_times, time_order
 from agent.sources.values import printable
 from model.arrays import Floats, Indices
@@ -26,7 +27,6 @@ from model.errors import InputError, about
 from model.estimation.conditions import POWER_SIGMA, Conditions
 from model.estimation.memory import NEVER
 from model.estimation.recording import Recording, steps_between
-from model.files.text import read_text
 
 _MOST_BYTES = 512 << 20
 _NONE: Mapping[str, str] = MappingProxyType({})
@@ -41,7 +41,7 @@ def read_log(
     compared: Mapping[str, str] = _NONE,
 ) -> Log:
     """The keywords are --map, --where and --compare. Raises InputError."""
-    text = read_text(Path(path), _MOST_BYTES)
+    text = log_lines(Path(path), _MOST_BYTES)
     with about(path):
         if _is_json(text):
             if mapping or where.keys() - {"board"}:
@@ -49,7 +49,7 @@ def read_log(
                 raise InputError(
                     f"readings in JSON have no columns. Use no {option}, and only --where board=ID."
                 )
-            return read_snapshots(text, board, where.get("board"))
+            return read_snapshots("\n".join(text), board, where.get("board"))
         return _Reader(Sheet(text, Columns(board, mapping), where, compared), board).log(compared)
 
 
@@ -57,7 +57,7 @@ def read_units(
     path: Path, board: Board, mapping: Mapping[str, str], where: Mapping[str, str], column: str = ""
 ) -> dict[str, Log]:
     """A log for each value in `column`, or else in a column `unit`. Without one, the only key is ""."""
-    text = read_text(path, _MOST_BYTES)
+    text = log_lines(path, _MOST_BYTES)
     if _is_json(text):
         return {"": read_log(path, board, mapping=mapping, where=where)}
     logs, faults = {}, {}
@@ -75,8 +75,8 @@ def read_units(
     return logs | {unit: replace(log, notes=[*log.notes, *notes])}
 
 
-def _is_json(text: str) -> bool:
-    return text[:100].lstrip().startswith("{")
+def _is_json(lines: Sequence[str]) -> bool:
+    return "".join(lines[:100]).lstrip().startswith("{")
 
 
 def _mean_fan_speeds(fans: Mapping[str, Floats], seen_turning: Container[str]) -> Floats:

@@ -1,8 +1,9 @@
 """The cells of one device, by what they are to the model."""
 
-from collections.abc import Iterator, Mapping
+from array import array
+from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
-from itertools import accumulate, compress, groupby
+from itertools import accumulate, compress, groupby, islice
 
 import numpy as np
 
@@ -18,6 +19,16 @@ from model.errors import InputError, suggest
 _LABEL, _WHERE, COMPARED = " label ", " where ", " compared "
 """Prefixes of the names of columns that the model does not read."""
 _UNIT = _LABEL + " unit"
+MOST_ROWS, MOST_CELLS = 1_000_000, 12_000_000
+"""So many rows, with so many cells in use, are replayed within 1 GiB."""
+_ROWS_AT_ONCE, _MOST_SHARED = 256, 200_000
+
+
+def _check_length(rows: int, columns: int) -> None:
+    if rows > (most := min(MOST_ROWS, MOST_CELLS // max(columns, 1))):
+        raise InputError(
+            f"longer than the limit of {most:,} rows, for {columns} columns in use. Split it by time."
+        )
 
 
 class Sheet:
@@ -25,7 +36,7 @@ class Sheet:
 
     def __init__(
         self,
-        text: str,
+        text: str | Sequence[str],
         wanted: Columns,
         where: Mapping[str, str],
         compared: Mapping[str, str],
@@ -67,18 +78,24 @@ class Sheet:
         """A section is all rows under one header, however often it is repeated."""
         self._sections: list[tuple[Header, dict[str, int]]] = []
         self._cells: dict[str, list[str]] = {}
-        lines, owners, numbers = list[int](), list[int](), dict[Header, int]()
+        lines, owners, numbers = array("q"), array("q"), dict[Header, int]()
+        shared: dict[str, str] = {}
         for header, rows in groupby(table.rows(), lambda row: row[0]):
             if numbers.setdefault(header, len(numbers)) == len(self._sections):
                 self._sections.append((header, self._places(header)))
             number = numbers[header]
             places = self._sections[number][1]
             self._cells |= {name: [""] * len(lines) for name in places.keys() - self._cells.keys()}
-            for _, line, row in rows:
-                lines.append(line)
-                owners.append(number)
+            while some := list(islice(rows, _ROWS_AT_ONCE)):
+                lines.extend(line for _, line, _ in some)
+                owners.extend([number] * len(some))
+                _check_length(len(lines), len(self._cells))
                 for name, cells in self._cells.items():
-                    cells.append(row[places[name]] if name in places else "")
+                    own = [row[places[name]] for _, _, row in some] if name in places else [""] * len(some)
+                    # Readings repeat, so each spelling is kept once.
+                    cells += map(shared.setdefault, own, own)
+                if len(shared) > _MOST_SHARED:
+                    shared.clear()
         self.lines, self._section_of_row = np.array(lines), np.array(owners)
 
     def __len__(self) -> int:
@@ -89,7 +106,7 @@ class Sheet:
         cells = self.cells(name)
         for number, (header, places) in enumerate(self._sections):
             if name in places and len(rows := np.flatnonzero(self._section_of_row == number)):
-                yield header[places[name]], rows, [cells[row] for row in rows.tolist()]
+                yield header[places[name]], rows, cells if len(rows) == len(cells) else [cells[row] for row in rows.tolist()]
 
     def cells(self, name: str) -> list[str]:
         return self._cells.get(name) or [""] * len(self)

@@ -4,10 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
+from pathlib import Path
 from statistics import mode
 
 from agent.config.delimited import HEAD_ROWS, Rank, Row, sniff, split_rows
 from agent.config.headings import heading_of, numbered, unit_of
+from model.files.lines import read_lines
 
 _SEPARATORS = "\t;|, "
 TOO_WIDE = "more cells than the header"
@@ -17,11 +19,19 @@ _VALUE = re.compile(r"\s*[-+]?\d[-+\d.,:/TZ ]*(?:[°%A-Za-z]{1,3}\s*)?")
 Header = tuple[str, ...]
 
 
-class Table:
-    """A log's text as rows of cells. `is_header` tells whether a row names the columns that are needed."""
+def log_lines(path: Path, most_bytes: int) -> Sequence[str]:
+    return read_lines(path, most_bytes, _uncoloured)
 
-    def __init__(self, text: str, is_header: Callable[[Header], bool]) -> None:
-        self._lines = (_COLOUR.sub("", text) if "\x1b" in text else text).split("\n")
+
+def _uncoloured(text: str) -> str:
+    return _COLOUR.sub("", text) if "\x1b" in text else text
+
+
+class Table:
+    """A log's text or lines as rows of cells. `is_header` tells whether a row names the needed columns."""
+
+    def __init__(self, text: str | Sequence[str], is_header: Callable[[Header], bool]) -> None:
+        self._lines = _uncoloured(text).split("\n") if isinstance(text, str) else text
         self._is_header = is_header
         self.skipped: Counter[str] = Counter()
         self._find_header(self._rank_names)

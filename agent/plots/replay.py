@@ -1,4 +1,4 @@
-"""A replay, gathered row by row and then drawn."""
+"""A replay, gathered as it runs and then drawn."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -33,12 +33,13 @@ class ReplayPicture:
         rows = chosen_snapshots(len(log.recording)).tolist() if along_chain else []
         self._snapshots = {row: np.empty(0) for row in rows}
 
-    def add(self, row: int, figures: Floats) -> None:
-        """`figures` is [points, (temperature, sigma)]."""
-        hottest = int(np.nan_to_num(figures[:, 0], nan=-np.inf).argmax())
-        self._kept[row] = figures[[hottest, *self._shown]]
-        if row in self._snapshots:
-            self._snapshots[row] = figures[: len(self._board.sources)]
+    def add(self, rows: slice, figures: Floats) -> None:
+        """`figures` is [rows, points, (temperature, sigma)]."""
+        hottest = np.nan_to_num(figures[:, :, 0], nan=-np.inf).argmax(axis=1)
+        self._kept[rows, 0] = figures[np.arange(len(figures)), hottest]
+        self._kept[rows, 1:] = figures[:, self._shown]
+        for row in self._snapshots.keys() & range(rows.start, rows.stop):
+            self._snapshots[row] = figures[row - rows.start, : len(self._board.sources)]
 
     def draw(self, path: Path, title: str) -> None:
         if self._snapshots:

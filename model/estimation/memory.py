@@ -91,13 +91,24 @@ class State:
 
 
 class Series:
-    """The memory of one board over a whole log: each row of the batch follows the row before it."""
+    """The memory of one board over a stretch of its log: each row of the batch follows the row before it."""
+
+    def __init__(self, start: State | None = None) -> None:
+        """With the state that came before the stretch, it also keeps the state after each row."""
+        self._start = start.values if start else {}
+        self._values: dict[str, Floats] = {}
+        self._keeps = start is not None
+
+    def __getitem__(self, row: int) -> State:
+        return State(self._values, row)
 
     def recurrence(self, name: str, retention: Floats, forcing: Floats) -> Floats:
         """A scan in √n blocks side by side, so that only 2√n steps are taken one by one."""
         count, block = len(forcing), math.isqrt(len(forcing)) + 1
         gains, sums = np.zeros((2, block * block, *forcing.shape[1:]))
         gains[:count], sums[:count] = retention, forcing
+        if name in self._start:
+            sums[:1] += gains[:1] * self._start[name]
         gains, sums = (array.reshape(block, block, *forcing.shape[1:]) for array in (gains, sums))
         for step in range(1, block):
             sums[:, step] += gains[:, step] * sums[:, step - 1]
@@ -105,7 +116,12 @@ class Series:
         for step in range(1, block):
             sums[step] += gains[step] * sums[step - 1, -1]
         result: Floats = sums.reshape(block * block, *forcing.shape[1:])[:count]
-        return result
+        return self._kept(name, result)
 
     def previous(self, name: str, value: Floats) -> Floats:
-        return np.concatenate([value[:1], value[:-1]])
+        return np.concatenate([self._start.get(name, value[:1]), self._kept(name, value)[:-1]])
+
+    def _kept(self, name: str, value: Floats) -> Floats:
+        if self._keeps:
+            self._values[name] = value
+        return value
