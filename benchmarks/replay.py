@@ -14,14 +14,13 @@ import tempfile
 from datetime import UTC, datetime
 from pathlib import Path
 
-from agent.logs.sheet import MOST_CELLS, MOST_ROWS
-
 _BOARDS = {"gpu-rtx-3080": ("core", 200.0, 1800), "antminer-s19": ("chip_max", 950.0, 5000)}
 _SHORT, _SHORTER = 3000, 10
-_SPARE_COLUMNS = 65
+_LIMIT_ROWS, _SPARE_COLUMNS = 1_000_000, 65
+"""They make a log of just under 512 MiB."""
 
 
-def write_log(path: Path, board: str, rows: int, *, hot: bool = False, wide: bool = False) -> Path:
+def write_log(path: Path, board: str, rows: int, *, wide: bool = False) -> Path:
     """A first-order plant whose load drops for a quarter of an hour in every three."""
     sensor, watts, rpm = _BOARDS[board]
     noise, celsius = random.Random(1), 55.0
@@ -31,7 +30,7 @@ def write_log(path: Path, board: str, rows: int, *, hot: bool = False, wide: boo
         print("time", "power", sensor, "fan", "ambient", *more, *spare, sep=",", file=file)
         for row in range(rows):
             load = 1 if row // 900 % 3 else 0.7
-            celsius += (25 + (80 if hot else 36) * load - celsius) / 40
+            celsius += (25 + 36 * load - celsius) / 40
             stamp, read = datetime.fromtimestamp(1_700_000_000 + row, UTC), celsius + noise.gauss(0, 0.3)
             others = f",{read + 9:.1f}" * len(more) + ",1234.5" * len(spare)
             file.write(
@@ -51,8 +50,8 @@ def cost(command: str, log: Path, board: str, *options: str) -> tuple[float, flo
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
 
-def scaled(command: str, folder: Path, board: str, rows: int, *options: str, hot: bool = False) -> float:
-    logs = [write_log(folder / f"{count}.csv", board, count, hot=hot) for count in (_SHORTER, _SHORT)]
+def scaled(command: str, folder: Path, board: str, rows: int, *options: str) -> float:
+    logs = [write_log(folder / f"{count}.csv", board, count) for count in (_SHORTER, _SHORT)]
     # The first run compiles the board.
     _, start, short = (cost(command, log, board, *options)[0] for log in (logs[0], *logs))
     return start + (short - start) * rows / (_SHORT - _SHORTER)
@@ -62,15 +61,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--baseline", help="the rigtherm command to compare with")
     parser.add_argument("--rows", type=int, default=86400)
-    parser.add_argument("--limit", action="store_true", help="replay one log at all the limits instead")
+    parser.add_argument("--limit", action="store_true", help="replay one log at the size limit instead")
     given, own = parser.parse_args(), str(Path(sys.executable).with_name("rigtherm"))
     card, hashboard = _BOARDS
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         if given.limit:
-            log = write_log(folder / "log.csv", card, MOST_ROWS, wide=True)
+            log = write_log(folder / "log.csv", card, _LIMIT_ROWS, wide=True)
             seconds, memory = cost(own, log, card)
-            print(f"{log.stat().st_size >> 20} MiB, {MOST_CELLS:,} cells: {seconds:.0f} s, {memory:.0f} MiB")
+            print(f"{log.stat().st_size >> 20} MiB, {_LIMIT_ROWS:,} rows: {seconds:.0f} s, {memory:.0f} MiB")
             return
         for board, options in ((card, ()), (card, ("--csv",)), (hashboard, ()), (hashboard, ("--csv",))):
             cost(own, write_log(folder / "log.csv", board, _SHORTER), board)

@@ -20,6 +20,7 @@ from agent.logs.replay import readings_by_point
 from agent.logs.stretches import Stretch, replay_in_stretches
 from model.arrays import Floats
 from model.board import Board
+from model.errors import InputError
 from model.estimation.sensing import HOTTEST, dies_of, sensing_of
 from model.files import units
 from model.files.board_file import load_board
@@ -67,7 +68,10 @@ def command(
     board = load_board(board_name)
     check_outputs(path, find_board(board_name), plot=plot)
     compared = compared_columns(board, compare)
-    log = read_aloud(path, board, without_compared(board, mapping, compared), where, compared)
+    try:
+        log = read_aloud(path, board, without_compared(board, mapping, compared), where, compared)
+    except MemoryError:
+        raise InputError(f"{path}: too many rows for this machine's memory. Split it by time.") from None
     comparisons = comparisons_in(log, board)
     gatherers = [comparison.add for comparison in comparisons]
     if plot:

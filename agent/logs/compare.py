@@ -21,7 +21,7 @@ class Comparison:
         self.estimate, self.sigma = np.full((2, len(measured)), np.nan)
 
     def add(self, rows: slice, figures: Floats) -> None:
-        """`figures` is [rows, points, (temperature, sigma)], with a further point if there is a `chip_max`."""
+        """`figures` is [rows, points, (temperature, sigma)], with any `chip_max` as a further point."""
         if self.sensed >= 0:
             own = figures[:, self.sensed]
         elif self.sensed == HOTTEST and figures.shape[1] > self._points:

@@ -93,14 +93,15 @@ class Lookahead:
         rise[:, layout.unmodelled] = results.climbs[:, layout.unmodelled] * PERSISTENCE
         rise = np.fmax(rise, forecasts - temperatures).clip(min=0)
         reached = (rise >= room) | (temperatures <= layout.low + _NEAR)
-        return ~(reached.any(axis=1) | may_climb(room, results.trend))
+        calm: Mask = ~(reached.any(axis=1) | may_climb(room, results.trend))
+        return calm
 
     def _inlet_calm(self) -> Mask:
         layout, inlet = self._machine.layout, self._conditions.inlet[:, None]
         if not layout.names:
             return np.ones(len(inlet), bool)
         room = layout.first - inlet - _NEAR
-        doubtful: Mask = ((room <= 0) | (inlet <= layout.low + _NEAR)).any(axis=1)
+        doubtful: Mask = np.logical_or.reduce((room <= 0) | (inlet <= layout.low + _NEAR), axis=1)
         if self._inlet_followed:
             doubtful |= may_climb(room, reading_trend(self._inlet_series, np.diff(self._clock), inlet))
         return ~doubtful

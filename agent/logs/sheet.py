@@ -19,16 +19,7 @@ from model.errors import InputError, suggest
 _LABEL, _WHERE, COMPARED = " label ", " where ", " compared "
 """Prefixes of the names of columns that the model does not read."""
 _UNIT = _LABEL + " unit"
-MOST_ROWS, MOST_CELLS = 1_000_000, 12_000_000
-"""So many rows, with so many cells in use, are replayed within 1 GiB."""
 _ROWS_AT_ONCE, _MOST_SHARED = 256, 200_000
-
-
-def _check_length(rows: int, columns: int) -> None:
-    if rows > (most := min(MOST_ROWS, MOST_CELLS // max(columns, 1))):
-        raise InputError(
-            f"longer than the limit of {most:,} rows, for {columns} columns in use. Split it by time."
-        )
 
 
 class Sheet:
@@ -89,7 +80,6 @@ class Sheet:
             while some := list(islice(rows, _ROWS_AT_ONCE)):
                 lines.extend(line for _, line, _ in some)
                 owners.extend([number] * len(some))
-                _check_length(len(lines), len(self._cells))
                 for name, cells in self._cells.items():
                     own = [row[places[name]] for _, _, row in some] if name in places else [""] * len(some)
                     # Readings repeat, so each spelling is kept once.
@@ -106,7 +96,11 @@ class Sheet:
         cells = self.cells(name)
         for number, (header, places) in enumerate(self._sections):
             if name in places and len(rows := np.flatnonzero(self._section_of_row == number)):
-                yield header[places[name]], rows, cells if len(rows) == len(cells) else [cells[row] for row in rows.tolist()]
+                yield (
+                    header[places[name]],
+                    rows,
+                    cells if len(rows) == len(cells) else [cells[row] for row in rows.tolist()],
+                )
 
     def cells(self, name: str) -> list[str]:
         return self._cells.get(name) or [""] * len(self)

@@ -92,3 +92,11 @@ def test_chip_max_is_estimated_unless_it_is_read_and_is_compared_as_such(replay)
     assert f"mean error {mean - 80:+.2f} K" in result.stderr
     [row] = rows(replay(text, "--csv", board="hashboard"))
     assert (float(row["chip_max"]), float(row["chip_max_sigma"])) == (80, 0)
+
+
+def test_a_log_that_outgrows_the_memory_gets_a_remedy(replay, monkeypatch):
+    def exhausted(*_):
+        raise MemoryError
+
+    monkeypatch.setattr("agent.cli.replay.read_aloud", exhausted)
+    assert "Split it by time" in replay("time,power\n0,1\n").stderr

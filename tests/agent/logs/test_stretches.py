@@ -1,11 +1,10 @@
 import numpy as np
 import pytest
 
-from agent.logs import read_log, sheet
+from agent.logs import read_log
 from agent.logs.decimals import csv_rows
 from agent.logs.replay import Player, replay
 from agent.logs.stretches import replay_in_stretches
-from model.errors import InputError
 from model.files.board_file import load_board
 
 ROWS = np.arange(400)
@@ -17,12 +16,12 @@ def card(story):
     log = {"time": 3.0 * ROWS, "power": 150 + noise[0], "ambient": 25 + noise[1] / 9}
     log |= {"fan": 1800 + 20 * noise[2], "core": 52 + noise[3] / 4, "hotspot": 62 + noise[1] / 4}
     if story in ("overheat", "stopped fan", "stuck sensor"):
-        rise = swing * (22 if story == "stopped fan" else 55)
+        rise = swing * (55 if story == "overheat" else 25)
         log["core"], log["hotspot"] = log["core"] + rise, log["hotspot"] + rise
     if story == "stopped fan":
         log["fan"][170:280] = 0
     if story == "stuck sensor":
-        log["core"][60:330] = 52
+        log["hotspot"][20:330] = 62
     if story == "cold sensor":
         log["core"][100:200] = 3
     if story == "hot room":
@@ -72,11 +71,13 @@ def test_stretches_give_the_figures_and_events_of_whole_polls(story, kind, tmp_p
     events = [(poll.stamp, event) for poll in polls for event in poll.events]
     assert told(event for each in stretches for event in each.events) == told(events)
     kinds = {event.alert.kind for _, event in events}
-    assert kind in kinds if kind else not kinds
+    assert kind in kinds if kind else not kinds, kinds
 
 
 def told(events):
-    return [(at, event.state, event.alert.kind, event.alert.severity, event.alert.message) for at, event in events]
+    return [
+        (at, event.state, event.alert.kind, event.alert.severity, event.alert.message) for at, event in events
+    ]
 
 
 def test_most_rows_of_a_healthy_log_need_no_poll(tmp_path, monkeypatch):
@@ -84,12 +85,6 @@ def test_most_rows_of_a_healthy_log_need_no_poll(tmp_path, monkeypatch):
     monkeypatch.setattr(Player, "finish", lambda *given: polled.append(1) or finish(*given))
     list(replay_in_stretches(read(card("healthy"), board, tmp_path), board))
     assert len(polled) < len(ROWS) / 6
-
-
-def test_a_log_of_too_many_rows_names_the_limit(tmp_path, monkeypatch):
-    monkeypatch.setattr(sheet, "MOST_ROWS", 300)
-    with pytest.raises(InputError, match="limit of 300 rows"):
-        read(card("healthy"), load_board("gpu"), tmp_path)
 
 
 @pytest.mark.parametrize("extreme", [998.9996, 1e9])
