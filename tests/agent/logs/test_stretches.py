@@ -15,13 +15,14 @@ def card(story):
     swing = np.clip((ROWS - 150) / 60, 0, 1) - np.clip((ROWS - 280) / 30, 0, 1)
     log = {"time": 3.0 * ROWS, "power": 150 + noise[0], "ambient": 25 + noise[1] / 9}
     log |= {"fan": 1800 + 20 * noise[2], "core": 52 + noise[3] / 4, "hotspot": 62 + noise[1] / 4}
-    if story in ("overheat", "stopped fan", "stuck sensor"):
+    if story in ("overheat", "stopped fan"):
         rise = swing * (55 if story == "overheat" else 25)
         log["core"], log["hotspot"] = log["core"] + rise, log["hotspot"] + rise
     if story == "stopped fan":
         log["fan"][170:280] = 0
     if story == "stuck sensor":
-        log["hotspot"][20:330] = 62
+        log["core"][20:300], log["hotspot"][20:300] = 52, 62
+        log["power"][60:] += 130
     if story == "cold sensor":
         log["core"][100:200] = 3
     if story == "hot room":
