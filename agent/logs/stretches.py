@@ -16,7 +16,7 @@ from model.arrays import Floats, Indices
 from model.board import Board
 
 _FEWEST_ROWS, _FIRST_ROWS = 4, 32
-_MOST_ROWS, _MOST_FIGURES = 2048, 40_000
+_MOST_ROWS, _MOST_FIGURES = 2048, 100_000
 """Of a stretch. The figures are its rows times the board's points, which bounds the memory."""
 _FIRST_POLLS = 4
 """Of a new set of sensors. The checks count them, to learn which sensors there are."""
