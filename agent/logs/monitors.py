@@ -14,7 +14,6 @@ from agent.logs.plain import Plain, table_text
 from agent.logs.quantities import units_for
 from model.errors import InputError
 
-HEAD_CHARACTERS = 1 << 16
 _ID = re.compile(r"/(.+)/([a-z]+)/\d+")
 _ID_ROWS = re.compile(
     r'^[^,;\t|\n]*([,;\t|])[" ]*/[\w/-]+/[a-z]+/\d+\b.*\n(?:[ ,;\t"]*\n)*.+', re.MULTILINE | re.IGNORECASE
@@ -57,15 +56,18 @@ class _Sensor:
 
 def from_monitor(log: Plain, wanted: Columns) -> Plain | None:
     """None unless LibreHardwareMonitor, Open Hardware Monitor, MSI Afterburner or MangoHud wrote it."""
-    head, sensors = log.text[:HEAD_CHARACTERS], list[_Sensor]()
+    head, sensors = log.head, list[_Sensor]()
     if _MANGOHUD.search(head):
         unit = heading_of(wanted.mapping.get("time", "")).unit or "ns"
-        return replace(log, text=_MANGOHUD.sub(rf"\1 [{unit}]", log.text))
+        return replace(log, lines=[_MANGOHUD.sub(rf"\1 [{unit}]", line) for line in log.lines])
     if _ID_ROWS.search(head):
-        text = _ID_ROWS.sub(lambda rows: _libre_header(rows, sensors), log.text)
+        text = _ID_ROWS.sub(lambda rows: _libre_header(rows, sensors), "\n".join(log.lines))
     elif "hardware monitoring log" in head.lower():
-        text = _HML_NAMES.sub(lambda rows: _afterburner_header(rows, sensors), _HML_TITLES.sub("", log.text))
-    return _chosen(replace(log, text=text), [*dict.fromkeys(sensors)], wanted) if sensors else None
+        text = _HML_TITLES.sub("", "\n".join(log.lines))
+        text = _HML_NAMES.sub(lambda rows: _afterburner_header(rows, sensors), text)
+    return (
+        _chosen(replace(log, lines=text.split("\n")), [*dict.fromkeys(sensors)], wanted) if sensors else None
+    )
 
 
 def _cells(rows: re.Match[str]) -> list[list[str]]:

@@ -23,6 +23,7 @@ from agent.logs.series import from_series
 from agent.logs.sheet import COMPARED, Sheet
 from agent.logs.snapshots import CHIP, read_snapshots
 from agent.logs.staggered import held, is_staggered, sampled
+from agent.logs.table import log_lines
 from agent.logs.times import Times, read_times, time_order
 from agent.sources.values import printable
 from model.arrays import Floats, Indices
@@ -31,7 +32,6 @@ from model.errors import InputError, about
 from model.estimation.conditions import POWER_SIGMA, Conditions
 from model.estimation.memory import NEVER
 from model.estimation.recording import Recording, steps_between
-from model.files.text import read_text
 
 _MOST_BYTES = 512 << 20
 _NONE: Mapping[str, str] = MappingProxyType({})
@@ -46,16 +46,16 @@ def read_log(
     compared: Mapping[str, str] = _NONE,
 ) -> Log:
     """The keywords are --map, --where and --compare. Raises InputError."""
-    text = read_text(Path(path), _MOST_BYTES)
+    lines = log_lines(Path(path), _MOST_BYTES)
     with about(path):
-        if _is_json(text):
+        if _is_json(lines):
             if mapping or where.keys() - {"board"}:
                 option = "--compare" if compared else "--map"
                 raise InputError(
                     f"readings in JSON have no columns. Use no {option}, and only --where board=ID."
                 )
-            return read_snapshots(text, board, where.get("board"))
-        sheet, compared = _sheet(Plain(text, mapping, where, compared), board)
+            return read_snapshots("\n".join(lines), board, where.get("board"))
+        sheet, compared = _sheet(Plain(lines, mapping, where, compared), board)
         return _Reader(sheet, board, compared).log()
 
 
@@ -63,12 +63,12 @@ def read_units(
     path: Path, board: Board, mapping: Mapping[str, str], where: Mapping[str, str], column: str = ""
 ) -> dict[str, Log]:
     """A log for each value in `column`, or else in a column `unit`. Without one, the only key is ""."""
-    text = read_text(path, _MOST_BYTES)
-    if _is_json(text):
+    lines = log_lines(path, _MOST_BYTES)
+    if _is_json(lines):
         return {"": read_log(path, board, mapping=mapping, where=where)}
     logs, faults = {}, {}
     with about(path):
-        for unit, sheet in _sheet(Plain(text, mapping, where, _NONE), board, column)[0].by_unit().items():
+        for unit, sheet in _sheet(Plain(lines, mapping, where, _NONE), board, column)[0].by_unit().items():
             try:
                 logs[unit] = _Reader(sheet, board, _NONE).log()
             except InputError as error:
@@ -85,13 +85,13 @@ def _sheet(log: Plain, board: Board, unit: str = "") -> tuple[Sheet, Mapping[str
     """The cells of a log in any form, and the columns to compare with."""
     wanted = Columns(board, log.mapping)
     log = from_monitor(log, wanted) or from_series(log, wanted) or log
-    sheet = Sheet(log.text, Columns(board, log.mapping, log.found), log.where, log.compared, unit)
+    sheet = Sheet(log.lines, Columns(board, log.mapping, log.found), log.where, log.compared, unit)
     sheet.notes += log.notes
     return sheet, log.compared
 
 
-def _is_json(text: str) -> bool:
-    return text[:100].lstrip().startswith("{")
+def _is_json(lines: Sequence[str]) -> bool:
+    return "".join(lines[:100]).lstrip().startswith("{")
 
 
 def _mean_fan_speeds(fans: Mapping[str, Floats], seen_turning: Container[str]) -> Floats:

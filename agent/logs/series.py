@@ -14,7 +14,6 @@ import numpy as np
 from agent.config.headings import heading_of, letters, place_of, unit_of
 from agent.logs.columns import Columns
 from agent.logs.devices import listed, matching, names_device
-from agent.logs.monitors import HEAD_CHARACTERS
 from agent.logs.numbers import decimal_mark, numbers, unit_in
 from agent.logs.plain import Plain, table_text
 from agent.logs.quantities import POWERS, is_other_quantity, with_typed_unit
@@ -86,7 +85,7 @@ def _is_header(header: Header) -> bool:
 
 def from_series(log: Plain, wanted: Columns) -> Plain | None:
     """None unless the log has one value a row."""
-    head = log.text[:HEAD_CHARACTERS]
+    head = log.head
     if not re.search("(?i)value|state", head) or not _is_header(header := Table(head, _is_header).header):
         return None
     typed = {name: column for name, column in wanted.mapping.items() if column and name != "time"}
@@ -96,7 +95,7 @@ def from_series(log: Plain, wanted: Columns) -> Plain | None:
         wanted.is_header(header) and any(place_of(column, others) is not None for column in typed.values())
     ):
         return None
-    series = _gathered(Table(log.text, _is_header), log.where, value_column)
+    series = _gathered(Table(log.lines, _is_header), log.where, value_column)
     mapped = {name: _meant(name, column, series, value_column) for name, column in typed.items()}
     compared = {name: _meant(name, column, series, value_column) for name, column in log.compared.items()}
     found = _unasked(series, wanted, mapped)
@@ -110,7 +109,7 @@ def from_series(log: Plain, wanted: Columns) -> Plain | None:
     rows = _rows(list(used.values()), heading_of(time).unit, on_change=_place(_KEY[:2], header) is not None)
     return replace(
         log,
-        text=table_text(chain([[time, *used]], rows), "\t"),
+        lines=table_text(chain([[time, *used]], rows), "\t").split("\n"),
         mapping=wanted.mapping | {name: heading for name, (heading, _) in mapped.items()} | {"time": time},
         where={},
         compared={name: heading for name, (heading, _) in compared.items()},
