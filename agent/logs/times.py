@@ -28,6 +28,7 @@ _SHEET_DAYS = (32874, 73051)
 _SHEET_EPOCH = 25569
 _EARLIEST_UNIX = 1e9
 _RARE_STEP = 100
+_STAMPS_AT_ONCE = 50_000
 
 
 @dataclass(frozen=True)
@@ -90,9 +91,20 @@ def _split_stamp(cell: str) -> tuple[float, int, str, str]:
     return clock, period, zone, found.string[: found.start()] + " " + found.string[found.end() :]
 
 
+def _split_stamps(cells: Sequence[str]) -> tuple[Floats, int, list[str], list[str]]:
+    """With the shortest period. Zones and dates repeat, so each spelling is kept once."""
+    clocks, shortest, zones, dates = np.empty(len(cells)), _DAY, [], []
+    shared: dict[str, str] = {}
+    for row, cell in enumerate(cells):
+        clocks[row], period, zone, day = _split_stamp(cell)
+        shortest = min(shortest, period)
+        zones.append(shared.setdefault(zone, zone))
+        dates.append(shared.setdefault(day, day))
+    return clocks, shortest, zones, dates
+
+
 def _dated(cells: Sequence[str]) -> Times:
-    clocks, periods, zones, dates = zip(*map(_split_stamp, cells), strict=True)
-    local, period = np.array(clocks), min(periods)
+    local, period, zones, dates = _split_stamps(cells)
     if not any(re.search(r"\d", day) for day in set(dates)):
         stamps = [stamp[11:] for stamp in _iso(local)] if np.nanmax(local, initial=0) < _DAY else None
         return Times(_past_midnight(local, period), stamps or [cell.strip() for cell in cells])
@@ -177,7 +189,10 @@ def _day(text: str, *, day_first: bool) -> float:
 def _iso(seconds: Floats) -> list[str]:
     micro = np.round(np.nan_to_num(seconds).clip(-6e10, 2e11) * 1e6).astype(np.int64)
     unit = "us" if (micro % 1000).any() else "ms" if (micro % 1_000_000).any() else "s"
-    return list(np.datetime_as_string(micro.astype("datetime64[us]").astype(f"datetime64[{unit}]")).tolist())
+    moments = micro.astype("datetime64[us]").astype(f"datetime64[{unit}]")
+    # As one array, the texts would take twice the memory of the list.
+    pieces = np.array_split(moments, len(moments) // _STAMPS_AT_ONCE + 1)
+    return [stamp for piece in pieces for stamp in np.datetime_as_string(piece).tolist()]
 
 
 def time_order(seconds: Floats) -> Indices:
