@@ -30,7 +30,15 @@ def _card_log(path):
     path.write_text("\n".join(lines))
 
 
+def _home_assistant_history(path):
+    lines = ["entity_id,state,last_changed"]
+    for entity, first in (("sensor.rig_power", 200), ("sensor.rig_gpu", 140)):
+        lines += [f"{entity},{first + row % 5},2025-01-20T10:{row:02}:00.000Z" for row in range(24)]
+    path.write_text("\n".join(lines))
+
+
 FILES = {
+    r"history\.csv": _home_assistant_history,
     r"GPU-Z Sensor Log\.txt|today\.csv": _card_log,
     r"miners\.txt": lambda path: path.write_text("192.0.2.20\n192.0.2.21\n"),
     r"bench\.board\.yaml": lambda path: shutil.copy(ROOT / "config/examples/bench.board.yaml", path),

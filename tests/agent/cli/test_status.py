@@ -38,7 +38,10 @@ def test_worst_first_with_estimates_marked_and_no_proxy(daemon):
         )
     assert proxy.requests == []
     assert result.stdout.startswith("shed: 1 critical, 1 down, 1 ok\n")
-    hot, gone, cool = (re.split(r"  +", line) for line in result.stdout.splitlines()[3:6])
+    # Incidents may or may not stand above the table yet.
+    hot, gone, cool = (
+        re.split(r"  +", row) for row in re.findall(r"(?m)^(?:hot|gone|cool)  .*", result.stdout)
+    )
     assert (hot[:3], hot[5:]) == (["hot", "critical", "0/U1"], ["past critical", "10", "1"])
     assert float(cool[3].removeprefix("~")) + float(cool[4].removeprefix("~")) == pytest.approx(80, abs=0.11)
     assert cool[3][0] == cool[4][0] == "~"
