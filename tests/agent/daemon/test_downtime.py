@@ -159,7 +159,7 @@ def test_fifty_miners_are_off_across_a_kill_with_the_broker_gone(tmp_path):
         devices = [{"name": f"m{number}", "source": fake.address} for number in range(50)]
         settings = {"grace": "3 s", "topics": [{"topic": "curtailed"}]}
         acted = {"command": ["sh", "-c", "cat >> events"]}
-        options = {"downtime": settings, "on_alert": acted, "interval": "0.5 s"}
+        options = {"downtime": settings, "on_alert": acted, "interval": "0.5 s", "metrics": {"chips": False}}
 
         def all_are(name, value):
             return eventually(lambda: daemon.values(name) == [value] * 50)
