@@ -6,7 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from agent.core.snapshot import BoardSnapshot, Review, Snapshot
+from agent.core.board_snapshot import BoardSnapshot, Review
+from agent.core.snapshot import Snapshot
 from model.compiled import CompiledModel
 
 IMPROVING = 12 * 3600.0

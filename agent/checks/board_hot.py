@@ -9,9 +9,10 @@ import numpy as np
 
 from agent.checks.base import Check
 from agent.checks.baselines import model_key, sensor_key, steady_boards
+from agent.core.board_snapshot import Review
 from agent.core.learnt import BASELINE_SECONDS
 from agent.core.observation import KeyStates, Observation
-from agent.core.snapshot import Review, Snapshot
+from agent.core.snapshot import Snapshot
 from model.arrays import Indices
 
 _FILTER = 600.0

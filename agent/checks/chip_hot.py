@@ -6,8 +6,9 @@ from functools import lru_cache
 import numpy as np
 
 from agent.checks.base import Check
+from agent.core.board_snapshot import Review
 from agent.core.observation import KeyStates, Observation
-from agent.core.snapshot import Review, Snapshot
+from agent.core.snapshot import Snapshot
 from model.arrays import Indices
 from model.compiled import CompiledModel
 from model.estimation.sensing import dies_of

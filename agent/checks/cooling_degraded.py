@@ -13,8 +13,9 @@ import numpy as np
 from agent.checks.base import Check, Context
 from agent.checks.baselines import BY_POWER, IMPROVING, model_key, scale_key, sensor_key, steady_boards
 from agent.checks.flow_lost import FlowLost
+from agent.core.board_snapshot import Review
 from agent.core.observation import Key, KeyState, KeyStates, Observation
-from agent.core.snapshot import Review, Snapshot
+from agent.core.snapshot import Snapshot
 
 _FILTER = 3600.0
 _FIRES, _CLEARS = 0.15, 0.09

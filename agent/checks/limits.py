@@ -8,8 +8,9 @@ from typing import ClassVar
 import numpy as np
 
 from agent.checks.base import MODEL_READY_WITHIN, Check, firing, lost_boards
+from agent.core.board_snapshot import BoardSnapshot
 from agent.core.observation import Key, KeyState, KeyStates, Observation, Verdict
-from agent.core.snapshot import BoardSnapshot, Snapshot
+from agent.core.snapshot import Snapshot
 from model.arrays import Floats
 
 METERED = " a metered power"

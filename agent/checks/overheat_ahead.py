@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from agent.checks.base import MODEL_READY_WITHIN, Check, firing
+from agent.core.board_snapshot import Approach, BoardSnapshot, Climb
 from agent.core.observation import KeyState, KeyStates, Observation
-from agent.core.snapshot import Approach, BoardSnapshot, Climb, Snapshot
+from agent.core.snapshot import Snapshot
 
 _LEAST_OVERSHOOT = 3.0
 _RISE_ERROR = 0.4

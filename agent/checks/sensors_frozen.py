@@ -10,8 +10,9 @@ from zlib import crc32
 import numpy as np
 
 from agent.checks.base import Check, Context
+from agent.core.board_snapshot import BoardSnapshot
 from agent.core.observation import KeyStates, Observation
-from agent.core.snapshot import BoardSnapshot, Snapshot
+from agent.core.snapshot import Snapshot
 
 _HOUR = 3600.0
 _FINE, _WHOLE_REPLY = 0.5 * _HOUR, _HOUR

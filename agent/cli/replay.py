@@ -13,7 +13,7 @@ from agent.cli.options import log_options, named_pairs
 from agent.cli.output_files import check_outputs, plot_option
 from agent.cli.terminal import aligned, say, tell
 from agent.config.delimited import header_line
-from agent.core.snapshot import HORIZON
+from agent.core.board_snapshot import HORIZON
 from agent.logs.compare import compared_columns, comparisons_in, without_compared
 from agent.logs.decimals import csv_rows
 from agent.logs.replay import readings_by_point

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from agent.config.devices import DeviceConfig
+from agent.core.board_snapshot import BoardSnapshot
 from agent.core.readings import OWN
-from agent.core.snapshot import BoardSnapshot, Snapshot
+from agent.core.snapshot import Snapshot
 from model.errors import suggest
 from model.limits import Limits, LimitTable
 

@@ -3,66 +3,18 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from agent.core.alert import Alert
+from agent.core.board_snapshot import HORIZON, BoardSnapshot
 from agent.core.power import Power
-from agent.core.readings import TURNING_RPM, Origin, Sample, Stop
-from model.arrays import Floats, Mask
-from model.board import Board
-from model.compiled import CompiledModel
-from model.estimation.conditions import Conditions
-from model.estimation.field import LastStep
-from model.limits import Part
-
-
-@dataclass(frozen=True, slots=True)
-class Approach:
-    """A limit that lies ahead, or has been passed."""
-
-    place: int
-    """Which of the board's points is heading furthest past its first limit."""
-    limit: float
-    seconds: float
-    """Until any point reaches its first limit, at the present power and cooling."""
-    settles: float
-    """Where that point would end up with the fans at full speed, or as they are if one has failed."""
-    rate: float = math.inf
-    """The K/s at which its reading rises. inf for an estimate, which has none to hold the model to."""
-
-
-class Climb(NamedTuple):
-    """A point that is rising towards its first limit, by the way the readings move."""
-
-    place: int
-    limit: float
-    seconds: float
-    rate: float
-    """K/s"""
-    excess: float
-    """The K by which it is heading further past the limit than a healthy warm-up would."""
-    over_noise: float
-    """The K by which it has risen more than it usually wavers. Either may be negative."""
-
-
-HORIZON = 60.0
-"""Seconds ahead, of the published forecasts."""
+from agent.core.readings import TURNING_RPM, Origin, Sample
+from model.arrays import Floats
 
 Activity = Literal["hashing", "idle", "stopped"]
 """Of a miner. `stopped` is for heat, and `idle` for any other reason."""
-
-
-class Uncertain(NamedTuple):
-    """An estimate and its standard deviation. Both are NaN where there is none."""
-
-    mean: float
-    sigma: float
-
-
-UNKNOWN = Uncertain(math.nan, math.nan)
 
 
 class NearStop(NamedTuple):
@@ -73,114 +25,6 @@ class NearStop(NamedTuple):
     origin: Origin
     value: float
     stop: float
-
-
-class SuspectSensor(NamedTuple):
-    """A sensor that the other sensors or the model contradict."""
-
-    name: str
-    fault: Literal["stuck", "cold"]
-    value: float
-    expected: float
-    constant_for: float
-    """Seconds."""
-
-
-@dataclass(frozen=True, slots=True)
-class Review:
-    """How the sensors of a board at real load compare with its model alone. Arrays follow `sensed`."""
-
-    model: CompiledModel
-    power: Power
-    conditions: Conditions
-    sensed: tuple[int, ...]
-    """What each reading senses, as `sensing_of` numbers it."""
-    readings: Floats
-    residuals: Floats
-    """Each reading less the open-loop model. Both are NaN where there was no reading."""
-    plate_rise: Floats
-    airflow_sensitivity: Floats
-    """The K that each reading gains for a unit of ln(airflow) that is lost."""
-    inlet_sensitivity: Floats
-    seconds: float
-    """How much time it stands for."""
-    loaded_since: float
-    steady: bool
-    """The board is warm and settled, and the review before bears this one out."""
-
-
-@dataclass(frozen=True, slots=True)
-class BoardSnapshot:
-    """The known temperatures of one board, as parallel sequences. An unset limit is NaN.
-
-    A point with a valid sensor holds that reading. A point that is unknown just now is left out.
-    """
-
-    id: str
-    """The slot's id, or "" for the machine's own sensors."""
-    names: tuple[str, ...]
-    parts: tuple[Part, ...]
-    origins: tuple[Origin, ...]
-    temperatures: Floats
-    sigmas: Floats
-    """0 unless estimated."""
-    warning: Floats
-    critical: Floats
-    low: Floats
-    board: Board | None = None
-    """The board behind the estimates."""
-    power: Power | None = None
-    conditions: Conditions | None = None
-    """What drives the model, as a batch of one."""
-    forecasts: Floats = field(default_factory=lambda: np.empty(0))
-    """°C at the horizon, at the present power and cooling; NaN where there is none."""
-    seconds_to_warning: float = math.inf
-    """Until the first point reaches that limit: 0 once past it, and inf where none is known to lie ahead."""
-    seconds_to_critical: float = math.inf
-    approach: Approach | None = None
-    climb: Climb | None = None
-    stopped: bool = False
-    """The machine says that this board is not running."""
-    suspects: tuple[SuspectSensor, ...] | None = None
-    """None where the sensors could not be screened."""
-    review: Review | None = None
-    in_liquid: bool = False
-    stops: tuple[Stop | None, ...] = ()
-    """Of the readings, which come first among the points."""
-    cooling: Uncertain = UNKNOWN
-    """Against its model: 1 is as modelled, and 0.8 a fifth worse."""
-    inlet: Uncertain = UNKNOWN
-    """°C, where none is measured."""
-    leeway: Floats | None = None
-    """[2, points]: the K by which an uncertain estimate must pass a default warning and critical limit."""
-    offset: float = 0.0
-    """K that firmware adds to its board sensors."""
-    last_step: LastStep | None = None
-    """From which the field is worked out, when somebody asks for it."""
-
-    @property
-    def thresholds(self) -> tuple[Floats, Floats]:
-        """The temperatures at which each point counts as at its warning limit, and at its critical one."""
-        if self.leeway is None:
-            return self.warning, self.critical
-        return self.warning + self.leeway[0], self.critical + self.leeway[1]
-
-    @property
-    def awaits_estimates(self) -> bool:
-        modelled = bool(self.id) and (self.board is not None or self.conditions is not None)
-        return modelled and not self.stopped and not np.isfinite(self.forecasts).any()
-
-    @property
-    def model(self) -> str | None:
-        return self.board.name if self.board else None
-
-    @property
-    def measured(self) -> Mask:
-        return _measured(self.origins)
-
-    def __post_init__(self) -> None:
-        if len(self.forecasts) != len(self.names):
-            object.__setattr__(self, "forecasts", np.full(len(self.names), np.nan))
 
 
 @dataclass(frozen=True, slots=True)
@@ -344,8 +188,3 @@ class Report(NamedTuple):
     alerts: Sequence[Alert]
     pending: Sequence[Alert] = ()
     """What will fire if it lasts."""
-
-
-@lru_cache(maxsize=256)
-def _measured(origins: tuple[Origin, ...]) -> Mask:
-    return np.array([origin == "measured" for origin in origins], dtype=bool)

@@ -13,11 +13,12 @@ from agent.config.alerts import AlertSettings
 from agent.config.devices import DeviceConfig
 from agent.config.inputs import scheme_of
 from agent.core.alert import Event
+from agent.core.board_snapshot import HORIZON
 from agent.core.clock import Moment
 from agent.core.learnt import DeviceMemory
 from agent.core.observation import Observation
 from agent.core.readings import Sample
-from agent.core.snapshot import HORIZON, Report, Snapshot
+from agent.core.snapshot import Report, Snapshot
 from agent.estimate.batch import take_steps
 from agent.estimate.identity import Identity
 from agent.estimate.machine import MachineEstimator, Prepared

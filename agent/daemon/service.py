@@ -15,10 +15,11 @@ from agent.config.devices import DeviceConfig
 from agent.config.file import Config
 from agent.config.limit_questions import LimitQuestions
 from agent.core.alert import Alert, Event
+from agent.core.board_snapshot import HORIZON
 from agent.core.clock import Moment
 from agent.core.faults import ClockCheck, fault_gauge
 from agent.core.learnt import DeviceMemory
-from agent.core.snapshot import HORIZON, Report, Snapshot
+from agent.core.snapshot import Report, Snapshot
 from agent.daemon import systemd
 from agent.daemon.attention import Attention
 from agent.daemon.chronicle import Chronicle

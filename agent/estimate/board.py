@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from agent.core.board_snapshot import UNKNOWN, BoardSnapshot, Review, SuspectSensor, Uncertain
 from agent.core.power import Power
 from agent.core.readings import Reading, Sample, Slot
-from agent.core.snapshot import UNKNOWN, BoardSnapshot, Review, SuspectSensor, Uncertain
 from agent.estimate.batch import Step, StepResult, Tracker
 from agent.estimate.climb import UnmodelledClimb, WarmUp
 from agent.estimate.forecast import Outlook, outlook_of

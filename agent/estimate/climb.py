@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from agent.core.snapshot import Climb
+from agent.core.board_snapshot import Climb
 from agent.estimate.layout import Layout
 from model.arrays import Floats, Mask
 from model.estimation.memory import NEVER, Memory, State

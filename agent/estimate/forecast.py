@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from agent.core.snapshot import Approach, Climb
+from agent.core.board_snapshot import Approach, Climb
 from agent.estimate.batch import StepResult
 from agent.estimate.climb import LEAST_MOVED, climb_of
 from agent.estimate.layout import Layout

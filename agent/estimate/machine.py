@@ -8,11 +8,12 @@ from dataclasses import dataclass, field
 
 from agent.config.devices import DeviceConfig
 from agent.config.inputs import scheme_of
+from agent.core.board_snapshot import HORIZON, BoardSnapshot, Review
 from agent.core.clock import Moment
 from agent.core.learnt import Learnt
 from agent.core.power import Power, board_powers, machine_power
 from agent.core.readings import Reading, Sample, Slot, about_inputs
-from agent.core.snapshot import HORIZON, Activity, BoardSnapshot, Review, Snapshot
+from agent.core.snapshot import Activity, Snapshot
 from agent.estimate.batch import Step, StepResult
 from agent.estimate.board import BoardEstimator
 from agent.estimate.choice import BoardChoice

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from agent.core.board_snapshot import Review
 from agent.core.power import Power
-from agent.core.snapshot import Review
 from agent.estimate.batch import StepResult
 from model.board import Board
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agent.core.snapshot import SuspectSensor
+from agent.core.board_snapshot import SuspectSensor
 from agent.estimate.batch import StepResult
 
 _STUCK_AFTER = 300.0

@@ -11,10 +11,10 @@ import numpy as np
 from agent.config.alerts import AlertSettings
 from agent.config.devices import DeviceConfig
 from agent.core.alert import Event
+from agent.core.board_snapshot import HORIZON, BoardSnapshot
 from agent.core.clock import Moment
 from agent.core.learnt import Learnt
 from agent.core.readings import Origin, Reading, Sample, Slot
-from agent.core.snapshot import HORIZON, BoardSnapshot
 from agent.daemon.pipeline import Pipeline
 from agent.estimate.machine import Prepared
 from agent.logs.log import Log, has_offset

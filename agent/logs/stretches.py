@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from agent.core.alert import Event
-from agent.core.snapshot import HORIZON
+from agent.core.board_snapshot import HORIZON
 from agent.estimate.batch import Step, StepResult
 from agent.estimate.machine import Prepared
 from agent.logs.log import Log

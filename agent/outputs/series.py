@@ -15,8 +15,9 @@ from typing import get_args
 import numpy as np
 
 from agent.core.alert import Alert
+from agent.core.board_snapshot import BoardSnapshot
 from agent.core.readings import Origin
-from agent.core.snapshot import Activity, BoardSnapshot, Snapshot
+from agent.core.snapshot import Activity, Snapshot
 from agent.core.standing import Standing
 from model.limits import Part
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from agent.core.alert import Alert, Event
-from agent.core.snapshot import BoardSnapshot, Power, Snapshot
+from agent.core.board_snapshot import BoardSnapshot
+from agent.core.snapshot import Power, Snapshot
 
 SINCE = "2026-01-02T03:04:05Z"
 

@@ -11,9 +11,10 @@ from typing import Protocol
 
 from agent.config.file import Config
 from agent.core.alert import Alert
+from agent.core.board_snapshot import BoardSnapshot
 from agent.core.incident import Incident, Mute
 from agent.core.readings import OWN, Origin, Reading, Sample, Stop
-from agent.core.snapshot import BoardSnapshot, Report, Snapshot
+from agent.core.snapshot import Report, Snapshot
 from agent.core.standing import Standing
 from agent.outputs.payloads import alert_fields, encode, event_fields, rounded, state_fields
 from agent.outputs.web.history import History

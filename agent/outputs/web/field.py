@@ -5,8 +5,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from agent.core.board_snapshot import HORIZON, BoardSnapshot
 from agent.core.readings import Slot
-from agent.core.snapshot import HORIZON, BoardSnapshot, Snapshot
+from agent.core.snapshot import Snapshot
 from agent.outputs.payloads import rounded
 from agent.outputs.web.api import Json, Watched
 from model.arrays import Floats

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from agent.core.alert import Event
+from agent.core.board_snapshot import UNKNOWN, Uncertain
 from agent.core.past import Figures, Past
-from agent.core.snapshot import UNKNOWN, Snapshot, Uncertain
+from agent.core.snapshot import Snapshot
 
 _SLOTS = 450
 _SLOT_SECONDS = 1.9

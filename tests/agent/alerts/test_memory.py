@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from agent.core.snapshot import Approach
+from agent.core.board_snapshot import Approach
 from agent.store import rows
 from benchmarks import rigs
 from model.estimation.conditions import Conditions

@@ -5,9 +5,10 @@ import pytest
 
 from agent.config.alerts import AlertSettings
 from agent.config.devices import DeviceConfig
+from agent.core.board_snapshot import BoardSnapshot
 from agent.core.clock import Moment
 from agent.core.power import Power
-from agent.core.snapshot import BoardSnapshot, Snapshot
+from agent.core.snapshot import Snapshot
 from agent.daemon.pipeline import Pipeline
 
 DOWN = Snapshot("rig", up=False, error="connection refused")

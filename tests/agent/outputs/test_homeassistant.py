@@ -10,7 +10,7 @@ from jinja2 import Template
 
 from agent.config.file import load_config
 from agent.config.mqtt import MqttSettings
-from agent.core.snapshot import Uncertain
+from agent.core.board_snapshot import Uncertain
 from agent.outputs import mqtt
 from agent.outputs.homeassistant import Discovery, discovery_payload
 from agent.outputs.mqtt import Fleet, MqttOutput

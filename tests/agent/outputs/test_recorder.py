@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from agent.core.snapshot import BoardSnapshot, Power, Snapshot
+from agent.core.board_snapshot import BoardSnapshot
+from agent.core.snapshot import Power, Snapshot
 from agent.logs import read_log
 from agent.outputs.recorder import Recorder, RecordSettings, read_record_settings
 from model.errors import InputError
