@@ -87,7 +87,7 @@ def look(url: str, picture: str | None) -> None:
 
 def main(count: str = "1000", picture: str | None = None) -> None:
     orders = "".join(f"warm {number} {warmth(number)}\n" for number in range(int(count)))
-    with farm(int(count), labels=place, orders=orders) as (daemon, _, _):
+    with farm(int(count), labels=place, orders=orders) as (daemon, *_):
         address = f"{daemon.url}/api/devices"
         listing = median(seconds(lambda: get(address)) for _ in range(REPEATS))
         scrape = median(seconds(daemon.scrape) for _ in range(REPEATS))

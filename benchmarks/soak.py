@@ -22,7 +22,7 @@ from agent.outputs.prometheus import Metrics
 from agent.outputs.web.history import History
 from agent.sources import open_source
 from benchmarks.farm import farm
-from benchmarks.fleet import reply
+from benchmarks.fleet_replies import Replies, antminer
 from model.board import Board
 from model.compile import compile_board
 from model.compiled import CompiledModel
@@ -45,14 +45,15 @@ def usage(process: psutil.Process) -> str:
     return f"{memory:.1f} MiB, {process.num_fds()} descriptors, {process.num_threads()} threads"
 
 
-def sample(data: bytes) -> Sample:
+def sample(replies: Replies) -> Sample:
+    (data,) = replies.values()
     with serve({"stats": json.loads(data[:-1])}) as miner:
         return asyncio.run(open_source(miner.address).read())
 
 
 def cycles(count: int = 1_000_000) -> None:
     rng = random.Random(0)
-    usual, hot = ([sample(reply(rng, extra)) for _ in range(20)] for extra in (0, 30))
+    usual, hot = ([sample(antminer(rng, extra)) for _ in range(20)] for extra in (0, 30))
     pipeline = Pipeline(DeviceConfig("rig", "miner://simulated"), AlertSettings(), Models())
     history, metrics, changes = History(), Metrics(list, ()), 0
     metrics.chips = False
@@ -69,7 +70,7 @@ def cycles(count: int = 1_000_000) -> None:
 
 
 def sockets(minutes: int = 20) -> None:
-    with farm(20, interval=0.01) as (daemon, fleet, _):
+    with farm(20, interval=0.01) as (daemon, fleet, *_):
         process, began = psutil.Process(daemon.process.pid), time.monotonic()
         for report in range(1, REPORTS + 1):
             while time.monotonic() < began + 60 * minutes * report / REPORTS:
