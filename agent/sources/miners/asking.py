@@ -13,6 +13,8 @@ from agent.transport.errors import NoAnswer, Unauthorized, most_telling
 T = TypeVar("T")
 
 REFRESH_SECONDS = 120.0
+_GIVEN_UP_AFTER = 1800.0
+"""Seconds without an answer, after which the firmware is taken to lack what it once gave."""
 
 
 async def optional(question: Awaitable[T]) -> T | None:
@@ -27,6 +29,7 @@ class SlowCache:
 
     def __init__(self) -> None:
         self._kept: dict[Hashable, tuple[float, object]] = {}
+        self._answered_at: dict[Hashable, float] = {}
         self._settings: dict[Hashable, object] = {}
 
     async def get(
@@ -38,8 +41,13 @@ class SlowCache:
                 answer, wait = await ask(), REFRESH_SECONDS
             except SourceError as error:
                 # Silence, or the loss of what it has answered before, is worth another try at once.
-                passing = answer is not None or isinstance(error, NoAnswer)
-                answer, wait = None, 0.0 if passing else REFRESH_SECONDS
+                answered_lately = monotonic() < self._answered_at.get(key, -inf) + _GIVEN_UP_AFTER
+                answer, wait = (
+                    None,
+                    0.0 if answered_lately or isinstance(error, NoAnswer) else REFRESH_SECONDS,
+                )
+            else:
+                self._answered_at[key] = monotonic()
             self._kept[key] = (monotonic() + wait, answer)
         return answer
 
