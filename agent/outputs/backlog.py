@@ -79,6 +79,6 @@ def _urgency(job: Job) -> int:
     if not fires_critical(job.event):
         return 0
     # One dead switch makes hundreds of these at once, and an overheat must not queue behind them.
-    first = 1 if job.event.alert.kind == "source_down" else 2
+    first = 1 if job.event.alert.kind == "source_down" and not job.event.alert.about_heat else 2
     # Nor behind repeats of a command that hangs.
     return first - 1 if job.failures else first

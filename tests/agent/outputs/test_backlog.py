@@ -5,8 +5,9 @@ from agent.outputs.backlog import MOST_RUNNING, Backlog, Job
 from tests.support.published import alert, event
 
 
-def of(device, number=0, severity="warning", kind="overheat"):
-    return Job(replace(event(number), alert=replace(alert(severity=severity), device=device, kind=kind)))
+def of(device, number=0, severity="warning", kind="overheat", point=None):
+    about = replace(alert(severity=severity), device=device, kind=kind, point=point)
+    return Job(replace(event(number), alert=about))
 
 
 def drain(backlog):
@@ -43,6 +44,13 @@ def test_neither_warnings_nor_an_outage_take_the_room_of_an_overheat():
         started = list(iter(backlog.take, None))
         assert {(each.event.alert.severity, each.event.alert.kind) for each in started} == {(severity, kind)}
         assert len(backlog.running) == most
+
+
+def test_a_machine_that_went_silent_while_hot_does_not_wait_behind_an_outage():
+    backlog = Backlog()
+    backlog.add(of("cool", 1, "critical", "source_down"))
+    backlog.add(of("hot", 2, "critical", "source_down", point="chip7"))
+    assert drain(backlog) == [2, 1]
 
 
 def test_a_full_backlog_drops_the_oldest_of_the_least_urgent(monkeypatch):
