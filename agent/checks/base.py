@@ -50,7 +50,7 @@ class Check(ABC):
         return Key(self.name, self.kind, board or None, subject, severity)
 
     def own(self, states: KeyStates) -> dict[Key, KeyState]:
-        return {key: state for key, state in states.items() if key.check == self.name}
+        return {key: state for key, state in states.items() if key.check == self.name} if states else {}
 
     def of_former_boards(self, snapshot: Snapshot, states: KeyStates) -> Iterator[Observation]:
         """Ends its keys on boards that now go by another number. No reading ever would."""
@@ -62,7 +62,7 @@ class Check(ABC):
 
 
 def firing(states: KeyStates) -> list[Key]:
-    return [key for key, state in states.items() if state.firing]
+    return [key for key, state in states.items() if state.firing] if states else []
 
 
 def lost_boards(states: KeyStates) -> set[str | None]:

@@ -18,8 +18,9 @@ BY_POWER = {"measured": 0.1, "derived": 0.15, "estimated": 0.4}
 
 def steady_boards(snapshot: Snapshot) -> Iterator[tuple[str, Review]]:
     """A stopped fan explains poor cooling, and what is seen meanwhile is no baseline."""
+    any_failed = any(fan.failed for fan in snapshot.known_fans)
     for board in snapshot.boards:
-        if board.review and board.review.steady and not snapshot.fan_failed(board.id):
+        if board.review and board.review.steady and not (any_failed and snapshot.fan_failed(board.id)):
             yield board.id, board.review
 
 
@@ -30,7 +31,7 @@ def scale_key(board: BoardSnapshot) -> str:
 
 def sensor_key(review: Review) -> str:
     """Each sensor has a bias of its own, so a baseline holds for one set. Single dies do not matter."""
-    return _sensor_key(review.sensed, np.isfinite(review.readings).tobytes(), len(review.model.board.sources))
+    return _sensor_key(review.seen.sensed, review.seen.read, len(review.seen.model.board.sources))
 
 
 @lru_cache(maxsize=256)

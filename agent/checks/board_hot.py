@@ -50,17 +50,17 @@ class BoardHot(Check):
         self, pair: tuple[str, str], first: Review, second: Review, *, known_hot: bool
     ) -> Iterator[tuple[float, float]]:
         """The lead of each over the other, as a score that is 1 at the threshold and in K."""
-        board, watts = first.model.board, (first.power.watts, second.power.watts)
-        alike = model_key(first.model) == model_key(second.model) and not (board.generic and board.is_gpu)
-        mine, theirs = _in_common(first.sensed, second.sensed)
-        gaps = first.residuals[mine] - second.residuals[theirs]
-        if not alike or max(watts) > _LIKE_POWER * min(watts) or not (both := np.isfinite(gaps)).any():
+        ours, others, watts = first.seen, second.seen, (first.power.watts, second.power.watts)
+        board, model = ours.model.board, model_key(ours.model)
+        alike = model == model_key(others.model) and not (board.generic and board.is_gpu)
+        mine, theirs = _in_common(ours.sensed, ours.read, others.sensed, others.read)
+        if not alike or max(watts) > _LIKE_POWER * min(watts) or not mine.size:
             return
-        seen = float((first.readings[mine] - second.readings[theirs])[both].mean())
+        seen = sum((ours.readings[mine] - others.readings[theirs]).tolist()) / mine.size
         # Boards differ in proportion to their rise, so the baseline is a share of it.
-        rise = max(float(first.plate_rise.mean()), 1.0)
-        share = float(gaps[both].mean()) / rise
-        key = f"boards {' '.join(pair)}: {model_key(first.model)} {sensor_key(first)} {sensor_key(second)}"
+        rise = max(ours.plate_rise, 1.0)
+        share = sum((ours.residuals[mine] - others.residuals[theirs]).tolist()) / mine.size / rise
+        key = f"boards {' '.join(pair)}: {model} {sensor_key(first)} {sensor_key(second)}"
         baseline = self.context.learnt.baseline(key, share)
         grown = (baseline.follow(share, first.seconds, _FILTER) - baseline.value) * rise
         if not baseline.complete:
@@ -73,5 +73,10 @@ class BoardHot(Check):
 
 
 @lru_cache(maxsize=128)
-def _in_common(first: tuple[int, ...], second: tuple[int, ...]) -> tuple[Indices, Indices]:
-    return np.intersect1d(first, second, return_indices=True)[1:]
+def _in_common(
+    first: tuple[int, ...], first_read: bytes, second: tuple[int, ...], second_read: bytes
+) -> tuple[Indices, Indices]:
+    """The places in each of what both have read."""
+    _, mine, theirs = np.intersect1d(first, second, return_indices=True)
+    both = np.frombuffer(first_read, bool)[mine] & np.frombuffer(second_read, bool)[theirs]
+    return mine[both], theirs[both]

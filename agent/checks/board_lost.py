@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
+import numpy as np
+
 from agent.checks.base import Check, Context
 from agent.core.observation import KeyStates, Observation
 from agent.core.peak import SustainedPeak
@@ -33,39 +35,36 @@ class BoardLost(Check):
             self._sound, self._peaks = set(), {}
             return
         slots = {slot.id: slot for slot in snapshot.sample.slots}
-        best = max(rate or 0.0 for rate in snapshot.hashing.values())
-        for board in {**self.context.learnt.boards, **snapshot.hashing}:
-            fault, key = self._fault(snapshot, board, slots.get(board), best), self.key(board)
-            if fault is None:
-                self._learn(board, slots, snapshot.time)
-                yield from [states[key].recovered(_BACK)] if key in states else ()
-            elif board in self.context.learnt.boards:
+        best, known = max([rate or 0.0 for rate in snapshot.hashing.values()]), self.context.learnt.boards
+        for board in {**known, **snapshot.hashing}:
+            chips = _live_chips(slots[board]) if board in slots else 0
+            if (fault := self._fault(snapshot, board, slots.get(board), chips, best)) is None:
+                self._learn(board, chips, slots, snapshot.time)
+                if states and (state := states.get(self.key(board))):
+                    yield state.recovered(_BACK)
+            elif board in known:
                 hold = _HOLD if board in self._sound else _AFTER_A_START
-                yield Observation(key, "bad", fault[0], hold, value=fault[1], limit=fault[2])
+                yield Observation(self.key(board), "bad", fault[0], hold, value=fault[1], limit=fault[2])
 
     def _fault(
-        self, snapshot: Snapshot, board: str, slot: Slot | None, best: float
+        self, snapshot: Snapshot, board: str, slot: Slot | None, chips: int, best: float
     ) -> tuple[str, float | None, float | None] | None:
         """The reason, the board's figure and what was expected."""
         if slot is None or board not in snapshot.hashing:
             return "board_not_hashing", None, None
-        chips, had, rate = (
-            _live_chips(slot),
-            self.context.learnt.boards.get(board, 0),
-            snapshot.hashing[board],
-        )
+        had, rate = self.context.learnt.boards.get(board, 0), snapshot.hashing[board]
         if slot.chips and chips < _LEAST_CHIPS * had:
             return "chips_lost", chips, had
         if rate is not None and rate < _LEAST_HASHRATE * best:
             return "hashrate_low", 100 * rate / best, None
         return None
 
-    def _learn(self, board: str, slots: Mapping[str, Slot], now: float) -> None:
+    def _learn(self, board: str, chips: int, slots: Mapping[str, Slot], now: float) -> None:
         self._sound.add(board)
         known = self.context.learnt.boards
         # One more than its chips, so that a board that does not count them is learnt too.
         peak = self._peaks.get(board) or self._peaks.setdefault(board, SustainedPeak(_ESTABLISHED))
-        peak.see(_live_chips(slots[board]) + 1, now)
+        peak.see(chips + 1, now)
         if peak.level:
             # Another interface, or another socket, gives a known board a new number.
             if board not in known and (gone := known.keys() - slots.keys()):
@@ -77,4 +76,4 @@ class BoardLost(Check):
 
 
 def _live_chips(slot: Slot) -> int:
-    return (slot.chips or 0) - (0 if slot.dead_chips is None else int(slot.dead_chips.sum()))
+    return (slot.chips or 0) - (0 if slot.dead_chips is None else int(np.count_nonzero(slot.dead_chips)))

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from agent.checks.base import Check
-from agent.core.board_snapshot import Review
+from agent.core.board_snapshot import Comparison
 from agent.core.observation import KeyStates, Observation
 from agent.core.snapshot import Snapshot
 from model.arrays import Indices
@@ -26,12 +26,12 @@ class ChipHot(Check):
 
     def observe(self, snapshot: Snapshot, states: KeyStates) -> Iterator[Observation]:
         for board in snapshot.boards:
-            if board.review and len(board.review.sensed) >= _FEWEST:
-                yield from self._judge(board.id, board.review, self.own(states))
+            if board.review and len(board.review.seen.sensed) >= _FEWEST:
+                yield from self._judge(board.id, board.review.seen, self.own(states))
 
-    def _judge(self, board: str, review: Review, states: KeyStates) -> Iterator[Observation]:
-        columns, near = _neighbours(review.model, review.sensed)
-        residuals, readings = review.residuals[columns], review.readings[columns]
+    def _judge(self, board: str, seen: Comparison, states: KeyStates) -> Iterator[Observation]:
+        columns, near = _neighbours(seen.model, seen.sensed)
+        residuals, readings = seen.residuals[columns], seen.readings[columns]
         read = np.isfinite(residuals)
         if read.sum() < _FEWEST or (np.ptp(residuals[read]) < _LEAST_EXCESS and not states):
             return
@@ -43,7 +43,7 @@ class ChipHot(Check):
         # A dead chip that still reports is as warm as the rest, though the model gives it no power.
         hot = (excess >= bound) & (readings >= np.median(readings[read]) + bound / 2)
         for die in np.flatnonzero(read if states else hot):
-            name = review.model.names[review.sensed[columns[die]]]
+            name = seen.model.names[seen.sensed[columns[die]]]
             key, value = self.key(board, name), float(readings[die])
             if hot[die]:
                 figures = {"excess": float(excess[die])}

@@ -8,8 +8,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from agent.checks.base import Check, Context
 from agent.checks.baselines import BY_POWER, IMPROVING, model_key, scale_key, sensor_key, steady_boards
 from agent.checks.flow_lost import FlowLost
@@ -19,8 +17,6 @@ from agent.core.snapshot import Snapshot
 
 _FILTER = 3600.0
 _FIRES, _CLEARS = 0.15, 0.09
-_LEAST_PATTERN = 2.5
-"""K rms. Whole-degree sensors say nothing of a smaller one."""
 BY_FAN = 0.2
 """How far the model's dependence on fan speed may be off, as an exponent."""
 
@@ -55,7 +51,7 @@ class CoolingDegraded(Check):
             if starved & {None, board} or (index := cooling_index(review)) is None:
                 continue
             model, state = (
-                f"cooling {board}: {model_key(review.model)}{scales[board]} {removed_fans} ",
+                f"cooling {board}: {model_key(review.seen.model)}{scales[board]} {removed_fans} ",
                 states.get(self.key(board)),
             )
             if board not in self._trends:
@@ -70,12 +66,11 @@ class CoolingDegraded(Check):
     def _judge(
         self, key: Key, state: KeyState | None, trend: _Trend, review: Review, index: float
     ) -> Iterator[Observation]:
-        conditions, seconds = review.conditions, review.seconds
-        inlet = "no inlet" if np.isnan(conditions.inlet[0]) else "inlet"
+        seconds, inlet = review.seconds, "inlet" if review.seen.inlet_read else "no inlet"
         name = f"{trend.model}{sensor_key(review)} {review.power.origin} {inlet}"
         baseline = self.context.learnt.baseline(name, index)
         recent = baseline.follow(index, seconds, _FILTER)
-        log_fan, log_power = math.log(np.fmax(conditions.fan[0], 1)), math.log(review.power.watts)
+        log_fan, log_power = review.seen.log_fan, math.log(review.power.watts)
         if not baseline.complete:
             baseline.learn(self._without_loss(trend, name, review, index), seconds, log_fan, log_power)
             return
@@ -87,7 +82,7 @@ class CoolingDegraded(Check):
         baseline.value += min(recent + allowance - baseline.value, 0) * seconds / IMPROVING
         trend.excess = recent - baseline.value
         if trend.excess >= (_CLEARS + allowance / 2 if state else _FIRES + allowance):
-            reason = "liquid_cooling_worse" if review.model.board.liquid_cooled else "cooling_worse"
+            reason = "liquid_cooling_worse" if review.seen.model.board.liquid_cooled else "cooling_worse"
             yield Observation(key, "bad", reason, value=-100 * math.expm1(-trend.excess))
         elif state:
             yield state.recovered()
@@ -105,24 +100,7 @@ class CoolingDegraded(Check):
 
 
 def cooling_index(review: Review) -> float | None:
-    if (ratio := rise_ratio(review)) is None:
+    if (ratio := review.seen.rise_ratio) is None:
         return None
     # Real dies may show no trace of the modelled pattern, and the logarithm of a mere remnant is noise.
     return math.log(ratio) if ratio > 0.5 else math.log(0.5) + ratio - 0.5
-
-
-def rise_ratio(review: Review) -> float | None:
-    """None where a loss of cooling cannot be told from a warm room, or from slower fans."""
-    board, conditions, read = review.model.board, review.conditions, np.isfinite(review.residuals)
-    if not read.any() or (board.airflow and board.airflow.fan_speed and np.isnan(conditions.fan[0])):
-        return None
-    pattern = review.airflow_sensitivity[read]
-    if np.isnan(conditions.inlet[0]):
-        # A card's sensors differ by what it computes, not by the air.
-        if board.is_gpu:
-            return None
-        inlet = review.inlet_sensitivity[read]
-        pattern -= inlet * (pattern @ inlet) / max(float(inlet @ inlet), 1e-9)
-    if np.mean(pattern**2) < _LEAST_PATTERN**2:
-        return None
-    return 1 + float(pattern @ review.residuals[read] / (pattern @ pattern))

@@ -91,6 +91,7 @@ class NotResumed(Check):
 
     def observe(self, snapshot: Snapshot, states: KeyStates) -> Iterator[Observation]:
         if snapshot.activity != "idle":
-            yield from (state.recovered(self.context.settings.hold) for state in self.own(states).values())
+            for state in self.own(states).values():
+                yield state.recovered(self.context.settings.hold)
         elif snapshot.overdue and all(key.kind != "thermal_stop" for key in firing(states)):
             yield Observation(self.key(), "bad", "not_resumed", self.context.settings.hold)

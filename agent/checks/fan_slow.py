@@ -36,15 +36,19 @@ class FanSlow(Check):
         turning = [fan for fan in snapshot.known_fans if fan.turning]
         unjudged = self.own(states)
         for fan in turning if snapshot.activity in ("hashing", None) else ():
-            key, rpm = self.key(fan.card, fan.name), fan.rpm or 0.0
-            state = unjudged.pop(key, None)
+            state, rpm = (
+                unjudged.pop(self.key(fan.card, fan.name), None) if unjudged else None,
+                fan.rpm or 0.0,
+            )
             if fan.needed and (
                 expected := self._expected(fan, turning, snapshot, bool(state and state.firing))
             ):
+                key = self.key(fan.card, fan.name)
                 yield Observation(key, "bad", "fan_slow", _HOLD, fan.name, value=rpm, limit=expected)
             elif state and (fan.needed or rpm > _CLEARS * (state.observation.limit or 0)):
                 yield state.recovered(_BACK)
-        yield from self._gone(unjudged, states)
+        if unjudged:
+            yield from self._gone(unjudged, states)
 
     def _gone(self, unjudged: KeyStates, states: KeyStates) -> Iterator[Observation]:
         stopped = {key.subject for key in firing(states) if key.kind == "fan_stopped"}
@@ -59,7 +63,7 @@ class FanSlow(Check):
             return expected
         if fan.duty is None:
             return None
-        hottest = max((r.value for r in snapshot.sample.readings if r.kind == "temperature"), default=0.0)
+        hottest = max([reading.value for reading in snapshot.sample.of_kind("temperature")], default=0.0)
         if rpm >= share * (expected := self._by_duty(fan.name, fan.duty)):
             self._hottest_when_sound[fan.name] = hottest
             self._learn(fan.name, fan.duty, rpm, snapshot.time)
@@ -69,20 +73,17 @@ class FanSlow(Check):
 
     def _by_siblings(self, fan: Fan, turning: Sequence[Fan]) -> float:
         """The slowest of the others sets the pace, unless this one crawls beside the fastest."""
-        tops = self.context.learnt.fans
-        others = [
-            other
-            for other in turning
-            if other is not fan
-            and other.card == fan.card
-            and (fan.duty is None or other.duty is None or other.duty <= fan.duty + _LIKE_DUTY)
-        ]
-        if not others:
-            return 0.0
-        if (fan.rpm or 0) < _CRAWLING * (fastest := max(other.rpm or 0 for other in others)):
+        tops, fastest, least_share = self.context.learnt.fans, 0.0, 1.0
+        for other in turning:
+            alike = fan.duty is None or other.duty is None or other.duty <= fan.duty + _LIKE_DUTY
+            if alike and other is not fan and other.card == fan.card and (rpm := other.rpm):
+                if rpm > fastest:
+                    fastest = rpm
+                if rpm < least_share * tops[other.name]:
+                    least_share = rpm / tops[other.name]
+        if not fastest or (fan.rpm or 0) < _CRAWLING * fastest:
             return fastest
-        shares = ((other.rpm or 0) / max(tops[other.name], other.rpm or 1) for other in others)
-        return min(shares) * tops[fan.name]
+        return least_share * tops[fan.name]
 
     def _by_duty(self, name: str, duty: float) -> float:
         """What it has done at this duty or a lower one. Speed grows no faster than the duty."""

@@ -16,6 +16,8 @@ class FanStopped(Check):
     kind, severities = "fan_stopped", ("warning", "critical")
 
     def observe(self, snapshot: Snapshot, states: KeyStates) -> Iterator[Observation]:
+        if not (states or any(fan.failed for fan in snapshot.known_fans)):
+            return
         fans = {fan.name: fan for fan in snapshot.known_fans}
         any_turns = any(fan.turning for fan in fans.values())
         for fan in fans.values():

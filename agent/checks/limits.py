@@ -9,6 +9,7 @@ import numpy as np
 
 from agent.checks.base import MODEL_READY_WITHIN, Check, firing, lost_boards
 from agent.core.board_snapshot import BoardSnapshot
+from agent.core.extremes import Extremes
 from agent.core.observation import Key, KeyState, KeyStates, Observation, Verdict
 from agent.core.snapshot import Snapshot
 from model.arrays import Floats
@@ -21,6 +22,7 @@ _WITHOUT_ITS_METER = 60.0
 """Seconds. By then the sensors would show the heat that a meter no longer reports."""
 _ANOTHER_BREACH_AFTER = 600.0
 """Seconds. A hot sensor that is back sooner than this shows the breach that it showed before."""
+_ROUNDING = 1e-6
 
 
 class _LimitCheck(Check):
@@ -31,16 +33,25 @@ class _LimitCheck(Check):
     def _levels(self, board: BoardSnapshot) -> Iterable[tuple[Floats, Floats]]:
         """For each severity: what is held against the limits, and those limits."""
 
+    @abstractmethod
+    def _excess(self, extremes: Extremes) -> float:
+        """The K by which the worst point is past its limit."""
+
     def observe(self, snapshot: Snapshot, states: KeyStates) -> Iterator[Observation]:
         unjudged = self.own(states)
         reached = np.greater_equal if self.direction > 0 else np.less_equal
-        yield from _of_lost_boards(unjudged, states, snapshot)
+        if unjudged:
+            yield from _of_lost_boards(unjudged, states, snapshot)
         for board in snapshot.boards:
+            if not (unjudged or self.context.settings.sigmas or self._excess(board.extremes) > -_ROUNDING):
+                continue
             for severity, (values, limits) in zip(self.severities, self._levels(board), strict=True):
                 if unjudged or np.count_nonzero(reached(values, limits)):
                     key = self.key(board.id, severity=severity)
                     yield from self._judge(key, unjudged.pop(key, None), board, values, limits, states)
-        yield from (state.dismissed("unwatched") for state in unjudged.values() if state.rewired)
+        for state in unjudged.values():
+            if state.rewired:
+                yield state.dismissed("unwatched")
 
     def _judge(
         self,
@@ -89,7 +100,10 @@ class Overheat(_LimitCheck):
         values, limits = board.temperatures, (board.warning, board.critical)
         if sigmas := self.context.settings.sigmas:
             return zip([values + sigmas * board.sigmas] * 2, limits, strict=True)
-        return zip([values] * 2 if board.leeway is None else values - board.leeway, limits, strict=True)
+        return zip(values - board.leeway, limits, strict=True)
+
+    def _excess(self, extremes: Extremes) -> float:
+        return extremes.excess
 
 
 class TooCold(_LimitCheck):
@@ -98,6 +112,9 @@ class TooCold(_LimitCheck):
     def _levels(self, board: BoardSnapshot) -> Iterable[tuple[Floats, Floats]]:
         sigmas = self.context.settings.sigmas
         return [(board.temperatures - sigmas * board.sigmas if sigmas else board.temperatures, board.low)]
+
+    def _excess(self, extremes: Extremes) -> float:
+        return extremes.shortfall
 
 
 def _of_lost_boards(own: dict[Key, KeyState], states: KeyStates, snapshot: Snapshot) -> Iterator[Observation]:

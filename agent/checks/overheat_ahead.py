@@ -23,6 +23,8 @@ class OverheatAhead(Check):
         overheated = {key.board for key in firing(states) if key.kind == "overheat"}
         for board in snapshot.boards:
             state = unjudged.pop(self.key(board.id), None) if unjudged else None
+            if not (state or board.climb or board.approach):
+                continue
             if (board.id or None) in overheated or not settings.ahead:
                 yield from _ended(state, board, "handed_over" if settings.ahead else "", 0.0)
             else:

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from agent.checks.baselines import BY_POWER
-from agent.checks.cooling_degraded import BY_FAN, rise_ratio
+from agent.checks.cooling_degraded import BY_FAN
+from agent.core.board_snapshot import Review
 from agent.core.snapshot import Snapshot
 from agent.core.standing import Standing
-from model.arrays import Floats
 
 _LEAST_PEERS = 5
 _FILTER = 600.0
@@ -34,7 +34,7 @@ class _Machine:
     group: Hashable
     by_power: float
     last_ratio: float
-    figures: Floats | None = None
+    figures: list[float] | None = None
     """Filtered: the ratio, the K that a unit of it is worth, ln(rpm) and ln(W)."""
     count: int = 0
     seen: float = -math.inf
@@ -46,26 +46,19 @@ class PeerRanking:
         self._machines: dict[str, _Machine] = {}
 
     def see(self, snapshot: Snapshot, now: float) -> None:
-        if not snapshot.reviewed:
-            return
         reviews = [board.review for board in snapshot.boards if board.review]
-        judged = [(review, ratio) for review in reviews if (ratio := rise_ratio(review)) is not None]
-        if not judged:
-            return
+        if judged := [(review, ratio) for review in reviews if (ratio := review.seen.rise_ratio) is not None]:
+            self._follow(snapshot, judged, now)
+
+    def _follow(self, snapshot: Snapshot, judged: list[tuple[Review, float]], now: float) -> None:
         each_board = [
-            (
-                ratio,
-                review.airflow_sensitivity[np.isfinite(review.residuals)].max(),
-                math.log(np.fmax(review.conditions.fan[0], 1)),
-                math.log(review.power.watts),
-            )
+            (ratio, review.seen.airflow_sensitivity, review.seen.log_fan, math.log(review.power.watts))
             for review, ratio in judged
         ]
-        figures = np.mean(each_board, axis=0)
+        figures = [sum(column) / len(judged) for column in zip(*each_board, strict=True)]
         # With other sensors, or watts from another origin, the model errs in another way.
         kinds = frozenset(
-            (r.model.board.name, r.sensed, r.power.origin, math.isnan(r.conditions.inlet[0]))
-            for r, _ in judged
+            [(r.seen.model.board.name, r.seen.sensed, r.power.origin, r.seen.inlet_read) for r, _ in judged]
         )
         group = snapshot.model, snapshot.sample.cooling, kinds
         machine = self._machines.get(snapshot.name)
@@ -76,8 +69,8 @@ class PeerRanking:
         if abs(figures[0] - before) <= _AGREES_WITHIN or all(review.steady for review, _ in judged):
             machine.count += 1
             weight = max(1 / machine.count, -math.expm1((machine.seen - now) / _FILTER))
-            old = figures if machine.figures is None else machine.figures
-            machine.figures, machine.seen = old + weight * (figures - old), now
+            pairs = zip(machine.figures or figures, figures, strict=True)
+            machine.figures, machine.seen = [old + weight * (new - old) for old, new in pairs], now
 
     def forget(self, name: str) -> None:
         self._machines.pop(name, None)

@@ -19,9 +19,10 @@ class SensorBlind(Check):
 
     def observe(self, snapshot: Snapshot, states: KeyStates) -> Iterator[Observation]:
         watched = _watched_boards(snapshot.sample)
-        if snapshot.activity == "hashing" and snapshot.sample.total_hashrate():
+        blind = snapshot.hashing.keys() - watched
+        if blind and snapshot.activity == "hashing" and snapshot.sample.total_hashrate():
             reported = {key.board for key in states if key.check == SensorMissing.__name__}
-            for board in sorted(snapshot.hashing.keys() - watched - reported):
+            for board in sorted(blind - reported):
                 yield Observation(self.key(board), "bad", "board_blind", _HOLD)
         for key, state in self.own(states).items():
             if key.board in watched:
@@ -30,13 +31,12 @@ class SensorBlind(Check):
 
 def _watched_boards(sample: Sample) -> set[str | None]:
     """Neither a regulator nor the air that comes in says how hot the chips are."""
-    sensors = [r for r in sample.readings if r.kind == "temperature" and r.part not in ("regulator", "inlet")]
+    sensors = [r for r in sample.of_kind("temperature") if r.part not in ("regulator", "inlet")]
     watched: set[str | None] = {reading.board for reading in sensors if reading.board}
-    watched.update(
-        slot.id
-        for slot in sample.slots
-        if slot.chip_temperatures is not None and np.isfinite(slot.chip_temperatures).any()
-    )
+    for slot in sample.slots:
+        dies = slot.chip_temperatures
+        if slot.id not in watched and dies is not None and np.isfinite(dies).any():
+            watched.add(slot.id)
     # Some firmware gives one temperature for all its boards.
     if not watched and any(reading.part in ("die", "board") for reading in sensors):
         return {slot.id for slot in sample.slots}

@@ -48,6 +48,8 @@ class SensorMissing(Check):
             # The one before is kept, since a garbled reply may have named this one.
             self._reads = dict(list(self._reads.items())[-1:]) | {machine: {}}
         reads = self._reads[machine] = self._reads.pop(machine)
+        if reads.keys() == present and min(reads.values(), default=_ESTABLISHED) >= _ESTABLISHED:
+            return
         for sensor in present:
             reads[sensor] = reads.get(sensor, 0) + 1
         for board, name in reads.keys() - present:
@@ -60,9 +62,8 @@ class SensorMissing(Check):
 def _sensors_of(sample: Sample) -> set[_Sensor]:
     return {
         (r.board, r.point or r.name)
-        for r in sample.readings
-        if r.kind == "temperature"
-        and r.origin == "measured"
+        for r in sample.of_kind("temperature")
+        if r.origin == "measured"
         and r.name not in _OF_THE_DIES
         # A host's other sensors come and go with its drives and radios.
         and (r.board or r.part == "inlet")

@@ -3,14 +3,14 @@
 `benchmarks/constancy.py` measures how long that is, and docs/alerts.md gives the margins.
 """
 
+from array import array
 from collections.abc import Iterator
 from typing import NamedTuple
 from zlib import crc32
 
-import numpy as np
-
 from agent.checks.base import Check, Context
 from agent.core.board_snapshot import BoardSnapshot
+from agent.core.extremes import measured_places
 from agent.core.observation import KeyStates, Observation
 from agent.core.snapshot import Snapshot
 
@@ -67,9 +67,11 @@ class SensorsFrozen(Check):
 
     def _values(self, board: BoardSnapshot) -> list[float]:
         """Not those of an auxiliary input, which may report only on a change."""
-        inputs = self.context.device.auxiliary_inputs
-        places = np.flatnonzero(board.measured).tolist()
-        return [board.temperatures.item(place) for place in places if board.names[place] not in inputs]
+        places = measured_places(board.origins[: len(board.stops) or None])
+        if inputs := self.context.device.auxiliary_inputs:
+            places = places[[board.names[place] not in inputs for place in places]]
+        values: list[float] = board.temperatures[places].tolist()
+        return values
 
     def _too_long(self, board: str, values: dict[str, list[float]], snapshot: Snapshot) -> bool:
         """By itself, or with the boards that have held still at least as long as one of them."""
@@ -85,7 +87,7 @@ class SensorsFrozen(Check):
 
 def _checksum(values: list[float]) -> int:
     """It is stored with the alert, so that a restart does not pass for a change."""
-    return crc32(np.array(values, dtype=float).tobytes())
+    return crc32(array("d", values))
 
 
 def _held(before: _Held | None, checksum: int, now: float) -> _Held:

@@ -15,7 +15,8 @@ class SourceDown(Check):
 
     def observe(self, snapshot: Snapshot, states: KeyStates) -> Iterator[Observation]:
         if snapshot.up:
-            yield from (state.dismissed() for state in self.own(states).values())
+            for state in self.own(states).values():
+                yield state.dismissed()
             return
         # Failed reads among good ones do not add up: it is the silence that counts.
         hold = 0.0 if snapshot.silent_for >= self.context.settings.silence else math.inf

@@ -27,7 +27,8 @@ class ThermalStop(Check):
                 self._started.clear()
         elif snapshot.activity == "hashing":
             self._started.update(snapshot.hashing)
-            yield from self._of_boards(snapshot, states)
+            if snapshot.near_stops or states:
+                yield from self._of_boards(snapshot, states)
         elif snapshot.activity:
             self._started.clear()
             yield from self._of_machine(snapshot, states)

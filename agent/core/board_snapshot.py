@@ -1,15 +1,16 @@
 """What is known of one board at one moment: its temperatures, and where they are heading."""
 
 import math
-from dataclasses import dataclass, field
-from functools import lru_cache
+from dataclasses import InitVar, dataclass, field
 from typing import Literal, NamedTuple
 
 import numpy as np
+from msgspec import Struct
 
+from agent.core.extremes import Extremes, extremes_of, first_thresholds, leeway
 from agent.core.power import Power
 from agent.core.readings import Origin, Stop
-from model.arrays import Floats, Mask
+from model.arrays import Floats
 from model.board import Board
 from model.compiled import CompiledModel
 from model.estimation.conditions import Conditions
@@ -71,22 +72,33 @@ class SuspectSensor(NamedTuple):
     """Seconds."""
 
 
-@dataclass(frozen=True, slots=True)
-class Review:
-    """How the sensors of a board at real load compare with its model alone. Arrays follow `sensed`."""
+class Comparison(Struct, frozen=True, gc=False):
+    """How a board's sensors compare with its model alone. Arrays follow `sensed`."""
 
     model: CompiledModel
-    power: Power
-    conditions: Conditions
     sensed: tuple[int, ...]
     """What each reading senses, as `sensing_of` numbers it."""
     readings: Floats
     residuals: Floats
     """Each reading less the open-loop model. Both are NaN where there was no reading."""
-    plate_rise: Floats
-    airflow_sensitivity: Floats
-    """The K that each reading gains for a unit of ln(airflow) that is lost."""
-    inlet_sensitivity: Floats
+    read: bytes
+    """1 where there was one, and else 0."""
+    plate_rise: float
+    """K, in the mean over the sensors."""
+    airflow_sensitivity: float
+    """The most K that a reading gains for a unit of ln(airflow) that is lost."""
+    rise_ratio: float | None
+    """The rise that the sensors show over the model's. None where a warm room or slow fans look alike."""
+    log_fan: float
+    inlet_read: bool
+    settled: bool
+
+
+class Review(Struct, frozen=True, gc=False):
+    """What the slow checks are given of a board at real load."""
+
+    seen: Comparison
+    power: Power
     seconds: float
     """How much time it stands for."""
     loaded_since: float
@@ -94,7 +106,7 @@ class Review:
     """The board is warm and settled, and the review before bears this one out."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class BoardSnapshot:
     """The known temperatures of one board, as parallel sequences. An unset limit is NaN.
 
@@ -136,38 +148,42 @@ class BoardSnapshot:
     """Against its model: 1 is as modelled, and 0.8 a fifth worse."""
     inlet: Uncertain = UNKNOWN
     """°C, where none is measured."""
-    leeway: Floats | None = None
-    """[2, points]: the K by which an uncertain estimate must pass a default warning and critical limit."""
+    defaults: Floats | None = None
+    """[2, points]: 1 for each warning and critical limit that an uncertain estimate must pass by a leeway."""
     offset: float = 0.0
     """K that firmware adds to its board sensors."""
     last_step: LastStep | None = None
     """From which the field is worked out, when somebody asks for it."""
+    found: InitVar[Extremes | None] = None
+    """Its extremes, if a batch has found them."""
+    _extremes: Extremes | None = field(init=False, repr=False, compare=False)
 
     @property
-    def thresholds(self) -> tuple[Floats, Floats]:
-        """The temperatures at which each point counts as at its warning limit, and at its critical one."""
-        if self.leeway is None:
-            return self.warning, self.critical
-        return self.warning + self.leeway[0], self.critical + self.leeway[1]
+    def extremes(self) -> Extremes:
+        if self._extremes is None:
+            first = first_thresholds(self.warning, self.critical, self.sigmas[None], self.defaults)
+            (self._extremes,) = extremes_of(
+                self.parts, self.origins, self.temperatures[None], self.forecasts[None], first, self.low
+            )
+        return self._extremes
+
+    @property
+    def leeway(self) -> Floats:
+        """[2, points], in K."""
+        return np.zeros((2, 1)) if self.defaults is None else leeway(self.sigmas, self.defaults)
 
     @property
     def awaits_estimates(self) -> bool:
         modelled = bool(self.id) and (self.board is not None or self.conditions is not None)
-        return modelled and not self.stopped and not np.isfinite(self.forecasts).any()
+        return (
+            modelled and not self.stopped and not (self.names and self.extremes.hottest_forecast > -math.inf)
+        )
 
     @property
     def model(self) -> str | None:
         return self.board.name if self.board else None
 
-    @property
-    def measured(self) -> Mask:
-        return _measured(self.origins)
-
-    def __post_init__(self) -> None:
+    def __post_init__(self, found: Extremes | None) -> None:
+        self._extremes = found
         if len(self.forecasts) != len(self.names):
-            object.__setattr__(self, "forecasts", np.full(len(self.names), np.nan))
-
-
-@lru_cache(maxsize=256)
-def _measured(origins: tuple[Origin, ...]) -> Mask:
-    return np.array([origin == "measured" for origin in origins], dtype=bool)
+            self.forecasts = np.full(len(self.names), np.nan)

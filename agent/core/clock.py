@@ -1,12 +1,12 @@
 """A moment on both clocks: the steady one for durations, and the wall clock, which may jump, for stamps."""
 
 import time
-from dataclasses import dataclass
 from datetime import UTC, datetime
 
+from msgspec import Struct
 
-@dataclass(frozen=True, slots=True)
-class Moment:
+
+class Moment(Struct, frozen=True, gc=False):
     monotonic: float
     unix: float
 

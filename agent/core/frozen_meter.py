@@ -1,10 +1,9 @@
 """Tells a power meter that is frozen from one that is steady, coarse or seldom heard."""
 
 import math
-from statistics import fmean
 from typing import NamedTuple
 
-from agent.core.readings import Sample
+from agent.core.readings import Kind, Sample
 
 _LEAST_SECONDS = 75.0
 _REPORTS_SINCE_CHANGE, _REPORTS_SINCE_WAVERING = 3, 10
@@ -27,8 +26,9 @@ class Load(NamedTuple):
 
     @classmethod
     def of(cls, sample: Sample) -> "Load":
-        def mean(kind: str) -> float:
-            return fmean([r.value for r in sample.readings if r.kind == kind and r.part != "inlet"] or [0])
+        def mean(kind: Kind) -> float:
+            values = [reading.value for reading in sample.of_kind(kind) if reading.part != "inlet"]
+            return math.fsum(values) / max(len(values), 1)
 
         boards = sum(slot.running for slot in sample.slots)
         return cls(boards, mean("frequency"), sample.total_hashrate(), mean("temperature"), mean("fan"))

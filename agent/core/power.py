@@ -1,9 +1,8 @@
 """From whatever power a machine reports to the watts that heat each board."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from msgspec import Struct
 
-from agent.core.readings import Origin, Reading, Sample, Slot, Supply
+from agent.core.readings import Origin, Sample, Supply
 
 BOARD_SHARE_OF_INPUT = 0.91
 """The rest heats the supply and turns the fans. An Avalon 1246 that reports both gave 3189 W of 3504 W."""
@@ -14,63 +13,50 @@ IDLE_SHARE = 0.1
 _TRUST = {"measured": 0, "derived": 1, "estimated": 2}
 
 
-@dataclass(frozen=True, slots=True)
-class Power:
+class Power(Struct, frozen=True, gc=False):
     watts: float
     origin: Origin
     supply: Supply
 
 
-def _best(readings: Iterable[Reading], preferred_supply: str) -> Power | None:
-    powers = [
-        Power(reading.value, reading.origin, reading.part)
-        for reading in readings
-        if reading.kind == "power" and reading.part in ("input", "board")
-    ]
-    return min(
-        powers,
-        key=lambda power: (
-            power.origin == "estimated",
-            power.supply != preferred_supply,
-            _TRUST[power.origin],
-        ),
-        default=None,
-    )
+def _best(sample: Sample, preferred_supply: Supply) -> dict[str | None, Power]:
+    """The most trusted figure of each board that has one, and under None the machine's."""
+
+    def rank(power: Power) -> tuple[bool, bool, int]:
+        return power.origin == "estimated", power.supply != preferred_supply, _TRUST[power.origin]
+
+    best: dict[str | None, Power] = {}
+    for reading in sample.of_kind("power"):
+        if reading.part in ("input", "board"):
+            power = Power(reading.value, reading.origin, reading.part)
+            if reading.board not in best or rank(power) < rank(best[reading.board]):
+                best[reading.board] = power
+    return best
 
 
 def machine_power(sample: Sample) -> Power | None:
     """What the machine draws, or else the sum over its boards."""
-    if whole := _best((reading for reading in sample.readings if reading.board is None), "input"):
-        return whole
-    parts = [
-        _best((reading for reading in sample.readings if reading.board == slot.id), "input")
-        for slot in sample.slots
-    ]
-    known = [power for power in parts if power]
-    if not known or len(known) < len(parts):
+    best = _best(sample, "input")
+    if None in best:
+        return best[None]
+    known = [best[slot.id] for slot in sample.slots if slot.id in best]
+    if not known or len(known) < len(sample.slots):
         return None
     origin = max((power.origin for power in known), key=_TRUST.__getitem__)
     return Power(sum(power.watts for power in known), origin, known[0].supply)
 
 
 def board_powers(sample: Sample) -> dict[str, Power]:
-    whole = _best((reading for reading in sample.readings if reading.board is None), "board")
-    running = [slot for slot in sample.slots if slot.running]
-    powers, shares = {}, _shares(sample, running)
-    for slot in running:
-        own = _best((reading for reading in sample.readings if reading.board == slot.id), "board")
+    best, hashing = _best(sample, "board"), sample.hashrates()
+    weights = {slot.id: 1.0 if slot.id in hashing else IDLE_SHARE for slot in sample.slots if slot.running}
+    powers, whole, total = {}, best.get(None), sum(weights.values())
+    for board, weight in weights.items():
+        own = best.get(board)
         if own and not (own.origin == "estimated" and whole and whole.origin != "estimated"):
-            powers[slot.id] = _at_board(own, 1)
+            powers[board] = _at_board(own, 1)
         elif whole:
-            powers[slot.id] = _at_board(whole, shares[slot.id])
+            powers[board] = _at_board(whole, weight / total)
     return powers
-
-
-def _shares(sample: Sample, running: list[Slot]) -> dict[str, float]:
-    hashing = sample.hashrates()
-    weights = {slot.id: 1.0 if slot.id in hashing else IDLE_SHARE for slot in running}
-    total = sum(weights.values())
-    return {board: weight / total for board, weight in weights.items()}
 
 
 def _at_board(power: Power, share: float) -> Power:

@@ -1,11 +1,17 @@
-"""What a source reports. A value that is unknown, stale or a sentinel is left out, never 0."""
+"""What a source reports. A value that is unknown, stale or a sentinel is left out, never 0.
 
-from collections.abc import Container, Iterable, Iterator, Mapping
+Nothing here is changed once its source has given it. What is made at every poll is still no frozen
+dataclass, since that takes five times as long to build.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from statistics import fmean
 from typing import Literal, NamedTuple
 
 import numpy as np
+from msgspec import Struct
 
 from model.arrays import Floats, Mask
 from model.limits import Limits, Part
@@ -49,8 +55,7 @@ class Stop:
     """Where it begins to cut its clocks, if it does so first."""
 
 
-@dataclass(frozen=True, slots=True)
-class Reading:
+class Reading(Struct, frozen=True, gc=False):
     name: str
     """Unique on its board, and the same after a reboot."""
     kind: Kind
@@ -74,7 +79,7 @@ class Reading:
     """Of a temperature: the K that firmware added to its sensor, and that the model does without."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Slot:
     """One board of a machine. Per-chip figures are arrays in chain order, with NaN where unknown."""
 
@@ -113,7 +118,7 @@ class MeterFault(NamedTuple):
     watts: float
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Sample:
     """One read of one source."""
 
@@ -137,6 +142,15 @@ class Sample:
     faulty_inputs: frozenset[str] = frozenset()
     """Those of them that are known to be broken, and not merely late."""
     meter_fault: MeterFault | None = None
+    _by_kind: dict[Kind, list[Reading]] | None = field(default=None, init=False, repr=False, compare=False)
+    _hashrates: dict[str, float | None] | None = field(default=None, init=False, repr=False, compare=False)
+
+    def of_kind(self, kind: Kind) -> Sequence[Reading]:
+        if self._by_kind is None:
+            self._by_kind = defaultdict(list)
+            for reading in self.readings:
+                self._by_kind[reading.kind].append(reading)
+        return self._by_kind.get(kind, ())
 
     def stop_of(self, name: str, part: str, limits: Limits | None = None) -> Stop | None:
         """Of one temperature reading, whose own `limits` go first."""
@@ -145,16 +159,25 @@ class Sample:
             return Stop(limits.critical, "reported by the hardware", limits.warning)
         return stop
 
-    def hashrates(self) -> dict[str, float | None]:
+    def hashrates(self) -> Mapping[str, float | None]:
         """Of each board that is hashing, with None where the board has no figure of its own."""
-        rates = {reading.board: reading.value for reading in self.readings if reading.kind == "hashrate"}
-        running = (slot.id for slot in self.slots if slot.running and not self.halt)
-        return {board: rates.get(board) for board in running if rates.get(board, rates.get(None)) != 0}
+        if self._hashrates is None:
+            rates = {reading.board: reading.value for reading in self.of_kind("hashrate")}
+            self._hashrates = {
+                slot.id: rates.get(slot.id)
+                for slot in self.slots
+                if slot.running and not self.halt and rates.get(slot.id, rates.get(None)) != 0
+            }
+        return self._hashrates
 
     def total_hashrate(self) -> float:
         """The machine's own figure, or else the sum over its boards. 0 if there is neither."""
-        rates = {reading.board: reading.value for reading in self.readings if reading.kind == "hashrate"}
+        rates = {reading.board: reading.value for reading in self.of_kind("hashrate")}
         return rates.get(None) or sum(rates.values())
+
+    def hashes(self) -> bool:
+        """Whether a board is hashing, and a hashrate bears that out."""
+        return bool(self.hashrates() and self.total_hashrate())
 
     def all_readings(self) -> list[Reading]:
         return [*self.readings, *(reading for slot in self.slots for reading in slot.chip_readings())]
@@ -166,8 +189,8 @@ TURNING_RPM = 100.0
 
 def mean_fan_speed(fans: Iterable[Reading], seen_turning: Container[str]) -> float | None:
     """A fan that has stopped counts as 0 rpm. One never seen turning may be an empty socket, and does not."""
-    speeds = [fan.value for fan in fans if fan.name in seen_turning]
-    return fmean(speeds) if speeds else None
+    speeds = [fan.value for fan in fans if fan.value >= TURNING_RPM or fan.name in seen_turning]
+    return math.fsum(speeds) / len(speeds) if speeds else None
 
 
 def about_inputs(causes: Mapping[str, str]) -> dict[str, str]:

@@ -3,18 +3,23 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Literal, NamedTuple
 
-import numpy as np
+from msgspec import Struct
 
 from agent.core.alert import Alert
 from agent.core.board_snapshot import HORIZON, BoardSnapshot
+from agent.core.extremes import Extremes
 from agent.core.power import Power
 from agent.core.readings import TURNING_RPM, Origin, Sample
-from model.arrays import Floats
 
 Activity = Literal["hashing", "idle", "stopped"]
 """Of a miner. `stopped` is for heat, and `idle` for any other reason."""
+
+_HOTTEST, _FORECAST, _EXCESS = (
+    attrgetter(name, f"{name}_place") for name in ("hottest", "hottest_forecast", "excess")
+)
 
 
 class NearStop(NamedTuple):
@@ -27,8 +32,7 @@ class NearStop(NamedTuple):
     stop: float
 
 
-@dataclass(frozen=True, slots=True)
-class Spot:
+class Spot(Struct, frozen=True, gc=False):
     """One point of a device, and the figure for which it was picked."""
 
     board: str
@@ -37,7 +41,7 @@ class Spot:
     value: float
 
 
-class Fan(NamedTuple):
+class Fan(Struct, frozen=True, gc=False):
     """A fan that has been seen turning."""
 
     name: str
@@ -56,7 +60,7 @@ class Fan(NamedTuple):
 
     @property
     def failed(self) -> bool:
-        return self.needed and not self.turning
+        return self.needed and (self.rpm is None or self.rpm < TURNING_RPM)
 
 
 LEAST_COOLANT_RISE = 2.0
@@ -81,7 +85,7 @@ class CoolantLoop(NamedTuple):
         return self.doubt <= 1.5
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Snapshot:
     """A device that is not `up` has no power, fans or boards: old values are not shown as current."""
 
@@ -121,8 +125,6 @@ class Snapshot:
     """It may be off just now."""
     overdue: bool = False
     """Its planned downtime is over, and it has not come back."""
-    _spots: dict[str, Spot | None] = field(default_factory=dict, init=False, repr=False, compare=False)
-    """Every output asks for the same few."""
 
     @property
     def near_stop(self) -> NearStop | None:
@@ -161,24 +163,22 @@ class Snapshot:
         return any(fan.failed and fan.card in (None, board) for fan in self.known_fans)
 
     def hottest(self) -> Spot | None:
-        return self._greatest("hottest", lambda board: board.temperatures, 1)
+        return self._greatest(_HOTTEST, 1)
 
     def hottest_forecast(self) -> Spot | None:
-        return self._greatest("forecast", lambda board: board.forecasts, 1)
+        return self._greatest(_FORECAST, 1)
 
     def headroom(self) -> Spot | None:
         """The point nearest to its first upper limit, and the kelvin left; negative once over it."""
-        return self._greatest("headroom", lambda board: board.temperatures - np.fmin(*board.thresholds), -1)
+        return self._greatest(_EXCESS, -1)
 
-    def _greatest(self, name: str, score_of: Callable[[BoardSnapshot], Floats], sign: int) -> Spot | None:
-        if name not in self._spots:
-            best, top = None, -math.inf
-            for board in self.boards:
-                scores = np.fmax(score_of(board), -np.inf)
-                if len(scores) and (score := float(scores[index := int(scores.argmax())])) > top:
-                    best, top = Spot(board.id, board.names[index], board.origins[index], sign * score), score
-            self._spots[name] = best
-        return self._spots[name]
+    def _greatest(self, pick: Callable[[Extremes], tuple[float, int]], sign: int) -> Spot | None:
+        best, top, index = None, -math.inf, 0
+        for board in self.boards:
+            score, place = pick(board.extremes)
+            if score > top:
+                best, top, index = board, score, place
+        return Spot(best.id, best.names[index], best.origins[index], sign * top) if best else None
 
 
 class Report(NamedTuple):

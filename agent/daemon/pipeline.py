@@ -19,9 +19,8 @@ from agent.core.learnt import DeviceMemory
 from agent.core.observation import Observation
 from agent.core.readings import Sample
 from agent.core.snapshot import Report, Snapshot
-from agent.estimate.batch import take_steps
 from agent.estimate.identity import Identity
-from agent.estimate.machine import MachineEstimator, Prepared
+from agent.estimate.machine import MachineEstimator, Prepared, take_together
 from agent.estimate.models import Models
 from agent.estimate.stop_memory import StopMemory
 
@@ -77,7 +76,7 @@ class Pipeline:
     def run(self, sample: Sample, now: Moment) -> list[Event]:
         """A whole poll, in a batch of its own."""
         prepared = self.prepare(sample, now)
-        take_steps(prepared.steps.values())
+        take_together([prepared])
         return self.judge(self.estimator.finish(prepared), now)
 
     def prepare(self, sample: Sample, now: Moment) -> Prepared:
@@ -100,7 +99,13 @@ class Pipeline:
         self.snapshot = snapshot = self._excuses.mark(snapshot, plan, self.context.learnt, now.monotonic)
         if snapshot.up or self._heard_at is None:
             self._heard_at = now.monotonic
-        changes = [change for check in self._checks for change in self._run(check, snapshot, now)]
+        changes: list[Change] = []
+        for check in self._checks:
+            if snapshot.up and check.slow and not snapshot.reviewed:
+                continue
+            observations = self._observe(check, snapshot) if snapshot.up or check.runs_while_down else ()
+            if observations or self.keys.states:
+                changes += self.keys.observe(check.name, observations, now)
         events, self._ended = self._ended, []
         if changes:
             events += self.alerts.update(changes, self.keys.states, now)
@@ -118,18 +123,13 @@ class Pipeline:
         near_stops = tuple(near for near in self.estimator.stop_memory.near_stops if near.board in hot)
         return DeviceMemory(list(self.alerts), firing, self.context.learnt, near_stops=near_stops)
 
-    def _run(self, check: Check, snapshot: Snapshot, now: Moment) -> Iterable[Change]:
-        if check.slow and snapshot.up and not snapshot.reviewed:
-            return ()
-        observations = self._observe(check, snapshot) if snapshot.up or check.runs_while_down else ()
-        return self.keys.observe(check.name, observations, now) if observations or self.keys.states else ()
-
     def _observe(self, check: Check, snapshot: Snapshot) -> Iterable[Observation]:
         """A check that fails costs no other its turn, and its own alerts stand as they are."""
         try:
             states = self.keys.states
-            observations = list(check.observe(snapshot, states))
-            observations += check.of_former_boards(snapshot, states) if states else ()
+            observations = [*check.observe(snapshot, states)]
+            if states:
+                observations += check.of_former_boards(snapshot, states)
             if observations:
                 observations = self._excuses.sift(
                     observations, snapshot, states, self.context.settings.silence
@@ -141,5 +141,6 @@ class Pipeline:
                 )
             self.failing_checks.add(check.name)
             return ()
-        self.failing_checks.discard(check.name)
+        if self.failing_checks:
+            self.failing_checks.discard(check.name)
         return observations

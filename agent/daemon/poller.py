@@ -165,7 +165,7 @@ class Poller:
         estimator = self.pipeline.estimator  # A reset may replace it while the batch is awaited.
         # A read that decides an alert waits for no batch.
         if self.pipeline.keys.decision_due() is None:
-            await self._scheduler.in_a_batch(list(prepared.steps.values()))
+            await self._scheduler.in_a_batch(prepared)
         return estimator.finish(prepared), Moment(asked, time.time())
 
     def _log_change(self, snapshot: Snapshot) -> None:

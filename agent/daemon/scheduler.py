@@ -1,9 +1,8 @@
 """What the devices' loops share: when they read, how many at once, and their batches."""
 
 import asyncio
-from collections.abc import Sequence
 
-from agent.estimate.batch import Step, take_steps
+from agent.estimate.machine import Prepared, take_together
 
 _FEW = 10
 """Up to this many devices are read together."""
@@ -18,7 +17,7 @@ class Scheduler:
     def __init__(self) -> None:
         self.interval = 1.0
         self._batch_wait = 0.0
-        self._steps: list[Step] = []
+        self._waiting: list[Prepared] = []
         self._batch_taken: asyncio.Event | None = None
         # Devices that hang queue among themselves, so that a healthy one never waits behind them.
         self._turns = {
@@ -38,19 +37,19 @@ class Scheduler:
     def turn(self, *, healthy: bool) -> asyncio.Semaphore:
         return self._turns[healthy]
 
-    async def in_a_batch(self, steps: Sequence[Step]) -> None:
-        """Take these steps together with those of the devices that are read at about the same time."""
-        if not steps:
+    async def in_a_batch(self, poll: Prepared) -> None:
+        """Take its steps together with those of the devices that are read at about the same time."""
+        if not (poll.steps or poll.trends):
             return
         if self._batch_taken is None:
             self._batch_taken = asyncio.Event()
             asyncio.get_running_loop().call_later(self._batch_wait, self._take_batch, self._batch_taken)
-        self._steps += steps
+        self._waiting.append(poll)
         await self._batch_taken.wait()
 
     def _take_batch(self, taken: asyncio.Event) -> None:
-        steps, self._steps, self._batch_taken = self._steps, [], None
+        polls, self._waiting, self._batch_taken = self._waiting, [], None
         try:
-            take_steps(steps)
+            take_together(polls)
         finally:
             taken.set()

@@ -7,7 +7,7 @@ import numpy as np
 from agent.core.board_snapshot import Climb
 from agent.estimate.layout import Layout
 from model.arrays import Floats, Mask
-from model.estimation.memory import NEVER, Memory, State
+from model.estimation.memory import Memory
 from model.estimation.trend import RECENT, Trend, changes_of, trend_of
 
 READINGS = "reading "
@@ -78,20 +78,3 @@ class WarmUp:
             if room > _WARM_WITHIN or abs(room - self._room) > _STILL_WITHIN:
                 self._since, self._room = now, room
             self.over = now - self._since >= _SETTLED_FOR
-
-
-class UnmodelledClimb:
-    """Follows the readings of a board that takes no step of the model, or those of a machine as a whole."""
-
-    def __init__(self) -> None:
-        self._names: tuple[str, ...] = ()
-        self.state, self.time = State(), -NEVER
-
-    def see(self, now: float, layout: Layout, values: Floats) -> Climb | None:
-        names, limits = layout.names[: len(values)], layout.first[: len(values)]
-        if np.isnan(limits).all():
-            return None
-        if names != self._names or now < self.time:
-            self._names, self.state, self.time = names, State(), -NEVER
-        seconds, self.time = now - self.time, now
-        return climb_of(values, limits, layout, reading_trend(self.state, np.array([seconds]), values[None]))

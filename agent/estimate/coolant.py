@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from statistics import fmean
 
+from msgspec import structs
+
 from agent.core.power import Power
 from agent.core.readings import Cooling, Sample
 from agent.core.snapshot import LEAST_COOLANT_RISE, CoolantLoop
@@ -45,6 +47,8 @@ class CoolantMeter:
         self._histories: dict[str, _History] = {}
 
     def see(self, sample: Sample, powers: Mapping[str, Power], now: float) -> None:
+        if sample.cooling == "air" and not self._histories:
+            return
         ends = list(_ends(sample, powers)) if sample.cooling != "air" else []
         self._histories = {
             board: self._histories.get(board) or _History(now, now, power.watts, inlet)
@@ -92,5 +96,7 @@ def _ends(sample: Sample, powers: Mapping[str, Power]) -> Iterator[tuple[str, Po
             inlet = read.get((board, "coolant_in"), shared_inlet)
             yield board, loaded[board], inlet, read[board, "coolant_out"]
     elif ("", "coolant_out") in read:
-        whole = replace(next(iter(loaded.values())), watts=sum(power.watts for power in powers.values()))
+        whole = structs.replace(
+            next(iter(loaded.values())), watts=sum(power.watts for power in powers.values())
+        )
         yield "", whole, shared_inlet, read["", "coolant_out"]

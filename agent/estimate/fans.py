@@ -31,8 +31,8 @@ class FanRoster:
     ) -> None:
         """`wired_to` has the boards at real load where `fan` is one of the inputs, and else is None."""
         if sample.cooling == "immersion":  # Fans are removed there, or spoofed.
-            removed = {*self._learnt.fans, *(r.name for r in sample.readings if r.kind == "fan")}
-        self._reported = {r.name: r for r in sample.readings if r.kind == "fan" and r.name not in removed}
+            removed = {*self._learnt.fans, *(r.name for r in sample.of_kind("fan"))}
+        self._reported = {r.name: r for r in sample.of_kind("fan") if r.name not in removed}
         for name in removed:
             self._learnt.fans.pop(name, None)
         self._learn(now)
@@ -47,9 +47,7 @@ class FanRoster:
             self._learn(now)
 
     def mean_speed(self, board: str, *, is_gpu: bool) -> float | None:
-        fans = self._cooling(board, is_gpu)
-        turning = (fan.name for fan in fans if fan.value >= TURNING_RPM)
-        return mean_fan_speed(fans, {*self._learnt.fans, *turning})
+        return mean_fan_speed(self._cooling(board, is_gpu), self._learnt.fans)
 
     def top_speed(self, board: str, *, is_gpu: bool) -> float | None:
         """The mean rpm of a board's fans, each at its highest. None once one has failed: air leaks back."""

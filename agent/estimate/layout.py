@@ -1,9 +1,10 @@
 """Which points a board shows, and the limits of each. This changes rarely, so it is worked out once."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 from functools import cache, cached_property, lru_cache
 from itertools import zip_longest
+from operator import attrgetter
 from typing import NamedTuple
 from weakref import WeakValueDictionary
 
@@ -29,26 +30,43 @@ class Sensor(NamedTuple):
     offset: float = 0.0
 
 
-def temperatures_of(slot: Slot, readings: Iterable[Reading]) -> tuple[list[Sensor], Floats, int]:
-    """A board's sensors, their values, and how many are named readings; the slot's dies follow those."""
-    own = [reading for reading in readings if reading.kind == "temperature"]
-    sensors = [_sensor(r.point or r.name, r.part, r.origin, r.limits, r.offset) for r in own]
-    values = np.array([reading.value for reading in own], dtype=float)
-    if slot.chip_temperatures is None:
-        return sensors, values, len(own)
-    valid = np.flatnonzero(np.isfinite(slot.chip_temperatures))
-    sensors += map(_chip, valid.tolist())
-    return sensors, np.concatenate((values, slot.chip_temperatures[valid])), len(own)
+class Sensors:
+    """A board's sensors, which are mostly those of the poll before. The slot's dies follow the named ones."""
+
+    def __init__(self) -> None:
+        self.all: tuple[Sensor, ...] = ()
+        self.named = 0
+        self._outline: object = None
+
+    def read(self, slot: Slot, readings: Sequence[Reading]) -> Floats:
+        """Their values, given the board's temperature readings. `all` is a new tuple only if they changed."""
+        values, dies, valid = np.array([*map(_VALUE, readings)], dtype=float), slot.chip_temperatures, b""
+        if dies is not None:
+            known = np.isfinite(dies)
+            values, valid = np.concatenate((values, dies[known])), known.tobytes()
+        if (outline := (tuple(map(_OUTLINE, readings)), valid)) != self._outline:
+            self._outline, self.all = _sensors(outline)
+            self.named = len(readings)
+        return values
+
+
+_VALUE, _OUTLINE = attrgetter("value"), attrgetter("name", "point", "part", "origin", "limits", "offset")
+_Outline = tuple[tuple[tuple[str, str | None, Part | Supply, Origin, Limits | None, float], ...], bytes]
+
+
+@lru_cache(maxsize=256)
+def _sensors(outline: _Outline) -> tuple[_Outline, tuple[Sensor, ...]]:
+    """The outline comes back too, so that a farm's boards share one."""
+    named = (
+        Sensor(point or name, "other" if part == "input" else part, origin, limits, offset)
+        for name, point, part, origin, limits, offset in outline[0]
+    )
+    return outline, (*named, *(_chip(index) for index, known in enumerate(outline[1]) if known))
 
 
 @cache
 def _chip(index: int) -> Sensor:
     return Sensor(f"chip{index + 1}", "die", "measured", None)
-
-
-@lru_cache(maxsize=1024)
-def _sensor(name: str, part: Part | Supply, origin: Origin, limits: Limits | None, offset: float) -> Sensor:
-    return Sensor(name, "other" if part == "input" else part, origin, limits, offset)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +110,11 @@ class Layout:
     @cached_property
     def stop_temperatures(self) -> Floats:
         return np.array([stop.celsius if stop else np.inf for stop in self.stops], dtype=float)
+
+    @cached_property
+    def sensors_limited(self) -> bool:
+        """Whether any sensor has an upper limit."""
+        return not np.isnan(self.first[: len(self.stops)]).all()
 
     @cached_property
     def unmodelled(self) -> Indices:

@@ -3,17 +3,12 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from agent.core.readings import OWN, Stop
-from model.arrays import Floats
 from model.board import Board
 from model.limits import DEFAULT_LIMITS, Limits, LimitTable, Part, settle
 
 WARNING_UNDER_STOP, CRITICAL_UNDER_STOP = 4.0, 2.0
 """K. Healthy Bitaxes run 5 K under their stop, and at 3 K a minute 4 K is over a minute's notice."""
-_SURE_WITHIN = 5.0
-"""K of sigma, up to which an estimate warns on its mean. From twice that, it must be a sigma past."""
 
 
 class PointLimits(NamedTuple):
@@ -53,13 +48,3 @@ def under_stop(stop: Stop, usual_warning: float | None) -> Limits:
     """Both limits lie under the stop. The warning comes sooner where the part or the firmware asks for it."""
     warnings = stop.celsius - WARNING_UNDER_STOP, stop.slows_at, usual_warning
     return Limits(min(limit for limit in warnings if limit is not None), stop.celsius - CRITICAL_UNDER_STOP)
-
-
-def leeway(sigmas: Floats, defaults: Floats) -> Floats:
-    """[2, points]: how far past its warning and its critical limit an estimate must be, for it to count.
-
-    `defaults` is 1 for each limit that the user did not write, and else 0.
-    """
-    kelvin: Floats = defaults * sigmas
-    np.minimum(kelvin[0], np.maximum(2 * (sigmas - _SURE_WITHIN), 0), out=kelvin[0])
-    return kelvin

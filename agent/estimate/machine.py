@@ -5,6 +5,7 @@ import math
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from functools import partial
 
 from agent.config.devices import DeviceConfig
 from agent.config.inputs import scheme_of
@@ -14,7 +15,7 @@ from agent.core.learnt import Learnt
 from agent.core.power import Power, board_powers, machine_power
 from agent.core.readings import Reading, Sample, Slot, about_inputs
 from agent.core.snapshot import Activity, Snapshot
-from agent.estimate.batch import Step, StepResult
+from agent.estimate.batch import Step, take_steps
 from agent.estimate.board import BoardEstimator
 from agent.estimate.choice import BoardChoice
 from agent.estimate.climb import WarmUp
@@ -23,10 +24,12 @@ from agent.estimate.coolant import CoolantMeter, as_cooled
 from agent.estimate.fans import FanRoster
 from agent.estimate.meter import MinerMeter, WiredMeter
 from agent.estimate.models import ModelError, Models
+from agent.estimate.results import StepResult
 from agent.estimate.review import REVIEW_EVERY, at_real_load, review_of
 from agent.estimate.safe_power import Allowance, safe_power
 from agent.estimate.screening import SensorScreen
 from agent.estimate.stop_memory import StopMemory
+from agent.estimate.unmodelled import TrendStep, take_trends
 from model.arrays import Floats
 
 log = logging.getLogger(__name__)
@@ -46,8 +49,16 @@ class Prepared:
     now: Moment
     steps: dict[str, Step] = field(default_factory=dict)
     """By slot."""
+    trends: dict[str, TrendStep] = field(default_factory=dict)
+    """For the slots that take no step, and under "" for the machine's own sensors."""
     errors: list[str] = field(default_factory=list)
     power_doubted: bool = False
+
+
+def take_together(polls: Collection[Prepared]) -> None:
+    """What is not taken so is taken alone, by `MachineEstimator.finish`."""
+    take_steps([step for poll in polls for step in poll.steps.values()])
+    take_trends([trend for poll in polls for trend in poll.trends.values()])
 
 
 class MachineEstimator:
@@ -96,7 +107,7 @@ class MachineEstimator:
         sample = as_cooled(sample, self._device.cooling)
         sample = self._meter.screen(sample, self._device, now.monotonic - self._unseen)
         on_board: dict[str, list[Reading]] = defaultdict(list)
-        for reading in sample.readings:
+        for reading in sample.of_kind("temperature"):
             on_board[reading.board or ""].append(reading)
         prepared, powers, board = Prepared(sample, now), board_powers(sample), None
         self._choice.see(sample, powers, now.monotonic)
@@ -110,25 +121,29 @@ class MachineEstimator:
         # A figure for the whole machine, such as its hottest die, takes the limits of its boards.
         self._boards[""].read(sample, _MACHINE, on_board[""], board, None)
         self._fans.see(sample, now.monotonic - self._unseen, self.removed_fans, self._on_a_fan_input(sample))
+        if self._boards[""].layout.names:
+            prepared.trends[""] = self._boards[""].trend_step(now.monotonic)
         for slot in sample.slots:
             try:
-                self._prepare_step(prepared, slot, on_board[""], on_board[slot.id])
+                self._prepare_step(prepared, slot, on_board[""] + on_board[slot.id])
             except Exception as failure:
                 self._note_failure(prepared, slot, failure)
+            if slot.id not in prepared.steps:
+                prepared.trends[slot.id] = self._boards[slot.id].trend_step(now.monotonic)
         return prepared
 
     def finish(self, prepared: Prepared) -> Snapshot:
         sample, now, errors = prepared.sample, prepared.now, prepared.errors
         reviewed = self.review_due(now.monotonic)
         allowances: list[Allowance] = []
-        boards = [self._boards[""].as_read(now.monotonic)] if self._boards[""].layout.names else []
+        boards = [self._boards[""].as_read(prepared.trends[""])] if "" in prepared.trends else []
         boards += [self._finish_board(prepared, slot, allowances, reviewed) for slot in sample.slots]
         if reviewed:
             self._reviews = {board.id: board.review for board in boards if board.review}
             self._reviewed_at = now.monotonic
-        if self._device.board and not sample.slots and self._device.source.startswith(("hwmon:", "host:")):
+        if self._device.board and not sample.slots and scheme_of(self._device.source) in ("hwmon", "host"):
             errors.append("no power drives the board. Name a reading under `inputs: {power: ...}`")
-        self._log_once({*errors, *about_inputs(sample.missing_inputs).values()})
+        self._log_once(errors, sample)
         power, hashing = machine_power(sample), sample.hashrates()
         activity = self._activity(sample, bool(hashing))
         self._note_heat(sample, now, hashing if activity in ("hashing", None) else None)
@@ -139,8 +154,8 @@ class MachineEstimator:
             model=sample.model,
             firmware=sample.firmware,
             power=power,
-            fans={reading.name: reading.value for reading in sample.readings if reading.kind == "fan"},
-            boards=tuple(board for board in boards if board.names),
+            fans={reading.name: reading.value for reading in sample.of_kind("fan")},
+            boards=tuple([board for board in boards if board.names]),
             model_error=errors[0] if errors else "",
             safe_power=self._safe_power(prepared, power, allowances),
             sample=sample,
@@ -176,8 +191,7 @@ class MachineEstimator:
             return None
         # Some replies give a hashrate for the machine, and list no boards.
         if hashing or (
-            not (sample.slots or sample.halt)
-            and any(r.value for r in sample.readings if r.kind == "hashrate")
+            not (sample.slots or sample.halt) and any(r.value for r in sample.of_kind("hashrate"))
         ):
             return "hashing"
         return "stopped" if sample.halt == "heat" else "idle"
@@ -193,19 +207,18 @@ class MachineEstimator:
             if board and power and not board.is_gpu and at_real_load(board, power)
         ]
 
-    def _prepare_step(
-        self, prepared: Prepared, slot: Slot, shared: list[Reading], own: list[Reading]
-    ) -> None:
+    def _prepare_step(self, prepared: Prepared, slot: Slot, temperatures: list[Reading]) -> None:
         estimator, now = self._boards[slot.id], prepared.now.monotonic
         if not ((board := estimator.board) and slot.running):
             estimator.rest(now)
             return
         if estimator.power is None:
+            own = any(reading.board == slot.id for reading in prepared.sample.readings)
             remedy = "Name one under `inputs:`" if own else "Nor has it any other"
             raise ModelError(f"board {slot.id} has no power reading. {remedy}")
         fan = self._fans.mean_speed(slot.id, is_gpu=board.is_gpu)
         conditions = conditions_of(
-            shared + own, slot, board, estimator.power, self._device.workload, fan, prepared.sample.cooling
+            prepared.sample, temperatures, slot, board, estimator.power, self._device.workload, fan
         )
         estimator.conditions = conditions
         if model := self._models.get(board):
@@ -215,19 +228,20 @@ class MachineEstimator:
         self, prepared: Prepared, slot: Slot, allowances: list[Allowance], reviewed: bool
     ) -> BoardSnapshot:
         estimator, step, now = self._boards[slot.id], prepared.steps.get(slot.id), prepared.now.monotonic
-        if not (step and estimator.board and estimator.power):
-            return estimator.as_read(now)
+        if not (step and (board := estimator.board) and estimator.power):
+            return estimator.as_read(prepared.trends[slot.id])
         try:
             result, review = step.result(), None
-            if reviewed and at_real_load(estimator.board, estimator.power):
-                before = self._reviews.get(slot.id)
-                review = review_of(result, estimator.power, before, now, now - self._reviewed_at)
-            top_speed = self._fans.top_speed(slot.id, is_gpu=estimator.board.is_gpu)
+            allowance = result.results.allowances[result.row]
+            if reviewed and at_real_load(board, estimator.power):
+                seen, before = result.results.comparisons[result.row], self._reviews.get(slot.id)
+                review = review_of(seen, estimator.power, before, now, now - self._reviewed_at)
+            top_speed = partial(self._fans.top_speed, slot.id, is_gpu=board.is_gpu)
             snapshot = estimator.estimated(step, result, now - self._unseen, top_speed, review)
         except Exception as failure:
             self._note_failure(prepared, slot, failure)
-            return estimator.as_read(now)
-        allowances.append(result.allowance)
+            return estimator.as_read(estimator.trend_step(now))
+        allowances.append(allowance)
         return snapshot
 
     def _safe_power(
@@ -250,7 +264,10 @@ class MachineEstimator:
             error = str(failure) if isinstance(failure, ModelError) else f"the model failed ({failure!r})"
             prepared.errors.append(about_inputs(prepared.sample.missing_inputs).get("power", error))
 
-    def _log_once(self, problems: set[str]) -> None:
+    def _log_once(self, errors: list[str], sample: Sample) -> None:
+        if not (errors or sample.missing_inputs or self._problems):
+            return
+        problems = {*errors, *about_inputs(sample.missing_inputs).values()}
         for problem in problems - self._problems:
             log.warning("%s: %s", self._device.name, problem)
         if self._problems and not problems:

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+from msgspec import structs
+
 from agent.config.devices import DeviceConfig
 from agent.core.frozen_meter import FrozenMeter, Load
 from agent.core.power import Power, machine_power
@@ -27,24 +29,22 @@ class MinerMeter:
         self._reads = 0
 
     def screen(self, sample: Sample, device: DeviceConfig, now: float) -> Sample:
-        load = Load.of(sample)
         at_work = (None, *sample.hashrates())
-        hashing = bool(load.hashrate) and len(at_work) > 1
-        if hashing and (dead := [r for r in sample.readings if _at_zero(r) and r.board in at_work]):
+        hashing = sample.hashes()
+        if hashing and (dead := [r for r in sample.of_kind("power") if _at_zero(r) and r.board in at_work]):
             alive = tuple(reading for reading in sample.readings if reading not in dead)
-            return self._passed_over(replace(sample, readings=alive), MeterFault("meter_dead", 0.0), load)
+            return self._passed_over(replace(sample, readings=alive), MeterFault("meter_dead", 0.0))
         if sample.metered_at is not None:
             return sample
         power = machine_power(sample)
         if power is None or power.origin == "estimated":
             # Most readers take 0 W for no figure.
             lost = hashing and self._reads >= _ESTABLISHED
-            return self._passed_over(sample, MeterFault("meter_dead", 0.0), load) if lost else sample
-        return self._unless_frozen(sample, power, load, now, hashing=hashing)
+            return self._passed_over(sample, MeterFault("meter_dead", 0.0)) if lost else sample
+        return self._unless_frozen(sample, power, now, hashing=hashing)
 
-    def _unless_frozen(
-        self, sample: Sample, power: Power, load: Load, now: float, *, hashing: bool
-    ) -> Sample:
+    def _unless_frozen(self, sample: Sample, power: Power, now: float, *, hashing: bool) -> Sample:
+        load = Load.of(sample)
         # A reply in which nothing has changed is no new report.
         if (load, power) != (self._load, self._good):
             self._watch.see(power.watts, load, now, may_be_set_point=True)
@@ -52,12 +52,10 @@ class MinerMeter:
         if not (hashing and self._watch.frozen):
             return sample
         others = tuple(reading for reading in sample.readings if reading.kind != "power")
-        return self._passed_over(
-            replace(sample, readings=others), MeterFault("meter_frozen", power.watts), load
-        )
+        return self._passed_over(replace(sample, readings=others), MeterFault("meter_frozen", power.watts))
 
-    def _passed_over(self, sample: Sample, fault: MeterFault, load: Load) -> Sample:
-        stand_in = None if machine_power(sample) else self._stand_in(sample, load)
+    def _passed_over(self, sample: Sample, fault: MeterFault) -> Sample:
+        stand_in = None if machine_power(sample) else self._stand_in(sample, Load.of(sample))
         return replace(sample, readings=(*sample.readings, *filter(None, [stand_in])), meter_fault=fault)
 
     def _stand_in(self, sample: Sample, load: Load) -> Reading | None:
@@ -89,7 +87,9 @@ class WiredMeter:
         # An auxiliary sensor may stay hot only because it has not reported again.
         own = {name: value for name, value in temperatures.items() if name not in device.auxiliary_inputs}
         if meter.value < _OFF * self._watts and self._stays_hot(own, sample):
-            held = replace(meter, value=self._watts, origin="estimated", note="the meter's last good figure")
+            held = structs.replace(
+                meter, value=self._watts, origin="estimated", note="the meter's last good figure"
+            )
             readings = tuple(held if reading is meter else reading for reading in sample.readings)
             return replace(
                 sample, readings=readings, meter_fault=MeterFault("meter_dead_while_hot", meter.value)
@@ -106,9 +106,8 @@ class WiredMeter:
 
 
 def _temperatures(sample: Sample) -> dict[str, float]:
-    return {reading.name: reading.value for reading in sample.readings if reading.kind == "temperature"}
+    return {reading.name: reading.value for reading in sample.of_kind("temperature")}
 
 
 def _at_zero(reading: Reading) -> bool:
-    drives = reading.kind == "power" and reading.part in ("input", "board")
-    return drives and reading.value < DEAD_METER_WATTS
+    return reading.part in ("input", "board") and reading.value < DEAD_METER_WATTS

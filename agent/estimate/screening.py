@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import NamedTuple
+from itertools import starmap
 
 import numpy as np
+from msgspec import Struct
 
 from agent.core.board_snapshot import SuspectSensor
-from agent.estimate.batch import StepResult
+from agent.estimate.results import StepResult
 
 _STUCK_AFTER = 300.0
 _MOVED = 5.0
@@ -27,7 +27,7 @@ _COLD_FOR_A_CARD = 15.0
 _NEVER_RUNNING = -35.0
 
 
-class PointReading(NamedTuple):
+class PointReading(Struct, frozen=True, gc=False):
     """What a sensor on one point of the model reads, and its first limit, both less the firmware's offset."""
 
     value: float
@@ -36,7 +36,7 @@ class PointReading(NamedTuple):
     offset: float = 0.0
 
 
-class _Expected(NamedTuple):
+class _Expected(Struct, frozen=True, gc=False):
     """What the other sensors imply for a point, the sigma of that, and what the open-loop model says."""
 
     implied: float
@@ -44,8 +44,7 @@ class _Expected(NamedTuple):
     open_loop: float
 
 
-@dataclass(slots=True)
-class _Constant:
+class _Constant(Struct, gc=False):
     """How things stood when a sensor took the value that it has kept since."""
 
     value: float
@@ -79,29 +78,29 @@ class SensorScreen:
         """The sensors that are not to correct the model, by what the last step led us to expect."""
         self._readings = readings
         self._cold = {name: r.value for name, r in readings.items() if self._is_cold(name, inlet, is_gpu)}
-        stuck = (name for name, was in self._constant.items() if was.contradicted and self._unchanged(name))
-        return {name for name in (*self._cold, *stuck) if not readings[name].value >= readings[name].limit}
+        doubted = [name for name, was in self._constant.items() if was.contradicted and self._unchanged(name)]
+        return {name for name in (*self._cold, *doubted) if not readings[name].value >= readings[name].limit}
 
     def compare(self, result: StepResult, now: float, *, metered: bool) -> tuple[SuspectSensor, ...]:
         """The sensors that are contradicted at this poll."""
-        watts, fan = float(result.conditions.power[0]), float(result.conditions.fan[0])
+        watts, _, _, fan, _, _ = result.conditions.figures()
         self._note_power(now, watts, metered)
-        self._expected = _expectations(result, self._readings)
+        readings = self._readings
+        figures = result.results.expected(tuple([reading.point for reading in readings.values()]))[result.row]
+        expected = self._expected = dict(zip(readings, starmap(_Expected, figures), strict=True))
         suspects = []
-        for name, reading in self._readings.items():
-            if not self._unchanged(name):
-                self._constant[name] = _Constant(
-                    reading.value, now, self._expected, self._readings, self._usual_power, now, fan
-                )
-            was, implied = self._constant[name], self._expected[name].implied
-            if abs(watts - was.power) <= _JOLT * max(watts, was.power):
+        for name, reading in readings.items():
+            was = self._constant.get(name)
+            if was is None or was.value != reading.value:
+                was = _Constant(reading.value, now, expected, readings, self._usual_power, now, fan)
+                self._constant[name] = was
+            elif abs(watts - was.power) <= _JOLT * max(watts, was.power):
                 was.last_at_that_power = now
-            published = was.value + reading.offset, implied + reading.offset
-            if name in self._cold:
-                suspects.append(SuspectSensor(name, "cold", *published, now - was.since))
-            elif now - was.since >= _STUCK_AFTER and self._is_stuck(name, result):
-                was.contradicted = True
-                suspects.append(SuspectSensor(name, "stuck", *published, now - was.since))
+            cold = name in self._cold
+            if cold or (now - was.since >= _STUCK_AFTER and self._is_stuck(name, result)):
+                was.contradicted |= not cold
+                published = was.value + reading.offset, expected[name].implied + reading.offset
+                suspects.append(SuspectSensor(name, "cold" if cold else "stuck", *published, now - was.since))
         return tuple(suspects)
 
     def passes(
@@ -109,7 +108,7 @@ class SensorScreen:
     ) -> bool:
         """Both halves of a poll, if they doubt no sensor. If they do, the poll is taken back."""
         before, self._constant = vars(self).copy(), self._constant.copy()
-        inlet, is_gpu = result.conditions.inlet.item(), result.estimator.model.board.is_gpu
+        inlet, is_gpu = result.conditions.inlet.item(), result.results.estimator.model.board.is_gpu
         if not (self.exclude(readings, inlet, is_gpu=is_gpu) or self._cold):
             if not (suspects := self.compare(result, now, metered=metered)):
                 return True
@@ -130,11 +129,11 @@ class SensorScreen:
         self._time = now
 
     def _is_cold(self, name: str, inlet: float, is_gpu: bool) -> bool:
-        value, _, limit, _ = self._readings[name]
-        if value <= _NEVER_RUNNING:
+        reading = self._readings[name]
+        if (value := reading.value) <= _NEVER_RUNNING:
             return True
         expected = self._expected.get(name)
-        if (expected and expected.implied - value < _UNDER_INLET) or limit <= value:
+        if (expected and expected.implied - value < _UNDER_INLET) or reading.limit <= value:
             return False
         if value <= self._cold.get(name, -math.inf) + 1:
             return True
@@ -152,8 +151,8 @@ class SensorScreen:
         if len(warmer) < max(2, len(others) - len(self._cold.keys() - {name})):
             return False
         # Before the first step, the model expects no less of it than the coolest of them shows.
-        implied, sigma, _ = self._expected.get(name) or (min(warmer) - _UNDER_OTHERS, 0.0, 0.0)
-        return implied - value > max(_UNDER_IMPLIED, 4 * sigma)
+        expected = self._expected.get(name) or _Expected(min(warmer) - _UNDER_OTHERS, 0.0, 0.0)
+        return expected.implied - value > max(_UNDER_IMPLIED, 4 * expected.sigma)
 
     def _as_if_beside(self, other: str, name: str) -> float:
         """A sensor's reading, less what its place adds: an outlet sensor is warmer than one at the inlet."""
@@ -167,10 +166,10 @@ class SensorScreen:
         jolted = self._jolted > was.since and self._time - was.last_at_that_power >= _LASTING
         if jolted and abs(self._foreseen(name, was)) >= _MOVED_BY_MODEL and self._all_still():
             return True
-        if self._left_behind(name, dies_read=int(np.isfinite(result.readings).sum()) > count):
+        if self._left_behind(name, result):
             return True
-        is_hashboard = count > 2 and not result.estimator.model.board.is_gpu
-        return is_hashboard and self._frozen_with_others(name, float(result.conditions.fan[0]))
+        is_hashboard = count > 2 and not result.results.estimator.model.board.is_gpu
+        return is_hashboard and self._frozen_with_others(name, result.conditions.figures()[3])
 
     def _foreseen(self, name: str, was: _Constant) -> float:
         return self._expected[name].open_loop - was.expected[name].open_loop
@@ -181,13 +180,14 @@ class SensorScreen:
         others = (other for other in self._readings if other != name and other in then)
         return {other: self._readings[other].value - then[other].value for other in others}
 
-    def _left_behind(self, name: str, *, dies_read: bool) -> bool:
+    def _left_behind(self, name: str, result: StepResult) -> bool:
         was, expected = self._constant[name], self._expected[name]
         shift = expected.implied - was.expected[name].implied
         if abs(shift) < max(_MOVED, 2 * expected.sigma):
             return False
         if not (moves := self._moves(name)):
-            return dies_read
+            # Dies that are read one by one can speak against it too.
+            return int(np.isfinite(result.results.readings[result.row]).sum()) > len(self._readings)
         # A controller may hold one end of a board still, so it is the sensor most like this one that counts.
         twin = min(moves, key=lambda other: abs(was.readings[other].value - was.value))
         return moves[twin] * math.copysign(1, shift) >= _MOVED
@@ -211,17 +211,3 @@ class SensorScreen:
             self._unchanged(name) and self._time - self._constant[name].since >= _STUCK_AFTER
             for name in self._readings
         )
-
-
-def _expectations(result: StepResult, readings: Mapping[str, PointReading]) -> dict[str, _Expected]:
-    batch, row, sensed = result.batch, result.row, result.estimator.sensed
-    expected = {}
-    for name, (value, point, *_) in readings.items():
-        column = sensed.index(point) if point in sensed else None
-        if column is not None and math.isfinite(left_out := batch.loo_residuals.item(row, column)):
-            sigma, residual = batch.loo_sigmas.item(row, column), batch.residuals.item(row, column)
-            expected[name] = _Expected(value - left_out, sigma, value - residual)
-        else:
-            open_loop = batch.open_loop.temperatures.item(row, point)
-            expected[name] = _Expected(batch.mean.item(row, point), batch.sigma.item(row, point), open_loop)
-    return expected

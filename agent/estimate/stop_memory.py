@@ -1,7 +1,7 @@
 """Remembers how near each board was to its firmware's stop, since a stopped one cools within seconds."""
 
 import math
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Collection, Iterable
 
 from agent.core.snapshot import NearStop
@@ -21,7 +21,7 @@ class StopMemory:
     @property
     def near_stops(self) -> tuple[NearStop, ...]:
         """At most one for each board, the nearest first."""
-        return tuple(sorted((each.near for each in self._boards.values() if each.near), key=_margin))
+        return tuple(sorted([each.near for each in self._boards.values() if each.near], key=_margin))
 
     def see(
         self,
@@ -46,17 +46,17 @@ class _OfBoard:
         self.near = near
         self._seen_at: float | None = None
         self._stopped_at: float | None = None
-        self._margins: deque[tuple[float, float]] = deque(maxlen=3)
-        """Of the last reads at work: the time, and the K left to the stop."""
+        self._margins: tuple[tuple[float, float], ...] = ()
+        """Of the last three reads at work: the time, and the K left to the stop."""
 
     def working(self, present: NearStop | None, now: float) -> None:
         self._stopped_at = None
         if self._seen_at is None:
             self._seen_at = now
         if present:
-            self._margins.append((now, _margin(present)))
-        if present and _margin(present) > max(WARNING_UNDER_STOP, self._next_rise()):
-            present = None
+            self._margins = (*self._margins[-2:], (now, margin := _margin(present)))
+            if margin > WARNING_UNDER_STOP and margin > self._next_rise():
+                present = None
         at_the_stop = self.near and _margin(self.near) <= CRITICAL_UNDER_STOP
         if self._is_nearer(present) or not (at_the_stop and now - self._seen_at < _HASHRATE_LAGS):
             self.near, self._seen_at = present, now
@@ -65,7 +65,7 @@ class _OfBoard:
         """Only the first read tells why it stopped. Later heat has soaked in since the fans slowed."""
         if self._stopped_at is None:
             self._stopped_at = now
-            self._margins.clear()
+            self._margins = ()
             if present and _margin(present) <= WARNING_UNDER_STOP and self._is_nearer(present):
                 self.near, self._seen_at = present, now
         # An owner who heeds a warning puts the miner to sleep. Some firmware reports its own stop as that.

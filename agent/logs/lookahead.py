@@ -3,14 +3,13 @@
 import numpy as np
 
 from agent.core.readings import TURNING_RPM
-from agent.estimate.batch import Step, StepResult, step_together
+from agent.estimate.batch import Step
 from agent.estimate.climb import may_climb, reading_trend
 from agent.estimate.fans import TOO_HOT_TO_IDLE
-from agent.estimate.limits import leeway
+from agent.estimate.results import Results, StepResult
 from agent.logs.replay import Player
-from model.arrays import Floats, Mask
+from model.arrays import Mask
 from model.estimation.conditions import Conditions
-from model.estimation.cooling import PERSISTENCE, drifted
 from model.estimation.memory import Series
 
 _NEAR = 1e-3
@@ -31,17 +30,14 @@ class Lookahead:
         self._conditions = _as_polled(player.log.recording.conditions[rows], is_gpu=player.board.is_gpu)
         read = [player.temperatures[name][rows] for name in layout.names[:count]]
         self.values = np.array(read).reshape(count, len(self._conditions)).T.copy()
-        self._readings = np.full((len(self.values), len(last.readings)), np.nan)
-        columns = np.searchsorted(last.estimator.sensed, layout.sensed)
-        self._readings[:, columns] = (self.values - layout.offsets[:count])[:, layout.fused]
         self._series, seconds = Series(last.tracker.state), np.maximum(np.diff(self._clock), 1e-3)
-        self._results = step_together(
-            last, self._series, seconds, self._conditions, self._readings, self.values
+        self._results = results = Results(
+            last.estimator, layout, last.horizon, self._series, seconds, self._conditions, self.values
         )
         self._machine = player.pipeline.estimator.board("")
         self._inlet_series = Series(self._machine.climb.state)
-        self._inlet_followed = not np.isnan(self._machine.layout.first).all()
-        self.figures = self._figures()
+        self._inlet_followed = self._machine.layout.sensors_limited
+        self.figures = np.stack([results.temperatures, results.sigmas, results.forecasts], axis=2)
         """[rows, the layout's points, (temperature, sigma, forecast)]"""
         self.calm: list[bool] = (self._board_calm() & self._inlet_calm() & self._fan_calm()).tolist()
         # The daemon measures a gap from its last poll, and one may follow.
@@ -50,7 +46,7 @@ class Lookahead:
 
     def result(self, row: int) -> StepResult:
         """Rows count from the first of the lookahead."""
-        return self._results.of(row, Conditions(self._conditions.table[row : row + 1]), self._readings[row])
+        return StepResult(self._results, row, Conditions(self._conditions.table[row : row + 1]))
 
     def resume_after(self, row: int) -> None:
         """Leaves the daemon's estimator as if it had taken the steps up to this one."""
@@ -65,35 +61,12 @@ class Lookahead:
             and step.conditions.table.tobytes() == self._conditions.table[row].tobytes()
         )
 
-    def _figures(self) -> Floats:
-        layout, results, count = self._last.layout, self._results, self.values.shape[1]
-        figures = np.zeros((3, len(self.values), len(layout.names)))
-        temperatures, sigmas, forecasts = figures
-        estimated = slice(count, count + len(layout.estimated))
-        temperatures[:, :count] = self.values
-        temperatures[:, estimated] = results.batch.mean[:, layout.estimated]
-        sigmas[:, estimated] = results.batch.sigma[:, layout.estimated]
-        if layout.estimates_chip_max:
-            temperatures[:, -1], sigmas[:, -1] = results.summary[:, 0].T
-        temperatures[:, count:] += layout.offsets[count:]
-        forecasts[:] = np.nan
-        forecasts[:, layout.modelled] = results.to_horizon[:, results.points]
-        forecasts[:, layout.unmodelled] = drifted(results.climbs[:, layout.unmodelled], self._last.horizon)
-        forecasts += temperatures
-        return figures.transpose(1, 2, 0)
-
     def _board_calm(self) -> Mask:
         """No point is at a limit, on its way to one, or climbing within sight of one."""
-        layout, results = self._last.layout, self._results
-        temperatures, sigmas, forecasts = self.figures.transpose(2, 0, 1)
-        margins = leeway(sigmas, layout.defaults[:, None])
-        room = np.fmin(layout.warning + margins[0], layout.critical + margins[1]) - temperatures - _NEAR
-        rise = np.zeros_like(room)
-        rise[:, layout.modelled] = results.to_settled[:, results.points]
-        rise[:, layout.unmodelled] = results.climbs[:, layout.unmodelled] * PERSISTENCE
-        rise = np.fmax(rise, forecasts - temperatures).clip(min=0)
-        reached = (rise >= room) | (temperatures <= layout.low + _NEAR)
-        calm: Mask = ~(reached.any(axis=1) | may_climb(room, results.trend))
+        results, low = self._results, self._last.layout.low
+        limits = results.thresholds - _NEAR
+        reached = (results.furthest >= limits) | (results.temperatures <= low + _NEAR)
+        calm: Mask = ~(reached.any(axis=1) | may_climb(limits - results.temperatures, results.trend))
         return calm
 
     def _inlet_calm(self) -> Mask:

@@ -7,8 +7,9 @@ import numpy as np
 
 from agent.core.alert import Event
 from agent.core.board_snapshot import HORIZON
-from agent.estimate.batch import Step, StepResult
+from agent.estimate.batch import Step
 from agent.estimate.machine import Prepared
+from agent.estimate.results import StepResult
 from agent.logs.log import Log
 from agent.logs.lookahead import Lookahead
 from agent.logs.replay import SLOT, Player

@@ -1,12 +1,11 @@
 """States, alerts and events on their MQTT topics."""
 
-import contextlib
 import logging
 import re
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeVarTuple
 
 from agent.config.mqtt import MqttSettings
 from agent.core.alert import Alert, Event
@@ -25,6 +24,8 @@ log = logging.getLogger(__name__)
 REFRESH_ALERTS_AFTER = 30.0
 LEAST_LISTENING = 2.0
 _LEAVES = ("alerts", "state")
+_NOT_IN_A_LEVEL = re.compile(r"[^\w.-]")
+Ts = TypeVarTuple("Ts")
 
 
 class Fleet(NamedTuple):
@@ -86,19 +87,25 @@ class MqttOutput:
     def update(self, device: Snapshot, alerts: Sequence[Alert], events: Sequence[Event]) -> None:
         """Never raises, and a part that cannot be written holds up no other."""
         for event in events:
-            with self._surviving("an event", device):
-                self._connection.send_event(event_payload(event))
-        with self._naming, self._surviving("the alerts", device):
-            self._list_alerts(device.name, alerts, changed=bool(events))
-        with self._naming, self._surviving("the state", device):
-            self._connection.retain(self._topic(device.name, "state"), state_payload(device, time.time()))
-        with self._naming, self._surviving("the discovery message", device):
-            # A miner that is down has no activity, and keeps its entities.
-            before = self._announced.get(device.name)
-            about = device.model, device.firmware, bool(device.activity or (before and before[2]))
-            if about != before:
-                self._announced[device.name] = about
-                self._announce(device.name)
+            self._surviving("an event", device, self._send_event, event)
+        with self._naming:
+            self._surviving("the alerts", device, self._list_alerts, device.name, alerts, bool(events))
+            self._surviving("the state", device, self._retain_state, device)
+            self._surviving("the discovery message", device, self._announce_news, device)
+
+    def _send_event(self, event: Event) -> None:
+        self._connection.send_event(event_payload(event))
+
+    def _retain_state(self, device: Snapshot) -> None:
+        self._connection.retain(self._topic(device.name, "state"), state_payload(device, time.time()))
+
+    def _announce_news(self, device: Snapshot) -> None:
+        # A miner that is down has no activity, and keeps its entities.
+        before = self._announced.get(device.name)
+        about = device.model, device.firmware, bool(device.activity or (before and before[2]))
+        if about != before:
+            self._announced[device.name] = about
+            self._announce(device.name)
 
     def list_incidents(self, incidents: Sequence[Incident]) -> None:
         with self._naming:
@@ -205,7 +212,8 @@ class MqttOutput:
         # The value, the worst point and the count change with nearly every reading.
         substance = {(alert.board, alert.kind, alert.severity, alert.since, alert.muted) for alert in alerts}
         last, now = self._listed.get(device_name), self._clock()
-        if last and not changed and last.substance == substance and now - last.at < REFRESH_ALERTS_AFTER:
+        fresh = last and (not alerts or now - last.at < REFRESH_ALERTS_AFTER)
+        if last and fresh and not changed and last.substance == substance:
             return
         payload = alerts_payload(alerts)
         if not last or payload != last.payload:
@@ -215,10 +223,9 @@ class MqttOutput:
     def _topic(self, device_name: str, leaf: str) -> str:
         return f"{self._target.prefix}{_level(device_name)}/{leaf}"
 
-    @contextlib.contextmanager
-    def _surviving(self, part: str, device: Snapshot) -> Iterator[None]:
+    def _surviving(self, part: str, device: Snapshot, write: Callable[[*Ts], None], *given: *Ts) -> None:
         try:
-            yield
+            write(*given)
         except Exception:
             if part not in self._logged_faults:
                 self._logged_faults.add(part)
@@ -242,4 +249,4 @@ def _discovery(name: str, fleet: Fleet | None) -> Discovery | None:
 
 def _level(name: str) -> str:
     """Names are checked on loading. This is the last guard: one bad topic would block all the others."""
-    return re.sub(r"[^\w.-]", "_", name)
+    return _NOT_IN_A_LEVEL.sub("_", name)

@@ -5,6 +5,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import asdict, fields
 
+import msgspec
+
 from agent.core.alert import Alert, Event
 from agent.core.clock import Moment
 from agent.core.incident import Incident
@@ -12,14 +14,18 @@ from agent.core.snapshot import Snapshot
 
 
 def state_payload(device: Snapshot, unix_time: float) -> bytes:
-    return encode({"time": Moment(0, unix_time).stamp, **state_fields(device)})
+    content = {"time": Moment(0, unix_time).stamp, **state_fields(device)}
+    try:
+        return msgspec.json.encode(content)
+    except UnicodeEncodeError:
+        return encode(content)  # Slower, but it mends a name that is no valid text.
 
 
 def state_fields(device: Snapshot) -> dict[str, object]:
     power, hottest, headroom = device.power, device.hottest(), device.headroom()
     forecast = device.hottest_forecast()
-    to_warning = min((board.seconds_to_warning for board in device.boards), default=None)
-    to_critical = min((board.seconds_to_critical for board in device.boards), default=None)
+    to_warning = min([board.seconds_to_warning for board in device.boards], default=None)
+    to_critical = min([board.seconds_to_critical for board in device.boards], default=None)
     watts = rounded(power.watts if power else None, 1)
     return {
         "up": device.up,

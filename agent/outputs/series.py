@@ -1,13 +1,13 @@
 """The series of one device as lines of Prometheus's text format.
 
-A farm has some 70,000 series, which the client library takes most of a second to render. So the lines of each
-kind of device are laid out once, and only the numbers are filled in.
+A farm has a hundred series for each miner, which the client library takes seconds to render. So the lines
+of each kind of device are laid out once, and only the numbers are filled in.
 """
 
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import chain, product
 from operator import itemgetter
 from typing import get_args
@@ -16,6 +16,7 @@ import numpy as np
 
 from agent.core.alert import Alert
 from agent.core.board_snapshot import BoardSnapshot
+from agent.core.extremes import kinds_of_part
 from agent.core.readings import Origin
 from agent.core.snapshot import Activity, Snapshot
 from agent.core.standing import Standing
@@ -75,6 +76,7 @@ def _label(name: str, value: str) -> str:
     return f',{name}="{escaped}"'
 
 
+@lru_cache(maxsize=4096)
 def _on_board(board: str, labels: str) -> str:
     return f"{_label('board', board)[1:]},{_OWNER}{labels}"
 
@@ -98,31 +100,31 @@ class _BoardSeries:
         shown = [place for place in places if chips or not _CHIP.fullmatch(names[place])]
         estimated = [place for place in shown if origins[place] == "estimated"]
         self._shown, self._estimated = np.array(shown, np.intp), np.array(estimated, np.intp)
-        kinds, kind_of = np.unique(parts, return_inverse=True)
-        self._order = np.argsort(kind_of)
-        self._starts = np.searchsorted(kind_of[self._order], np.arange(len(kinds)))
-        by_part = [_label("part", str(part)) for part in kinds]
+        kinds, order, starts = kinds_of_part(parts)
+        by_part = [_label("part", part) for part in kinds]
         series = [
             ("temperature_celsius", _label("origin", origins[n]) + _label("point", names[n])) for n in shown
         ]
         series += [("temperature_sigma_celsius", _label("point", names[place])) for place in estimated]
         series += product(("hottest_celsius", "forecast_celsius"), by_part)
-        self._limits: list[float] = []
+        self.series = [(gauge, _on_board(board, labels)) for gauge, labels in (*series, *_OF_A_BOARD)]
+        self.limits: list[tuple[str, float]] = []
+        """The labels and value of each that is set."""
         for level, row in zip(
             ("warning", "critical", "low"), np.frombuffer(limits).reshape(3, -1), strict=True
         ):
-            tightest = np.fmax if level == "low" else np.fmin
-            self._limits += tightest.reduceat(row[self._order], self._starts).tolist()
-            series += [("limit_celsius", _label("level", level) + part) for part in by_part]
-        self.series = [(gauge, _on_board(board, labels)) for gauge, labels in (*series, *_OF_A_BOARD)]
+            tightest = (np.fmax if level == "low" else np.fmin).reduceat(row[order], starts).tolist()
+            self.limits += [
+                (_on_board(board, _label("level", level) + part), limit)
+                for part, limit in zip(by_part, tightest, strict=True)
+                if math.isfinite(limit)
+            ]
 
     def values(self, board: BoardSnapshot) -> list[float]:
         return [
             *board.temperatures[self._shown].tolist(),
             *board.sigmas[self._estimated].tolist(),
-            *np.fmax.reduceat(board.temperatures[self._order], self._starts).tolist(),
-            *np.fmax.reduceat(board.forecasts[self._order], self._starts).tolist(),
-            *self._limits,
+            *board.extremes.by_part.tolist(),
             board.seconds_to_warning,
             board.seconds_to_critical,
             *board.cooling,
@@ -133,52 +135,93 @@ class _BoardSeries:
 _board_series = lru_cache(maxsize=512)(_BoardSeries)
 
 
-def device_series(
-    device: Snapshot,
-    alerts: Sequence[Alert],
-    labels: Mapping[str, str],
-    kinds: _Kinds,
-    *,
-    chips: bool,
-    standing: Standing | None = None,
-) -> list[bytes]:
-    """The lines of each gauge, in the order of GAUGES."""
-    boards, values = [], []
-    for board in device.boards:
-        limits = board.warning.tobytes() + board.critical.tobytes() + board.low.tobytes()
-        boards.append(_board_series(board.id, board.names, board.parts, board.origins, limits, chips))
-        values += boards[-1].values(board)
-    own = _of_the_device(device) | _of_a_miner(device) | _of_muted(alerts)
-    if standing:
-        own |= {("peer_excess_celsius", ""): standing.excess, ("peer_outlier", ""): float(standing.listed)}
-    values += own.values()
-    active = frozenset((alert.kind, alert.severity) for alert in alerts)
-    template, pick = _template(tuple(boards), tuple(own), bytes(map(math.isfinite, values)), kinds, active)
-    about = {"firmware": device.firmware, "model": device.model, **labels}
-    info = "".join(_label(name, value) for name, value in about.items())
-    text = (template % pick([*values, info])).replace(_OWNER, _label("device", device.name)[1:])
-    return text.encode(errors="replace").split(_NEXT_GAUGE.encode())
+class DeviceSeries:
+    """One device's lines, and what they were laid out for."""
+
+    __slots__ = ("_boards", "_info", "_kinds", "lines")
+
+    def __init__(self, kinds: _Kinds) -> None:
+        self.lines: list[bytes] = []
+        """Those of each gauge, in the order of GAUGES."""
+        self._kinds = kinds
+        self._boards: dict[str, tuple[object, object, _BoardSeries]] = {}
+        self._info: tuple[object, bytes, bytes] = None, b"", b""
+
+    def update(
+        self,
+        device: Snapshot,
+        alerts: Sequence[Alert],
+        labels: Mapping[str, str],
+        *,
+        chips: bool,
+        standing: Standing | None = None,
+    ) -> None:
+        boards, values = [], []
+        for board in device.boards:
+            boards.append(self._of_board(board, chips))
+            values += boards[-1].values(board)
+        own = _of_the_device(device) | _of_a_miner(device)
+        if alerts:
+            own |= _of_muted(alerts)
+        if standing:
+            own |= {
+                ("peer_excess_celsius", ""): standing.excess,
+                ("peer_outlier", ""): float(standing.listed),
+            }
+        values += own.values()
+        active = frozenset([(alert.kind, alert.severity) for alert in alerts])
+        known = bytes(map(math.isfinite, values))
+        template, pick = _template(tuple(boards), tuple(own), known, self._kinds, active)
+        owner, info = self._about(device, labels)
+        text = (template % pick([*values, info])).replace(_OWNER.encode(), owner)
+        self.lines = text.split(_NEXT_GAUGE.encode())
+
+    def _of_board(self, board: BoardSnapshot, chips: bool) -> _BoardSeries:
+        """To compare a hundred points takes longer than to write their lines, so identity is tried first."""
+        outline, warning, series = self._boards.get(board.id) or (None, None, None)
+        if not (series and warning is board.warning and outline == (board.names, chips)):
+            limits = board.warning.tobytes() + board.critical.tobytes() + board.low.tobytes()
+            series = _board_series(board.id, board.names, board.parts, board.origins, limits, chips)
+            self._boards[board.id] = (board.names, chips), board.warning, series
+        return series
+
+    def _about(self, device: Snapshot, labels: Mapping[str, str]) -> tuple[bytes, bytes]:
+        """The label that names it, and those of `device_info`."""
+        if self._info[0] != (outline := (device.firmware, device.model, labels)):
+            about = {"firmware": device.firmware, "model": device.model, **labels}
+            info = "".join(_label(name, value) for name, value in about.items())
+            owner = _label("device", device.name)[1:]
+            self._info = outline, owner.encode(errors="replace"), info.encode(errors="replace")
+        return self._info[1:]
 
 
 @lru_cache(maxsize=512)
 def _template(
     boards: tuple[_BoardSeries, ...], own: tuple[_Series, ...], known: bytes, kinds: _Kinds, active: _Kinds
-) -> tuple[str, Callable[[list[float | str]], tuple[float | str, ...]]]:
+) -> tuple[bytes, Callable[[list[float | bytes]], tuple[float | bytes, ...]]]:
     """A device's text with blanks for its numbers, and what picks the known ones for them."""
     lines: dict[str, list[str]] = {gauge: [] for gauge in GAUGES}
     blanks: dict[str, list[int]] = {gauge: [] for gauge in GAUGES}
+
+    def add(gauge: str, labels: str, value: str) -> None:
+        every = (labels if _OWNER in labels else _OWNER + labels).replace("%", "%%")
+        lines[gauge].append(f"rigtherm_{gauge}{{{every}}} {value}\n")
+
     for place, (gauge, labels) in enumerate([*(each for board in boards for each in board.series), *own]):
         if known[place]:
-            every = (labels if _OWNER in labels else _OWNER + labels).replace("%", "%%")
-            lines[gauge].append(f"rigtherm_{gauge}{{{every}}} %.3f\n")
+            add(gauge, labels, "%.3f")
             blanks[gauge].append(place)
+    for labels, limit in (each for board in boards for each in board.limits):
+        add("limit_celsius", labels, f"{limit:.3f}")
     lines["device_info"], blanks["device_info"] = [f"rigtherm_device_info{{{_OWNER}%s}} 1.0\n"], [len(known)]
     for kind, severity in sorted(kinds):
-        labels = _label("kind", kind) + _label("severity", severity)
-        lines["alert_active"].append(
-            f"rigtherm_alert_active{{{_OWNER}{labels}}} {float((kind, severity) in active)}\n"
+        add(
+            "alert_active",
+            _label("kind", kind) + _label("severity", severity),
+            str(float((kind, severity) in active)),
         )
-    return _NEXT_GAUGE.join(map("".join, lines.values())), itemgetter(*chain(*blanks.values()))
+    text = _NEXT_GAUGE.join(map("".join, lines.values()))
+    return text.encode(errors="replace"), itemgetter(*chain(*blanks.values()))
 
 
 def _of_the_device(device: Snapshot) -> dict[_Series, float]:
@@ -200,9 +243,14 @@ def _of_the_device(device: Snapshot) -> dict[_Series, float]:
     return series | {("fan_speed_rpm", _label("fan", fan)): speed for fan, speed in device.fans.items()}
 
 
+@cache
+def _activity_series(activity: Activity | None) -> dict[_Series, float]:
+    states = get_args(Activity) if activity else ()
+    return {("activity", _label("state", state)): float(state == activity) for state in states}
+
+
 def _of_a_miner(device: Snapshot) -> dict[_Series, float]:
-    states = get_args(Activity) if device.activity else ()
-    series = {("activity", _label("state", state)): float(state == device.activity) for state in states}
+    series = dict(_activity_series(device.activity))
     if device.coolant_flow is not None:
         series["coolant_flow_liters_per_second", ""] = device.coolant_flow / 60
     if (hashrate := device.hashrate) is not None:

@@ -6,17 +6,18 @@ import math
 COLDEST, HOTTEST = -55.0, 200.0
 _FASTEST_FAN = 30_000.0
 _MOST_WATTS = 100_000.0
+_NUMBER_OR_TEXT = str, int, float
 
 
 def number(value: object, low: float = 0.0, high: float = 1e12) -> float | None:
     """A number or its text, if it lies in the range."""
-    if value is None or isinstance(value, bool) or not isinstance(value, (int, float, str)):
+    if not isinstance(value, _NUMBER_OR_TEXT) or value is True or value is False:
         return None
     try:
         result = float(value)
     except (ValueError, OverflowError):
         return None
-    return result if math.isfinite(result) and low <= result <= high else None
+    return result if low <= result <= high and math.isfinite(result) else None
 
 
 def celsius(value: object) -> float | None:

@@ -11,6 +11,7 @@ from agent.config.miner_address import is_ip_address
 from agent.core.errors import SourceError
 from agent.transport.blocking import Worker
 from agent.transport.errors import Misunderstood, NoAnswer, Shut, TooLong
+from agent.transport.exchange import Exchange
 
 T = TypeVar("T")
 
@@ -57,21 +58,12 @@ class TcpClient:
         self, port: int, request: bytes, seconds: float, complete: Callable[[bytearray], bool]
     ) -> bytes:
         """One request, on its own connection. The reply ends when it is `complete`, or with the stream."""
-
-        async def talk(address: str) -> bytes:
-            # Asyncio's streams cost a farm twice what bare sockets do.
-            loop, data = asyncio.get_running_loop(), bytearray()
-            with socket.socket(socket.AF_INET6 if ":" in address else socket.AF_INET) as stream:
-                stream.setblocking(False)
-                await loop.sock_connect(stream, (address, port))
-                await loop.sock_sendall(stream, request)
-                while not complete(data) and (chunk := await loop.sock_recv(stream, 2**16)):
-                    data += chunk
-                    if len(data) > LONGEST_REPLY:
-                        raise self.too_long(port)
-            return bytes(data)
-
-        return await self.visit(port, seconds, talk)
+        reply = await self.visit(
+            port, seconds, lambda address: Exchange(request, complete, LONGEST_REPLY).run(address, port)
+        )
+        if len(reply) > LONGEST_REPLY:
+            raise self.too_long(port)
+        return reply
 
     def _look_up(self) -> list[str]:
         found = socket.getaddrinfo(self.host, None, type=socket.SOCK_STREAM)

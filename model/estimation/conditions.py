@@ -65,6 +65,11 @@ class Conditions:
             np.concatenate([part.table for part in parts]), np.concatenate(activities) if activities else None
         )
 
+    def figures(self) -> list[float]:
+        """Those of a batch of one, in the order of the columns."""
+        figures: list[float] = self.table.tolist()[0]
+        return figures
+
     def at_fan(self, fan: ArrayLike) -> "Conditions":
         """A copy with another fan speed."""
         changed = Conditions(self.table.copy(), self.activity)

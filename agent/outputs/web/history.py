@@ -51,10 +51,11 @@ def figures_of(state: Snapshot) -> Figures:
     hottest = sensor = -math.inf
     sigma = math.nan
     for board in state.boards:
-        place = board.temperatures.argmax()
-        if (peak := board.temperatures.item(place)) > hottest:
-            hottest, sigma = peak, board.sigmas.item(place)
-        sensor = max([sensor, *board.temperatures[board.measured].tolist()])
+        extremes = board.extremes
+        if extremes.hottest > hottest:
+            hottest, sigma = extremes.hottest, board.sigmas.item(extremes.hottest_place)
+        if extremes.hottest_sensor > sensor:
+            sensor = extremes.hottest_sensor
     hashrate = state.hashrate
     # A socket with no fan in it reads 0 for ever, so only fans that have turned count.
     fans = [fan.rpm for fan in state.known_fans if fan.rpm is not None]

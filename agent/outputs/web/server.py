@@ -7,7 +7,7 @@ import hmac
 import json
 import logging
 import os
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Iterable
 from contextlib import asynccontextmanager
 from pathlib import Path
 
@@ -134,7 +134,7 @@ class HttpServer:
 
     async def _serve_metrics(self, _: web.Request) -> web.Response:
         headers = {"Content-Type": "text/plain; version=0.0.4; charset=utf-8"}
-        return web.Response(body=self._metrics.render(), headers=headers)
+        return web.Response(body=_streamed(self._metrics.render()), headers=headers)
 
     async def _serve_health(self, _: web.Request) -> web.Response:
         healthy = self._daemon.healthy()
@@ -200,3 +200,8 @@ def _offered_secret(authorization: str) -> bytes:
         return base64.b64decode(offered).partition(b":")[2]
     except binascii.Error:
         return b""
+
+
+async def _streamed(pieces: Iterable[bytes]) -> AsyncIterator[bytes]:
+    for piece in pieces:
+        yield piece

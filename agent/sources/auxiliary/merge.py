@@ -66,7 +66,7 @@ class AuxiliaryInputs:
 
     def _note_rest(self, sample: Sample, now: float) -> None:
         period = now - self._read_at
-        if not _hashing(sample) or period > self._period + _OUTAGE:
+        if not sample.hashes() or period > self._period + _OUTAGE:
             self._rested_at = now
         self._read_at, self._period = now, abs(period)
 
@@ -74,7 +74,7 @@ class AuxiliaryInputs:
         watts = taken.reading.value
         if taken.at != self._power_at:
             self._watch.see(watts, Load.of(sample), taken.at)
-        if not _hashing(sample):
+        if not sample.hashes():
             return ""
         if watts < DEAD_METER_WATTS and taken.at > self._rested_at:
             return (
@@ -120,10 +120,6 @@ class AuxiliaryInputs:
         if own and (running != running_then or own_watts > max(_RISE * watts_then, watts)):
             return f"the machine's load has changed since the meter's last report, {_IN_USE} until the next"
         return ""
-
-
-def _hashing(sample: Sample) -> bool:
-    return bool(sample.total_hashrate() and sample.hashrates())
 
 
 def _hashrate(sample: Sample) -> float:

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
+from msgspec import structs
+
 from agent.config.devices import DeviceConfig
 from agent.config.inputs import DRIVERS, kind_of
 from agent.core.readings import OWN, Kind, Reading, Sample, Slot, about_inputs
@@ -65,14 +67,14 @@ def _own_sensors(kept: list[Reading], sample: Sample, device: DeviceConfig) -> I
                 and (reading.kind, reading.origin) == ("temperature", "measured")
                 and (on_any_board or reading.board == board)
             ):
-                yield replace(reading, name=name + OWN, point=None, aliases=())
+                yield structs.replace(reading, name=name + OWN, point=None, aliases=())
 
 
 def _adopted(reading: Reading, role: str, sample: Sample) -> Reading:
     """An auxiliary source's boards are not this machine's."""
     if role == "power":
-        return replace(reading, board=None, part="input")
-    return replace(reading, board=_board_of(role, sample), part="other")
+        return structs.replace(reading, board=None, part="input")
+    return structs.replace(reading, board=_board_of(role, sample), part="other")
 
 
 def _board_of(role: str, sample: Sample) -> str | None:
@@ -81,12 +83,12 @@ def _board_of(role: str, sample: Sample) -> str | None:
 
 def _in_role(reading: Reading, role: str, *, by_hand: bool) -> Reading:
     if role == "ambient":
-        return replace(reading, name="inlet", point=None, part="inlet", board=None, limits=None)
+        return structs.replace(reading, name="inlet", point=None, part="inlet", board=None, limits=None)
     board = _WIRED_SLOT if by_hand else reading.board
     if role == "power":
-        return replace(reading, name="power", part="board" if by_hand else reading.part, board=board)
+        return structs.replace(reading, name="power", part="board" if by_hand else reading.part, board=board)
     part = "other" if role == "memory_power" else reading.part
-    return replace(reading, name=role, point=None, part=part, board=board)
+    return structs.replace(reading, name=role, point=None, part=part, board=board)
 
 
 def _rival(reading: Reading, role: str) -> bool:

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import cache
 from pathlib import Path
+
+from msgspec import structs
 
 from agent.core.readings import Reading
 from agent.sources.card_table import board_of
@@ -66,4 +67,4 @@ def on_card(card: Card, readings: Iterable[Reading], channels: Sequence[Channel]
     for reading in readings:
         name = reading.name.rpartition("/")[2]
         part = "board" if name == f"power{first_power}" else reading.part
-        yield replace(reading, board=card.address, point=point_of.get(name), part=part)
+        yield structs.replace(reading, board=card.address, point=point_of.get(name), part=part)

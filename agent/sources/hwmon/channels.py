@@ -1,7 +1,8 @@
 """From one chip's raw channels to readings."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+
+from msgspec import structs
 
 from agent.core.readings import Reading
 from agent.sources.hwmon import drivers
@@ -23,7 +24,7 @@ def chip_readings(
     for reading in found:
         endings = [reading.name, *filter(None, [label_of.get(reading.name)])]
         name, *aliases = (f"{chip}/{ending}" for ending in endings for chip in names)
-        yield replace(reading, name=name, aliases=tuple(aliases))
+        yield structs.replace(reading, name=name, aliases=tuple(aliases))
 
 
 def _convert(driver: str, channel: Channel, labels: dict[str, str]) -> Reading | None:

@@ -29,6 +29,10 @@ from agent.transport.login import DigestLogin
 from agent.transport.web import ANTMINER_STATS
 
 _POSITIONS = range(17)
+_CHAIN_OF = {f"chain_acn{chain}": chain for chain in _POSITIONS}
+_FAN_OF = {f"fan{fan}": fan for fan in _POSITIONS}
+_RATES = [f"chain_rate{chain}" for chain in _POSITIONS]
+_DEAD = bytes(letter in b"xX" for letter in range(256))
 _SLEEP = 1
 # These imitate the reply, with other meanings and another order of sensors.
 _OTHER_FIRMWARE = re.compile(r"vnish|lux|braiins|bos(miner|er)", re.IGNORECASE)
@@ -54,7 +58,7 @@ class Antminer(Family):
             return await self._from_arrays(poll, reply, first_chain=1)
         header, stats = entry(reply, "STATS"), entry(reply, "STATS", 1)  # A sleeping miner has no entry 1.
         name = printable(header.get("Type"))
-        has_chains = any(f"chain_acn{chain}" in stats for chain in _POSITIONS)
+        has_chains = not stats.keys().isdisjoint(_CHAIN_OF)
         known = name.startswith("Antminer") or _BARE_MODEL.match(name) or (name and name == self._model)
         if not (has_chains or known) or _OTHER_FIRMWARE.search(signature(reply)):
             return None
@@ -86,12 +90,12 @@ class Antminer(Family):
             self._sensors = ChainSensors(name, stock_order=name == kind)
         if "MHS 5s" in stats and "GHS 5s" not in stats:
             stats = stats | {"GHS 5s": stats["MHS 5s"], "rate_unit": "MH"}
-        readings, slots = self._boards(stats)
-        speeds = {fan: rpm(stats.get(f"fan{fan}")) for fan in _POSITIONS}
+        unit, total = antminer_rate_unit(name, stats.get("rate_unit")), number(stats.get("GHS 5s"))
+        readings, slots = self._boards(stats, unit, total)
+        speeds = {fan: rpm(stats[key]) for key, fan in _FAN_OF.items() if key in stats}
         fitted = 0 if is_liquid_cooled(name) else int(number(stats.get("fan_num"), 0, 16) or 0)
         readings += self._fans.readings(speeds, fitted, name, percent(stats.get("fan_pwm")))
-        hashrate = self._hashrate(stats, "GHS 5s")
-        readings += reading_if("hashrate", "hashrate", hashrate)
+        readings += reading_if("hashrate", "hashrate", _terahashes(total, unit))
         reported = power_in_stats(stats)
         if not reported and any(slot.running for slot in slots):
             reported = watts(await self._slow.if_offered("power", lambda: power_on_its_port(poll, name)))
@@ -99,7 +103,9 @@ class Antminer(Family):
             note = "the firmware's own figure"
             readings.append(Reading("power", "power", reported, "estimated", part="input", note=note))
         else:
-            readings += estimated_power(name, readings, slots, self._hashrate(stats, "total_rateideal"))
+            readings += estimated_power(
+                name, readings, slots, _terahashes(number(stats.get("total_rateideal")), unit)
+            )
         return Sample(
             tuple(readings),
             tuple(slots),
@@ -111,31 +117,26 @@ class Antminer(Family):
             cooling_of(name),
         )
 
-    def _hashrate(self, stats: Reply, key: str, correction: float = 1) -> float | None:
-        rate, unit = number(stats.get(key)), antminer_rate_unit(self._model, stats.get("rate_unit"))
-        if rate == 0:
-            return 0.0  # In any unit.
-        return None if rate is None or unit is None else rate * unit * correction
-
-    def _boards(self, stats: Reply) -> tuple[list[Reading], list[Slot]]:
+    def _boards(
+        self, stats: Reply, unit: float | None, total: float | None
+    ) -> tuple[list[Reading], list[Slot]]:
         readings, slots = [], []
-        correction = _board_unit(stats)
-        for chain in _POSITIONS:
-            if f"chain_acn{chain}" not in stats and chain not in self._chains:
-                continue
+        rates = {key: number(stats[key]) for key in _RATES if key in stats}
+        correction = _board_unit(total, sum(filter(None, rates.values())))
+        for chain in sorted(self._chains.union(map(_CHAIN_OF.__getitem__, stats.keys() & _CHAIN_OF.keys()))):
             chips = int(number(stats.get(f"chain_acn{chain}"), 0, 1000) or 0)
-            temperatures = self._sensors.readings(stats, chain)
-            rate = self._hashrate(stats, f"chain_rate{chain}", correction)
-            if rate and number(stats.get("GHS 5s")) == 0:
+            temperatures, board = self._sensors.readings(stats, chain), str(chain)
+            rate = _terahashes(rates.get(_RATES[chain]), unit, correction)
+            if rate and total == 0:
                 rate = 0.0  # A board's figure outlasts its work.
             if not (chips or temperatures or chain in self._chains):
                 continue
             self._chains.add(chain)
-            readings += temperatures + reading_if("hashrate", "hashrate", rate, str(chain))
+            readings += temperatures + reading_if("hashrate", "hashrate", rate, board)
             # Without a hashrate it may be starting, or waiting for a pool, with the power on.
             running = bool(rate or (chips and temperatures and not _no_chip_answers(stats, chain)))
             if running and (clock := megahertz(stats.get(f"freq{chain}", stats.get(f"freq_avg{chain}")))):
-                readings.append(Reading("frequency", "frequency", clock, board=str(chain)))
+                readings.append(Reading("frequency", "frequency", clock, board=board))
             slots.append(_slot(stats, chain, chips, running, self._model))
         return readings, slots
 
@@ -165,17 +166,19 @@ def _no_chip_answers(stats: Reply, chain: int) -> bool:
 
 def _slot(stats: Reply, chain: int, chips: int, running: bool, model: str) -> Slot:
     letters = stats.get(f"chain_acs{chain}")
-    letters = letters.replace(" ", "").lower() if isinstance(letters, str) else ""
-    dead = None
-    if chips and len(letters) == chips:
-        dead = np.frombuffer(letters.encode("ascii", "replace"), np.uint8) == ord("x")
+    marks = letters.encode("ascii", "replace").translate(_DEAD, b" ") if isinstance(letters, str) else b""
+    dead = np.frombuffer(marks, bool) if chips and len(marks) == chips else None
     return Slot(str(chain), board_for(model), chips or None, running, dead_chips=dead)
 
 
-def _board_unit(stats: Reply) -> float:
+def _terahashes(rate: float | None, unit: float | None, correction: float = 1) -> float | None:
+    if rate == 0:
+        return 0.0  # In any unit.
+    return None if rate is None or unit is None else rate * unit * correction
+
+
+def _board_unit(total: float | None, boards: float) -> float:
     """The boards' unit of hashrate in the machine's: an E9 Pro's total is in MH/s, its boards in GH/s."""
-    total = number(stats.get("GHS 5s"))
-    boards = sum(number(stats.get(f"chain_rate{chain}")) or 0 for chain in _POSITIONS)
-    if not (total and boards):
+    if not (total and boards) or math.isclose(boards, total, rel_tol=0.3):
         return 1.0
     return next((unit for unit in (1e-3, 1e3, 1e6) if math.isclose(boards * unit, total, rel_tol=0.3)), 1.0)

@@ -15,9 +15,11 @@ _HAVE_THE_PORT = frozenset({"antminers21", "antminers21pro", "antminers19xphyd"}
 
 def power_in_stats(stats: Reply) -> float | None:
     """Few builds give it, and none says how it is come by."""
-    figures = (stats.get(key) for key in ("total_power", "chain_power", "power", "watt"))
-    found = (watts(figure.removesuffix("W") if isinstance(figure, str) else figure) for figure in figures)
-    return next(filter(None, found), None)
+    for key in ("total_power", "chain_power", "power", "watt"):
+        figure = stats.get(key)
+        if figure and (power := watts(figure.removesuffix("W") if isinstance(figure, str) else figure)):
+            return power
+    return None
 
 
 async def power_on_its_port(poll: Poll, model: str) -> float:

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from statistics import median_low
+from functools import cache
+
+from msgspec import structs
 
 from agent.core.readings import Origin, Reading
 from agent.sources.miners.antminer_layouts import (
@@ -23,6 +24,8 @@ from model.limits import Part
 
 # The dash is both separator and minus sign: "2--1-20-22" is 2, -1, 20, 22.
 SEPARATOR = re.compile(r"(?<=[^-])-")
+_WHOLE_DEGREES = {str(degrees): celsius(degrees) for degrees in range(150)}
+"""To look one up is five times quicker than to parse and check it."""
 _LARGEST_OFFSET = 15
 _CHIP_OVER_PCB = 5
 # How far, in K, the other sensors may be from one that truly reads 0 °C.
@@ -39,7 +42,7 @@ class ChainSensors:
         self._layout = air_layout(model) if stock_order else UNKNOWN_PLACES
 
     def readings(self, stats: Reply, chain: int) -> list[Reading]:
-        lists = {field: _series(stats.get(f"temp_{field}{chain}")) for field in ("pcb", "chip", "pic")}
+        lists = {field: _series(stats.get(key)) for field, key in _keys(chain)}
         if cooling_of(self._model) == "water":
             return list(_hydro_temperatures(lists, chain, self._model))
         if self._layout.places[1:2] == ("_in2",) and has_one_inlet_sensor(lists):
@@ -51,25 +54,23 @@ def _air_temperatures(stats: Reply, lists: Lists, chain: int, layout: AirLayout)
     diodes, boards, chips = layout.diodes, lists["pcb"], lists["chip"]
     if not any(boards) and not any(chips):
         boards, chips = [celsius(stats.get(f"temp{chain}"))], [_hottest_chip(stats, chain)]
-    places = _places(max(len(boards), len(chips)), layout)
-    pcb, die = dict(zip(places, boards, strict=False)), dict(zip(places, chips, strict=False))
     origin: Origin = "measured" if diodes else "derived"
-    note = "" if diodes else "a board sensor plus a constant"
+    note, slot = "" if diodes else "a board sensor plus a constant", str(chain)
+    count = max(len(boards), len(chips))
     sensed, on_chips, offset = [], [], _pcb_offset(lists, layout)
-    for place in sorted(places):
-        board, chip = pcb.get(place), die.get(place)
-        if board == 0 and not _is_freezing(place, pcb):
+    for index, place, pcb_name, chip_name in _in_order(count, layout.places):
+        board = boards[index] if index < len(boards) else None
+        chip = chips[index] if index < len(chips) else None
+        if board == 0 and not _is_freezing(
+            place, dict(zip(_places(count, layout.places), boards, strict=False))
+        ):
             board = None
         if board is not None:
-            sensed.append(
-                Reading(f"pcb{place}", "temperature", board, board=str(chain), part="board", offset=offset)
-            )
+            sensed.append(Reading(pcb_name, "temperature", board, "measured", slot, "board", offset=offset))
         if chip is not None and is_real_chip(chip, board):
-            on_chips.append(
-                Reading(f"chip{place}", "temperature", chip, origin, str(chain), "die", note=note)
-            )
+            on_chips.append(Reading(chip_name, "temperature", chip, origin, slot, "die", note=note))
     if layout.every_die and on_chips:
-        on_chips.append(replace(max(on_chips, key=lambda reading: reading.value), name="chip_max"))
+        on_chips.append(structs.replace(max(on_chips, key=lambda reading: reading.value), name="chip_max"))
     return sensed + on_chips
 
 
@@ -82,8 +83,10 @@ def _pcb_offset(lists: Lists, layout: AirLayout) -> float:
 
 
 def _usual_gap(upper: list[float | None], lower: list[float | None]) -> float | None:
-    gaps = [round(high - low) for high, low in zip(upper, lower, strict=False) if high and low]
-    return float(median_low(gaps)) if gaps else None
+    if not (upper and lower):
+        return None
+    gaps = sorted([high - low for high, low in zip(upper, lower, strict=False) if high and low])
+    return float(round(gaps[(len(gaps) - 1) // 2])) if gaps else None
 
 
 def _hottest_chip(stats: Reply, chain: int) -> float | None:
@@ -107,12 +110,25 @@ def _series(text: object) -> list[float | None]:
         return [celsius(item) for item in text[:16]] if any(text) else []
     if not isinstance(text, str) or text in ("", "0-0-0-0"):
         return []
-    return [celsius(item) for item in SEPARATOR.split(text, maxsplit=16)]
+    items = SEPARATOR.split(text, maxsplit=16) if "--" in text or text[0] == "-" else text.split("-", 16)
+    return [_WHOLE_DEGREES.get(item) or celsius(item) for item in items]
 
 
-def _places(count: int, layout: AirLayout) -> Sequence[str]:
-    if count == len(layout.places):
-        return layout.places
+@cache
+def _keys(chain: int) -> list[tuple[str, str]]:
+    return [(field, f"temp_{field}{chain}") for field in ("pcb", "chip", "pic")]
+
+
+@cache
+def _in_order(count: int, known: tuple[str, ...]) -> list[tuple[int, str, str, str]]:
+    """Each figure's index in its list, its place, and the names of its two readings, in order of place."""
+    places = sorted(enumerate(_places(count, known)), key=lambda each: each[1])
+    return [(index, place, f"pcb{place}", f"chip{place}") for index, place in places]
+
+
+def _places(count: int, known: Sequence[str]) -> Sequence[str]:
+    if count == len(known):
+        return known
     # With any other count the positions are unknown, and none is claimed: `chip1` would be the first die.
     return [""] if count == 1 else [f"_{index + 1}" for index in range(count)]
 

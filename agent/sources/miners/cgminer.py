@@ -1,6 +1,7 @@
 """The cgminer protocol: one request for each connection, answered up to a NUL or the end of the stream."""
 
 import json
+from functools import lru_cache
 
 from agent.sources.miners.replies import Reply, decode, entries
 from agent.sources.values import printable
@@ -14,6 +15,7 @@ READ_ONLY = frozenset(
 )
 
 
+@lru_cache(maxsize=256)
 def request_for(command: str, parameter: str | int | None, as_text: bool) -> bytes:
     if command not in READ_ONLY:
         raise ValueError(f"{command!r} is not known to be read-only")

@@ -15,7 +15,7 @@ class FanSockets:
     ) -> list[Reading]:
         """`fitted` is the firmware's count of fans, which may leave out a dead one."""
         speeds = {fan: speed for fan, speed in sorted(sockets.items()) if speed is not None}
-        self._turned.update(fan for fan, speed in speeds.items() if speed)
+        self._turned.update([fan for fan, speed in speeds.items() if speed])
         # With no fan ever turning it may stand in oil, and then the model's count does not hold.
         if self._turned and (model := find_model(model_name)):
             fitted = max(fitted, model.fans)

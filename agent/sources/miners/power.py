@@ -22,10 +22,10 @@ def estimated_power(
     name: str, readings: Iterable[Reading], slots: Iterable[Slot], target: float | None = None
 ) -> list[Reading]:
     """None with every board off. `target` is the hashrate that the miner is set to."""
-    sample = Sample(tuple(readings), tuple(slots))
-    if not (powered := sum(slot.running for slot in sample.slots)):
+    sample = Sample(tuple([reading for reading in readings if reading.kind == "hashrate"]), tuple(slots))
+    if not (powered := sum([slot.running for slot in sample.slots])):
         return []
-    whole = (each.value for each in sample.readings if each.kind == "hashrate" and each.board is None)
+    whole = (each.value for each in sample.readings if each.board is None)
     hashrate = next(whole, None)
     # Each board's figure may be an average, which outlasts its work.
     hashing = 0 if hashrate == 0 else len(sample.hashrates()) or (powered if hashrate else 0)

@@ -4,11 +4,14 @@ import json
 import re
 from typing import Any
 
+import msgspec
+
 from agent.sources.base import SourceError
 from agent.sources.values import number, printable
 from agent.transport.tcp import cut_short
 
 Reply = dict[str, Any]
+_SOUND_REPLY = msgspec.json.Decoder(Reply)
 
 # Strings are matched first and kept, so that no repair reaches into one. Possessive, to stay linear.
 _STRING = r'"(?:[^"\\]|\\.)*+"?'
@@ -21,6 +24,13 @@ _NEXT_FIELD = re.compile(r"(?<!\\),(?=[^,=\[\]]++=)")
 
 
 def decode(data: bytes) -> Reply:
+    try:
+        return _SOUND_REPLY.decode(data.removesuffix(b"\0"))
+    except (ValueError, RecursionError, msgspec.DecodeError):
+        return _decode_leniently(data)
+
+
+def _decode_leniently(data: bytes) -> Reply:
     text = data.replace(b"\0", b"").decode(errors="replace").strip()
     if not text:
         raise cut_short(0)
@@ -64,7 +74,7 @@ def listed(value: object, most: int | None = None) -> list[Any]:
 
 
 def entries(reply: object, name: str) -> list[Reply]:
-    found = dig(reply, name)
+    found = reply.get(name) if isinstance(reply, dict) else None
     return [entry for entry in (found if isinstance(found, list) else [found]) if isinstance(entry, dict)]
 
 

@@ -2,7 +2,9 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+
+from msgspec import structs
 
 from agent.core.readings import Cooling, Halt, Origin, Reading, Sample, Slot
 from agent.sources.miners.family import Family
@@ -89,7 +91,7 @@ class Reporting(Family):
 def _slot(name: str, board: BoardReport, report: Report) -> tuple[Slot, list[Reading]]:
     rate = 0.0 if report.hashrate == 0 else board.hashrate  # A board's figure may be an average.
     running = rate != 0 and not (report.halt and not report.hashrate)
-    readings = [replace(it, board=name) for it in board.temperatures]
+    readings = [structs.replace(it, board=name) for it in board.temperatures]
     readings += reading_if("hashrate", "hashrate", rate, name)
     if running:
         readings += reading_if("frequency", "frequency", board.frequency or None, name)

@@ -53,16 +53,18 @@ _POLLS_ON_A_LAST_RESORT = 30
 
 def _hashes(sample: Sample) -> bool:
     powered = not sample.slots or any(slot.running for slot in sample.slots)
-    return powered and any(reading.value for reading in sample.readings if reading.kind == "hashrate")
+    return powered and any(reading.value for reading in sample.of_kind("hashrate"))
 
 
 class MinerSource(Source):
     def __init__(self, address: MinerAddress, deadline: float = 4.0) -> None:
         self._ports = Ports(address, deadline)
-        self._families = [family() for family in _FAMILIES]
+        self._families: dict[type[Family], Family] = {}
+        """Those that have been tried."""
         self._known: Family | None = None
         self._earlier: frozenset[str] = frozenset()
         self._identity: dict[str, str] = {}
+        self._last_said = "", ""
         self._polls = 0
         self._turn = asyncio.Lock()  # An Avalon serves one request at a time.
 
@@ -70,8 +72,9 @@ class MinerSource(Source):
         sample = await self._read()
         if sample.halt and _hashes(sample):
             sample = replace(sample, halt=None)  # Flags and error codes outlast the stop.
-        rating = find_model(sample.model)
-        return replace(sample, rated_watts=rating.watts / rating.boards) if rating else sample
+        if rating := find_model(sample.model):
+            sample.rated_watts = rating.watts / rating.boards
+        return sample
 
     async def _read(self) -> Sample:
         async with self._turn:
@@ -97,11 +100,14 @@ class MinerSource(Source):
             sample = await self._detect(poll)
         if self._is_another(sample):
             # The readers remember fans, boards and settings. The poll keeps the answers already given.
-            self._families, self._known = [family() for family in _FAMILIES], None
+            self._families, self._known = {}, None
             sample = await self._detect(poll)
         return sample
 
     def _is_another(self, sample: Sample) -> bool:
+        if (sample.serial, sample.model) == self._last_said:
+            return False
+        self._last_said = sample.serial, sample.model
         model = letters(sample.model) if any(map(str.isdigit, sample.model)) else ""  # Not a maker alone.
         said = {key: value for key, value in (("serial", sample.serial), ("model", model)) if value}
         another = any(self._identity.get(key, value) != value for key, value in said.items())
@@ -110,9 +116,10 @@ class MinerSource(Source):
 
     async def _detect(self, poll: Poll) -> Sample:
         failures: list[SourceError] = []
-        for family in self._families:
-            if isinstance(family, Plain) and self._is_of_a_known_family(failures, poll):
+        for kind in _FAMILIES:
+            if kind is Plain and self._is_of_a_known_family(failures, poll):
                 continue
+            family = self._families.get(kind) or self._families.setdefault(kind, kind())
             try:
                 if sample := await family.read(poll):
                     self._known = family
@@ -130,7 +137,7 @@ class MinerSource(Source):
 
     def _cause(self, failures: list[SourceError], poll: Poll) -> SourceError:
         if all(map(is_absence, failures)) and (poll.answered or not failures):
-            names = (family.name.partition(",")[0] for family in self._families if not family.last_resort)
+            names = (family.name.partition(",")[0] for family in _FAMILIES if not family.last_resort)
             supported = ", ".join(sorted(set(names), key=lambda name: (name != Antminer.name, name.lower())))
             return SourceError(f"the miner's firmware is not one that is supported ({supported})")
         cause = most_telling(failures)

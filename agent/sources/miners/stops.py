@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 from agent.core.readings import Stop
 from agent.sources.values import number, printable
@@ -75,8 +76,13 @@ _TABLE = (
 
 
 def usual_stops(firmware: str, model: str = "") -> dict[str, Stop]:
+    return dict(_usual(firmware, model))
+
+
+@lru_cache(maxsize=512)
+def _usual(firmware: str, model: str) -> Mapping[str, Stop]:
     rows = (row for row in _TABLE if row.firmware == firmware and re.match(row.models, model, re.IGNORECASE))
-    return next((dict(row.stops) for row in rows), {})
+    return next((row.stops for row in rows), {})
 
 
 def setting(sensor: str, stops_at: object, slows_at: object = None) -> dict[str, Stop]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from agent.sources.values import number, printable
 from model.arrays import Floats
 from model.limits import Limits, Part
 
+_SERIAL = re.compile("[0-9a-f]{12,}")
 _TERAHASHES = {"KH": 1e-9, "MH": 1e-6, "GH": 1e-3, "TH": 1.0}
 # Miners of other coins may name no unit, and their key says GH whatever they count.
 _USUAL_UNITS = ((r"Antminer (D3|[EL]\d)", "MH"), (r"Antminer [BXZ]\d", "unknown"), ("", "GH"))
@@ -17,8 +19,12 @@ _USUAL_UNITS = ((r"Antminer (D3|[EL]\d)", "MH"), (r"Antminer [BXZ]\d", "unknown"
 
 def antminer_rate_unit(model: str, named: object = None) -> float | None:
     """In TH/s. None for what is not counted in hashes, such as Equihash's solutions."""
-    unit = printable(named) or next(unit for models, unit in _USUAL_UNITS if re.match(models, model))
-    return _TERAHASHES.get(unit[:2].upper())
+    return _TERAHASHES.get((printable(named) or _usual_unit(model))[:2].upper())
+
+
+@lru_cache(maxsize=512)
+def _usual_unit(model: str) -> str:
+    return next(unit for models, unit in _USUAL_UNITS if re.match(models, model))
 
 
 def reading_if(
@@ -51,8 +57,8 @@ def percent(value: object, unit: float = 1) -> float | None:
 
 def serial_number(value: object) -> str:
     """A MAC address or hexadecimal id in one spelling. A placeholder such as "N/A" or zeros is none."""
-    digits = re.sub("[:-]", "", printable(value).lower())
-    return digits if re.fullmatch("[0-9a-f]{12,}", digits) and digits.strip("0f") else ""
+    digits = printable(value).lower().replace(":", "").replace("-", "")
+    return digits if _SERIAL.fullmatch(digits) and digits.strip("0f") else ""
 
 
 def chip_count(value: object) -> int | None:

@@ -2,17 +2,20 @@
 
 import logging
 import threading
+import zlib
 from collections import deque
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 log = logging.getLogger(__name__)
 
 MOST_EVENTS = 10_000
+_PACKED_FROM = 2048
+"""Bytes. A farm's discovery messages would take a tenth of the daemon's memory."""
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class Message:
+class Message(Struct, frozen=True, eq=False, gc=False):
     topic: str
     payload: bytes
     retain: bool
@@ -100,21 +103,26 @@ class RetainedTopics:
         # Ordered, and a topic keeps its place, so one that changes often starves no other.
         self._unsent: dict[str, None] = {}
         self._withheld: dict[str, Message] = {}
+        self._packed: set[str] = set()
+        """The topics whose latest payload is large and delivered, and so is kept compressed."""
 
     def set(self, topic: str, payload: bytes) -> None:
         self._latest[topic] = Message(topic, payload, retain=True)
         self._unsent[topic] = None
+        self._packed.discard(topic)
 
     def release(self, topic: str) -> None:
         """Leave it to another writer."""
         self._latest.pop(topic, None)
         self._unsent.pop(topic, None)
+        self._packed.discard(topic)
 
     def move(self, old_prefix: str, new_prefix: str) -> None:
         for topic, message in list(self._latest.items()):
             if topic.startswith(old_prefix) and message.payload:
+                payload = self._unpacked(topic).payload
                 self.set(topic, b"")
-                self.set(new_prefix + topic.removeprefix(old_prefix), message.payload)
+                self.set(new_prefix + topic.removeprefix(old_prefix), payload)
 
     def send_again(self, topic: str) -> None:
         if topic in self._latest:
@@ -134,13 +142,24 @@ class RetainedTopics:
         for topic in self._unsent:
             if not (erasures_only and self._latest[topic].payload):
                 del self._unsent[topic]
-                latest = self._latest[topic]
+                latest = self._unpacked(topic)
                 return (
                     Message(topic, b"", retain=True) if self._withheld.pop(topic, None) is latest else latest
                 )
         return None
 
     def delivered(self, message: Message) -> None:
-        if not message.payload and self._latest.get(message.topic) is message:
-            del self._latest[message.topic]
-            self._unsent.pop(message.topic, None)
+        topic = message.topic
+        if self._latest.get(topic) is not message:
+            return
+        if not message.payload:
+            self.release(topic)
+        elif len(message.payload) >= _PACKED_FROM:
+            self._latest[topic] = Message(topic, zlib.compress(message.payload, 1), retain=True)
+            self._packed.add(topic)
+
+    def _unpacked(self, topic: str) -> Message:
+        if topic in self._packed:
+            self._packed.remove(topic)
+            self._latest[topic] = Message(topic, zlib.decompress(self._latest[topic].payload), retain=True)
+        return self._latest[topic]

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import pytest
+from msgspec import structs
 
 from agent.core.clock import Moment
 from agent.core.learnt import Learnt
@@ -21,7 +22,7 @@ def read(miner, samples, interval=5):
 
 def renumbered(**fields):
     old, ids = sample(**fields), {None: None, "0": "1", "1": "2", "2": "3"}
-    readings = tuple(replace(reading, board=ids[reading.board]) for reading in old.readings)
+    readings = tuple(structs.replace(reading, board=ids[reading.board]) for reading in old.readings)
     return replace(old, readings=readings, slots=tuple(replace(slot, id=ids[slot.id]) for slot in old.slots))
 
 

@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import pytest
+from msgspec import structs
 
 from agent.config.devices import DeviceConfig
 from agent.config.file import load_config
@@ -134,8 +135,8 @@ def test_the_coolant_drives_the_model_and_the_room_does_not():
 
     shared = Reading("coolant_in", "temperature", 40, part="coolant")
     assert inlet(shared) == 40
-    assert inlet(shared, replace(shared, value=42, board="2")) == 42
-    assert inlet(replace(shared, name="coolant_out")) == pytest.approx(40 - 1062 / 191, abs=0.1)
+    assert inlet(shared, structs.replace(shared, value=42, board="2")) == 42
+    assert inlet(structs.replace(shared, name="coolant_out")) == pytest.approx(40 - 1062 / 191, abs=0.1)
     assert inlet() == pytest.approx(float("nan"), nan_ok=True)
 
 
@@ -144,7 +145,7 @@ def test_a_miner_put_in_a_tank_loses_its_fan_alerts_and_its_limits_for_air():
         for now in range(start, start + 120, 10):
             fan = Reading("fan1", "fan", 0 if now else 6000)
             readings = (
-                replace(POWER, value=1200),
+                structs.replace(POWER, value=1200),
                 fan,
                 Reading("inlet", "temperature", 57, board="0", part="inlet"),
             )

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 import pytest
+from msgspec import structs
 
 from agent.core.readings import Reading
 from benchmarks.rigs import ANTMINER, AVALON, Rig
@@ -42,7 +43,7 @@ def changing(change):
 
 def reading(prefix, value, board=None):
     return changing(
-        lambda r: replace(r, value=value) if r.name.startswith(prefix) and r.board == board else r
+        lambda r: structs.replace(r, value=value) if r.name.startswith(prefix) and r.board == board else r
     )
 
 
@@ -75,7 +76,7 @@ def test_a_garbled_rpm_is_no_reserve_of_cooling(polls):
 def test_the_fastest_of_unlike_fans_is_no_reserve_of_cooling():
     factors = {"fan1": 1.25, "fan2": 1.25, "fan3": 0.75, "fan4": 0.75}
     rig = Misreporting(ANTMINER)
-    rig.edit = changing(lambda r: replace(r, value=r.value * factors.get(r.name, 1)))
+    rig.edit = changing(lambda r: structs.replace(r, value=r.value * factors.get(r.name, 1)))
     rig.room = 38
     rig.run(900, 30)
     rig.load = 0.6
@@ -295,7 +296,7 @@ def test_an_outlet_that_the_fans_hold_still_in_a_warming_room_is_sound():
 def test_wild_watts_are_believed_only_from_the_second_read(polls, fires):
     rig = Misreporting(ANTMINER)
     rig.run(900, 60)
-    rig.garble(changing(lambda r: replace(r, value=90_000) if r.kind == "power" else r), 60, polls)
+    rig.garble(changing(lambda r: structs.replace(r, value=90_000) if r.kind == "power" else r), 60, polls)
     assert (rig.state.safe_power is not None) == fires
     rig.run(600, 60)
     assert bool(rig.fired("overheat")) == fires

@@ -116,6 +116,6 @@ def test_it_is_in_the_api_in_status_and_in_the_metrics(tmp_path, snapshots):
     assert f"{first['device']}: {first['message']}" in map(str, fleet_view(answer))
     metrics = Metrics(tuple, ())
     metrics.update(snapshots["m000"][1], (), {}, standing := daemon.attention.standings["m000"])
-    text = metrics.render().decode()
+    text = b"".join(metrics.render()).decode()
     assert f'rigtherm_peer_excess_celsius{{device="rig"}} {standing.excess:.3f}' in text
     assert 'rigtherm_peer_outlier{device="rig"} 1.0' in text

@@ -3,6 +3,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from msgspec import structs
 
 from agent.config.devices import DeviceConfig
 from agent.core.clock import Moment
@@ -60,7 +61,7 @@ def test_a_batch_gives_each_device_what_it_would_get_alone():
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 def test_nonsense_from_one_device_costs_the_others_nothing():
     good = sample(1000, 60)
-    bad = replace(good, readings=(replace(good.readings[0], value=1e300), *good.readings[1:]))
+    bad = replace(good, readings=(structs.replace(good.readings[0], value=1e300), *good.readings[1:]))
     states = together(assessors(3), [good, bad, good], 0)
     assert [len(state.boards[0].names) for state in states] == [119, 2, 119]
     assert [bool(state.model_error) for state in states] == [False, True, False]

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from msgspec import structs
 
 from agent.config.devices import DeviceConfig
 from agent.core.clock import Moment
@@ -39,7 +40,9 @@ def hottest_estimate(sample):
 
 
 def warmer(sample):
-    readings = [replace(r, value=r.value + MORE) if r.kind == "temperature" else r for r in sample.readings]
+    readings = [
+        structs.replace(r, value=r.value + MORE) if r.kind == "temperature" else r for r in sample.readings
+    ]
     slots = [
         slot
         if slot.chip_temperatures is None

@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from msgspec import structs
 
 from agent.config.devices import DeviceConfig
 from agent.core.clock import Moment
 from agent.core.readings import Reading, Sample, Slot
 from agent.outputs.payloads import state_payload
-from agent.outputs.series import device_series
+from agent.outputs.series import DeviceSeries
 from benchmarks.rigs import ANTMINER, AVALON, MODELS, Rig
 from model.compile import compile_board
 from model.files.board_file import load_board
@@ -87,14 +88,16 @@ def assess(*readings, watts=1000, slots=(SLOT,), models=MODELS, **config):
 
 
 def gauge(state):
-    text = b"".join(device_series(state, [], {}, frozenset(), chips=False)).decode()
+    series = DeviceSeries(frozenset())
+    series.update(state, [], {}, chips=False)
+    text = b"".join(series.lines).decode()
     return [
         float(line.split()[1]) for line in text.splitlines() if line.startswith("rigtherm_safe_power_watts{")
     ]
 
 
 def test_it_lies_between_nothing_and_twice_the_power():
-    assert gauge(assess(replace(SENSOR, value=30), watts=300)) == [600]
+    assert gauge(assess(structs.replace(SENSOR, value=30), watts=300)) == [600]
     assert gauge(assess(SENSOR, limits=(LimitTable(Limits(10)),))) == [0]
 
 

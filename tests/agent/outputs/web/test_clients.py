@@ -22,7 +22,7 @@ def run(request, tmp_path, caplog):
         theirs = ssl.create_default_context(cafile=tmp_path / "ca.pem")
 
     async def serve(scenario):
-        server = HttpServer(SimpleNamespace(healthy=lambda: True), SimpleNamespace(render=lambda: SCRAPE))
+        server = HttpServer(SimpleNamespace(healthy=lambda: True), SimpleNamespace(render=lambda: [SCRAPE]))
         await server.listen(HttpSettings(port=0, tls=ours))
         port, writers = int(server.url.rpartition(":")[2]), []
 
