@@ -11,7 +11,7 @@ import time
 from collections.abc import Awaitable, Callable
 
 Read = Callable[[], Awaitable[None]]
-BURST, ROUNDS = 40, 2
+BURST, ROUNDS = 80, 2
 
 
 def bare(port: int) -> Read:

@@ -1,6 +1,8 @@
 """Sensors that a running machine used to report, and boards that report nothing."""
 
 from collections.abc import Iterator
+from functools import lru_cache
+from operator import attrgetter
 
 from agent.checks.base import Check, Context
 from agent.core.observation import KeyStates, Observation
@@ -12,6 +14,7 @@ _ESTABLISHED = 3
 _SILENT_BOARD, _SENSOR = 30.0, 120.0
 """Seconds. A miner that starts lists its boards before their sensors."""
 _OF_THE_DIES = frozenset(("chip_max", "chip_avg", "chip_min"))
+_OUTLINE = attrgetter("board", "name", "point", "origin", "part")
 
 _Sensor = tuple[str | None, str]
 """Its board and its name."""
@@ -24,10 +27,13 @@ class SensorMissing(Check):
         super().__init__(context)
         self._reads: dict[tuple[str, str], dict[_Sensor, int]] = {}
         """By model and firmware, since another need not have the same sensors."""
+        self._established: object = None
+        """The machine and its sensors, while all that it ever had are there, so that nothing is to count."""
 
     def observe(self, snapshot: Snapshot, states: KeyStates) -> Iterator[Observation]:
         sample = snapshot.sample
-        present, heard = _sensors_of(sample), {reading.board for reading in sample.readings}
+        present = _sensors_of(tuple(map(_OUTLINE, sample.of_kind("temperature"))))
+        heard = {reading.board for reading in sample.readings}
         running = {slot.id: slot for slot in sample.slots if slot.running}
         silent = {id for id, slot in running.items() if id not in heard and slot.chip_temperatures is None}
         for board in silent:
@@ -41,17 +47,19 @@ class SensorMissing(Check):
             elif (key.board, key.subject) in present if key.subject else key.board in heard:
                 yield state.recovered()
 
-    def _gone(self, sample: Sample, present: set[_Sensor]) -> Iterator[_Sensor]:
+    def _gone(self, sample: Sample, present: frozenset[_Sensor]) -> Iterator[_Sensor]:
         """Those that stand for one of the `inputs:` are for `InputMissing` to report."""
         machine = sample.model, sample.firmware
+        if (machine, present) == self._established:
+            return
         if machine not in self._reads:
             # The one before is kept, since a garbled reply may have named this one.
             self._reads = dict(list(self._reads.items())[-1:]) | {machine: {}}
         reads = self._reads[machine] = self._reads.pop(machine)
-        if reads.keys() == present and min(reads.values(), default=_ESTABLISHED) >= _ESTABLISHED:
-            return
         for sensor in present:
             reads[sensor] = reads.get(sensor, 0) + 1
+        complete = len(reads) == len(present) and min(reads.values(), default=_ESTABLISHED) >= _ESTABLISHED
+        self._established = (machine, present) if complete else None
         for board, name in reads.keys() - present:
             if reads[board, name] < _ESTABLISHED:
                 del reads[board, name]
@@ -59,12 +67,13 @@ class SensorMissing(Check):
                 yield board, name
 
 
-def _sensors_of(sample: Sample) -> set[_Sensor]:
-    return {
-        (r.board, r.point or r.name)
-        for r in sample.of_kind("temperature")
-        if r.origin == "measured"
-        and r.name not in _OF_THE_DIES
+@lru_cache(maxsize=256)
+def _sensors_of(temperatures: tuple[tuple[str | None, str, str | None, str, str], ...]) -> frozenset[_Sensor]:
+    return frozenset(
+        (board, point or name)
+        for board, name, point, origin, part in temperatures
+        if origin == "measured"
+        and name not in _OF_THE_DIES
         # A host's other sensors come and go with its drives and radios.
-        and (r.board or r.part == "inlet")
-    }
+        and (board or part == "inlet")
+    )

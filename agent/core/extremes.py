@@ -71,7 +71,9 @@ def extremes_of(
     """Of each row of [batch, points], which has a point at least."""
     scores = np.fmax([temperatures, forecasts, temperatures - thresholds], -np.inf)
     _, order, starts = kinds_of_part(parts)
-    by_part = [np.fmax.reduceat(figures[:, order], starts, axis=1) for figures in (temperatures, forecasts)]
+    by_part = [
+        np.fmax.reduceat(figures.take(order, axis=1), starts, axis=1) for figures in (temperatures, forecasts)
+    ]
     places = scores.argmax(axis=2)
     return list(
         map(

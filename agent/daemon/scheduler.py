@@ -6,7 +6,7 @@ from agent.estimate.machine import Prepared, take_together
 
 _FEW = 10
 """Up to this many devices are read together."""
-_BURST = 40
+_BURST = 80
 """More are spread over the interval in bursts of up to this many, each of which makes one batch."""
 _BATCH_WAIT = 0.05
 _READS_AT_ONCE = 1024

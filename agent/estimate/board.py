@@ -11,8 +11,9 @@ from agent.estimate.batch import Step, Tracker
 from agent.estimate.climb import WarmUp
 from agent.estimate.forecast import CALM, outlook_of
 from agent.estimate.layout import Layout, Sensor, Sensors, shared_layout
+from agent.estimate.point_readings import PointReadings
 from agent.estimate.results import StepResult
-from agent.estimate.screening import PointReading, SensorScreen
+from agent.estimate.screening import NO_SENSORS, SensorScreen
 from agent.estimate.unmodelled import TrendStep, UnmodelledClimb
 from model.arrays import Floats
 from model.board import Board
@@ -36,7 +37,7 @@ class BoardEstimator:
         self._layouts: dict[bool, tuple[object, Layout]] = {}
         self._tracker: Tracker | None = None
         self.climb = UnmodelledClimb()
-        self._excluded: Set[str] = frozenset()
+        self._excluded: Set[str] = NO_SENSORS
         self._power_was_wild = False
         self._offset = 0.0
         """What firmware added to the board sensors, when it last gave any."""
@@ -72,8 +73,8 @@ class BoardEstimator:
         """Screen the sensors, and make the step that those which pass will correct."""
         if self._tracker is None or self._tracker.model is not model:
             self._tracker = Tracker(model)
-        readings = self._on_points(self.values)
-        excluded = self.screen.exclude(readings, conditions.figures()[2], is_gpu=model.board.is_gpu)
+        readings = PointReadings(self.layout.on_points, self.values)
+        excluded = self.screen.exclude(readings, conditions, is_gpu=model.board.is_gpu)
         if excluded != self._excluded:
             # Without a trace: a faulty sensor's last word is worth nothing.
             self._excluded = excluded
@@ -86,18 +87,12 @@ class BoardEstimator:
             values = values[kept]
         return self._tracker.step(now, conditions, layout, values, horizon)
 
-    def _on_points(self, values: Floats) -> dict[str, PointReading]:
-        named, readings = values[: self._sensors.named].tolist(), {}
-        for place, name, point, limit, offset in self.layout.on_points:
-            if place >= len(named):
-                break
-            readings[name] = PointReading(named[place] - offset, point, limit - offset, offset)
-        return readings
-
     def pass_over(self, values: Floats, result: StepResult, now: float) -> bool:
         """Learns what `step` and `estimated` would of the same sensors, unless one of them is in doubt."""
         metered = self.power is not None and self.power.origin != "estimated"
-        if self._excluded or not self.screen.passes(self._on_points(values), result, now, metered=metered):
+        if self._excluded or not self.screen.passes(
+            PointReadings(self.layout.on_points, values), result, now, metered=metered
+        ):
             return False
         self.warm_up.see(now, result.conditions.power.item(), self.layout, values)
         return True

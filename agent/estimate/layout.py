@@ -28,6 +28,8 @@ class Sensor(NamedTuple):
     origin: Origin
     limits: Limits | None
     offset: float = 0.0
+    in_chain: bool = False
+    """It is one of the slot's dies."""
 
 
 class Sensors:
@@ -35,7 +37,6 @@ class Sensors:
 
     def __init__(self) -> None:
         self.all: tuple[Sensor, ...] = ()
-        self.named = 0
         self._outline: object = None
 
     def read(self, slot: Slot, readings: Sequence[Reading]) -> Floats:
@@ -46,7 +47,6 @@ class Sensors:
             values, valid = np.concatenate((values, dies[known])), known.tobytes()
         if (outline := (tuple(map(_OUTLINE, readings)), valid)) != self._outline:
             self._outline, self.all = _sensors(outline)
-            self.named = len(readings)
         return values
 
 
@@ -66,7 +66,18 @@ def _sensors(outline: _Outline) -> tuple[_Outline, tuple[Sensor, ...]]:
 
 @cache
 def _chip(index: int) -> Sensor:
-    return Sensor(f"chip{index + 1}", "die", "measured", None)
+    return Sensor(f"chip{index + 1}", "die", "measured", None, in_chain=True)
+
+
+class OnPoints(NamedTuple):
+    """The named sensors that each sit on one point of the model, as parallel sequences."""
+
+    index_of: dict[str, int]
+    places: list[int]
+    points: tuple[int, ...]
+    limits: list[float]
+    """The first of each, less its offset."""
+    offsets: list[float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +98,8 @@ class Layout:
     """K by which each point is published over what the model holds of it."""
     stops: tuple[Stop | None, ...]
     """Of the sensors. Firmware cannot act on a point that it does not read."""
+    named: int
+    """How many of the sensors are named readings. The slot's dies follow those."""
     fused: Indices
     """The sensors that correct the model."""
     sensed: Indices
@@ -124,14 +137,22 @@ class Layout:
         return np.flatnonzero(heated)
 
     @cached_property
-    def on_points(self) -> list[tuple[int, str, int, float, float]]:
-        """The place, name, point, first limit and offset of each sensor that sits on one point."""
-        sensors = zip(self.fused.tolist(), self.sensed.tolist(), strict=True)
-        return [
-            (place, self.names[place], point, float(self.first[place]), float(self.offsets[place]))
-            for place, point in sensors
-            if point >= 0
-        ]
+    def unforeseen(self) -> Indices:
+        """The places that the model does not know."""
+        return np.setdiff1d(np.arange(len(self.names)), self.modelled)
+
+    @cached_property
+    def on_points(self) -> OnPoints:
+        fused = zip(self.fused.tolist(), self.sensed.tolist(), strict=True)
+        points = {place: point for place, point in fused if point >= 0 and place < self.named}
+        places = list(points)
+        return OnPoints(
+            {self.names[place]: index for index, place in enumerate(places)},
+            places,
+            tuple(points.values()),
+            (self.first - self.offsets)[places].tolist(),
+            self.offsets[places].tolist(),
+        )
 
 
 _in_use: WeakValueDictionary[object, Layout] = WeakValueDictionary()
@@ -189,6 +210,7 @@ def _lay_out(
         defaults=np.isnan(written[:2]) * 1.0,
         offsets=_offsets(shown, board),
         stops=stops,
+        named=sum(not sensor.in_chain for sensor in sensors),
         fused=np.array([*fused], dtype=np.intp),
         sensed=np.array([*fused.values()], dtype=np.intp),
         pools=pools,

@@ -57,7 +57,7 @@ class Results:
         self.temperatures, self.sigmas = self._temperatures()
         self.thresholds = first_thresholds(layout.warning, layout.critical, self.sigmas, layout.defaults)
         self.forecasts, self.furthest = self._ahead(horizon)
-        self._expected: dict[tuple[int, ...], list[list[list[float]]]] = {}
+        self._expected: dict[tuple[int, ...], Floats] = {}
 
     @cached_property
     def calm(self) -> list[bool]:
@@ -99,12 +99,15 @@ class Results:
     def comparisons(self) -> list[Comparison]:
         return comparisons(self.estimator, self.batch, self.conditions, self.readings, self.to_settled)
 
-    def expected(self, points: tuple[int, ...]) -> list[list[list[float]]]:
-        """For a sensor on each point: what the others imply, its sigma, and the open loop's figure."""
+    def expected(self, points: tuple[int, ...]) -> Floats:
+        """[batch, 3, points]: for a sensor on each, what the others imply, its sigma, and the open loop."""
         if points not in self._expected:
             batch, sensed = self.batch, self.estimator.sensed
             figures = np.array(
-                [each[:, points] for each in (batch.mean, batch.sigma, batch.open_loop.temperatures)]
+                [
+                    each.take(points, axis=1)
+                    for each in (batch.mean, batch.sigma, batch.open_loop.temperatures)
+                ]
             )
             places = [place for place, point in enumerate(points) if point in sensed]
             left_out = [
@@ -114,7 +117,7 @@ class Results:
             ]
             fused = np.array(left_out)[:, :, [sensed.index(points[place]) for place in places]]
             figures[:, :, places] = np.where(np.isfinite(fused[0]), fused, figures[:, :, places])
-            self._expected[points] = figures.transpose(1, 2, 0).tolist()
+            self._expected[points] = figures.transpose(1, 0, 2).copy()
         return self._expected[points]
 
     def _summarise(self) -> Floats:
@@ -136,8 +139,8 @@ class Results:
         temperatures, sigmas = np.zeros((2, len(self.values), len(layout.names)))
         estimated = slice(count, count + len(layout.estimated))
         temperatures[:, :count] = self.values
-        temperatures[:, estimated] = self.batch.mean[:, layout.estimated]
-        sigmas[:, estimated] = self.batch.sigma[:, layout.estimated]
+        temperatures[:, estimated] = self.batch.mean.take(layout.estimated, axis=1)
+        sigmas[:, estimated] = self.batch.sigma.take(layout.estimated, axis=1)
         if layout.estimates_chip_max:
             temperatures[:, -1], sigmas[:, -1] = self._summary[:, 0].T
         temperatures[:, count:] += layout.offsets[count:]
@@ -145,11 +148,13 @@ class Results:
 
     def _ahead(self, horizon: float) -> tuple[Floats, Floats]:
         """The forecasts, NaN where there is none, and the highest that each point is heading for."""
-        modelled, others = self.layout.modelled, self.layout.unmodelled
-        to_horizon, to_settled = np.full(self.temperatures.shape, np.nan), np.zeros(self.temperatures.shape)
-        to_horizon[:, modelled] = self.estimator.change(self.batch, horizon)[:, self.points]
+        layout, others = self.layout, self.layout.unmodelled
+        point_at = np.zeros(len(layout.names), np.intp)
+        point_at[layout.modelled] = self.points
+        to_horizon = self.estimator.change(self.batch, horizon).take(point_at, axis=1)
+        to_settled = self.to_settled.take(point_at, axis=1)
+        to_horizon[:, layout.unforeseen], to_settled[:, layout.unforeseen] = np.nan, 0
         to_horizon[:, others] = drifted(self.climbs[:, others], horizon)
-        to_settled[:, modelled] = self.to_settled[:, self.points]
         to_settled[:, others] = self.climbs[:, others] * PERSISTENCE
         furthest = self.temperatures + np.maximum(np.fmax(to_settled, to_horizon), 0)
         return self.temperatures + to_horizon, furthest

@@ -57,14 +57,14 @@ def allowances(
         np.maximum(conditions.power, 1e-9)[:, None],
     )
     fused = len(layout.fused)
-    settled, sigmas = estimate.mean[:, points], _SIGMAS * estimate.sigma[:, points]
+    settled, sigmas = estimate.mean.take(points, axis=1), _SIGMAS * estimate.sigma.take(points, axis=1)
     offsets = layout.offsets[layout.modelled]
     settled[:, :fused] = values[:, layout.fused] - offsets[:fused]
     if layout.estimates_chip_max:
         # It speaks for all the dies, and has the unlucky one in its mean.
-        sigmas[:, np.isin(points, estimator.dies)] = 0
+        sigmas *= ~np.isin(points, estimator.dies, kind="table")
         settled[:, -1], sigmas[:, -1] = chip_max[:, 0], _SIGMAS_OF_THE_HOTTEST * chip_max[:, 1]
-    settled += to_settled[:, points]
+    settled += to_settled.take(points, axis=1)
     margin = np.maximum(sigmas - _LEAST_MARGIN, 0)
     margin[:, :fused] = 0
     room = layout.first[layout.modelled] - offsets - _LEAST_MARGIN - settled - margin
@@ -74,8 +74,10 @@ def allowances(
         room = np.maximum(room, np.minimum(room + memory * margin / _SIGMAS, 0))
 
     # A cut is taken to spare the constant sources and a card's memory, and a raise to reach them too.
-    shallow = np.maximum(estimator.plant.slope(open_loop, estimate.plate_scale)[:, points] * watts, 1e-9)
-    steep = np.maximum(shallow, settled - open_loop.base[:, points])
+    shallow = np.maximum(
+        estimator.plant.slope(open_loop, estimate.plate_scale).take(points, axis=1) * watts, 1e-9
+    )
+    steep = np.maximum(shallow, settled - open_loop.base.take(points, axis=1))
     # The margin grows and shrinks with the power, as the rise does.
     ratio = _ratio(room, shallow + margin, steep + margin)
 

@@ -1,14 +1,25 @@
 """Keeps sensors that are stuck or implausibly cold out of one board's model. No high reading is doubted."""
 
 import math
-from collections.abc import Mapping
-from itertools import starmap
+from collections.abc import Mapping, Set
+from operator import attrgetter, sub
 
 import numpy as np
 from msgspec import Struct
 
 from agent.core.board_snapshot import SuspectSensor
+from agent.estimate.point_readings import (
+    NOTHING_EXPECTED,
+    NOTHING_READ,
+    Expectations,
+    Expected,
+    PointReading,
+    PointReadings,
+)
 from agent.estimate.results import StepResult
+from model.estimation.conditions import Conditions
+
+_CONTRADICTED = attrgetter("contradicted")
 
 _STUCK_AFTER = 300.0
 _MOVED = 5.0
@@ -27,21 +38,7 @@ _COLD_FOR_A_CARD = 15.0
 _NEVER_RUNNING = -35.0
 
 
-class PointReading(Struct, frozen=True, gc=False):
-    """What a sensor on one point of the model reads, and its first limit, both less the firmware's offset."""
-
-    value: float
-    point: int
-    limit: float
-    offset: float = 0.0
-
-
-class _Expected(Struct, frozen=True, gc=False):
-    """What the other sensors imply for a point, the sigma of that, and what the open-loop model says."""
-
-    implied: float
-    sigma: float
-    open_loop: float
+NO_SENSORS: Set[str] = frozenset()
 
 
 class _Constant(Struct, gc=False):
@@ -49,7 +46,7 @@ class _Constant(Struct, gc=False):
 
     value: float
     since: float
-    expected: Mapping[str, _Expected]
+    expected: Mapping[str, Expected]
     readings: Mapping[str, PointReading]
     power: float
     """The usual one, before then."""
@@ -62,8 +59,7 @@ class SensorScreen:
     """`exclude` comes before each step of the model, and `compare` after it."""
 
     def __init__(self) -> None:
-        self._readings: Mapping[str, PointReading] = {}
-        self._expected: dict[str, _Expected] = {}
+        self._readings, self._expected = NOTHING_READ, NOTHING_EXPECTED
         self._constant: dict[str, _Constant] = {}
         self._cold: dict[str, float] = {}
         self._time = self._jolted = -math.inf
@@ -72,44 +68,48 @@ class SensorScreen:
     def pause(self) -> None:
         """The board is not running. What was found stands, and suspicions lapse."""
         self._constant = {name: was for name, was in self._constant.items() if was.contradicted}
-        self._expected = {}
+        self._expected = NOTHING_EXPECTED
 
-    def exclude(self, readings: Mapping[str, PointReading], inlet: float, *, is_gpu: bool) -> set[str]:
+    def exclude(self, readings: PointReadings, conditions: Conditions, *, is_gpu: bool) -> Set[str]:
         """The sensors that are not to correct the model, by what the last step led us to expect."""
         self._readings = readings
-        self._cold = {name: r.value for name, r in readings.items() if self._is_cold(name, inlet, is_gpu)}
-        doubted = [name for name, was in self._constant.items() if was.contradicted and self._unchanged(name)]
-        return {name for name in (*self._cold, *doubted) if not readings[name].value >= readings[name].limit}
+        if self._cold or not self._all_as_warm_as_expected():
+            inlet = conditions.inlet.item()
+            self._cold = {
+                name: readings[name].value for name in readings if self._is_cold(name, inlet, is_gpu)
+            }
+        if not (self._cold or any(map(_CONTRADICTED, self._constant.values()))):
+            return NO_SENSORS
+        stuck = [name for name, was in self._constant.items() if was.contradicted and self._unchanged(name)]
+        return {name for name in (*self._cold, *stuck) if not readings[name].value >= readings[name].limit}
 
     def compare(self, result: StepResult, now: float, *, metered: bool) -> tuple[SuspectSensor, ...]:
         """The sensors that are contradicted at this poll."""
         watts, _, _, fan, _, _ = result.conditions.figures()
         self._note_power(now, watts, metered)
-        readings = self._readings
-        figures = result.results.expected(tuple([reading.point for reading in readings.values()]))[result.row]
-        expected = self._expected = dict(zip(readings, starmap(_Expected, figures), strict=True))
+        readings, sensors = self._readings, self._readings.sensors
+        expected = self._expected = Expectations(sensors, result.results.expected(sensors.points)[result.row])
         suspects = []
-        for name, reading in readings.items():
-            was = self._constant.get(name)
-            if was is None or was.value != reading.value:
-                was = _Constant(reading.value, now, expected, readings, self._usual_power, now, fan)
-                self._constant[name] = was
+        for name, index in sensors.index_of.items():
+            was, value = self._constant.get(name), readings.figures[index]
+            if was is None or was.value != value:
+                was = self._constant[name] = _Constant(
+                    value, now, expected, readings, self._usual_power, now, fan
+                )
             elif abs(watts - was.power) <= _JOLT * max(watts, was.power):
                 was.last_at_that_power = now
             cold = name in self._cold
             if cold or (now - was.since >= _STUCK_AFTER and self._is_stuck(name, result)):
                 was.contradicted |= not cold
-                published = was.value + reading.offset, expected[name].implied + reading.offset
+                published = value + sensors.offsets[index], expected[name].implied + sensors.offsets[index]
                 suspects.append(SuspectSensor(name, "cold" if cold else "stuck", *published, now - was.since))
         return tuple(suspects)
 
-    def passes(
-        self, readings: Mapping[str, PointReading], result: StepResult, now: float, *, metered: bool
-    ) -> bool:
+    def passes(self, readings: PointReadings, result: StepResult, now: float, *, metered: bool) -> bool:
         """Both halves of a poll, if they doubt no sensor. If they do, the poll is taken back."""
         before, self._constant = vars(self).copy(), self._constant.copy()
-        inlet, is_gpu = result.conditions.inlet.item(), result.results.estimator.model.board.is_gpu
-        if not (self.exclude(readings, inlet, is_gpu=is_gpu) or self._cold):
+        is_gpu = result.results.estimator.model.board.is_gpu
+        if not (self.exclude(readings, result.conditions, is_gpu=is_gpu) or self._cold):
             if not (suspects := self.compare(result, now, metered=metered)):
                 return True
             for suspect in suspects:
@@ -127,6 +127,13 @@ class SensorScreen:
             self._jolted = now
         self._usual_power += (watts - self._usual_power) * -math.expm1(-abs(now - self._time) / _STUCK_AFTER)
         self._time = now
+
+    def _all_as_warm_as_expected(self) -> bool:
+        """Then `_is_cold` holds for none."""
+        values = self._readings.figures
+        if not values or self._expected.sensors is not self._readings.sensors:
+            return not values
+        return min(values) > _NEVER_RUNNING and max(map(sub, self._expected.figures, values)) < _UNDER_INLET
 
     def _is_cold(self, name: str, inlet: float, is_gpu: bool) -> bool:
         reading = self._readings[name]
@@ -151,7 +158,7 @@ class SensorScreen:
         if len(warmer) < max(2, len(others) - len(self._cold.keys() - {name})):
             return False
         # Before the first step, the model expects no less of it than the coolest of them shows.
-        expected = self._expected.get(name) or _Expected(min(warmer) - _UNDER_OTHERS, 0.0, 0.0)
+        expected = self._expected.get(name) or Expected(min(warmer) - _UNDER_OTHERS, 0.0, 0.0)
         return expected.implied - value > max(_UNDER_IMPLIED, 4 * expected.sigma)
 
     def _as_if_beside(self, other: str, name: str) -> float:

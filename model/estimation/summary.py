@@ -19,8 +19,8 @@ def hottest_die(estimate: Estimate, dies: Indices) -> Floats:
 
     Each die is m + shared error + its own. The own errors are drawn, and the shared one adds to the sigma.
     """
-    means, variances = estimate.mean[:, dies], estimate.sigma[:, dies] ** 2
-    own = np.minimum(estimate.local_variance[:, dies], variances)
+    means, variances = estimate.mean.take(dies, axis=1), estimate.sigma.take(dies, axis=1) ** 2
+    own = np.minimum(estimate.local_variance.take(dies, axis=1), variances)
     draws = np.sqrt(own, dtype=np.float32)[:, None] * _standard_draws(len(dies))
     draws += means.astype(np.float32)[:, None]
     maxima = draws.max(axis=2).astype(float)

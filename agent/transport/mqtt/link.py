@@ -36,14 +36,29 @@ Receipt = tuple[Message, ReasonCode | None]
 """A message that the broker has answered, and its reason if it refused."""
 _CODE_TOO_LARGE, _CODE_UNSPECIFIED = 0x95, 0x80
 TOO_LARGE = ReasonCode(PacketTypes.DISCONNECT, identifier=_CODE_TOO_LARGE)
+_SUCCESS = ReasonCode(PacketTypes.PUBACK)
+_NO_PROPERTIES = Properties(PacketTypes.PUBACK)  # type: ignore[no-untyped-call]
+_PLAIN_SUCCESS = b"", b"\x10", b"\x10\0"
+"""What follows the packet's id in a PUBACK with no code, or with that for "no matching subscribers"."""
+_READ_AHEAD = 1024
 
 
 class _Client(Client):
-    """Mosquitto enforces `message_size_limit` with a code that no PUBACK may carry. paho would hang up."""
+    """Mosquitto enforces `message_size_limit` with a code that no PUBACK may carry. paho would hang up.
+
+    paho also takes three system calls to read an acknowledgement, and longer to decode it than to publish.
+    """
 
     too_large = False
     """Whether the acknowledgement being handled had that code."""
     socket_error: OSError | None = None
+    unread = b""
+    """What has come from the socket, and paho has yet to ask for."""
+
+    def _sock_recv(self, bufsize: int) -> bytes:
+        data = self.unread or super()._sock_recv(max(bufsize, _READ_AHEAD))
+        self.unread = data[bufsize:]
+        return data[:bufsize]
 
     def _easy_log(self, level: object, fmt: str, *args: object) -> None:
         # TLS 1.3 rejects a client's certificate after the handshake, and paho only logs that.
@@ -53,6 +68,9 @@ class _Client(Client):
     def _handle_pubackcomp(self, cmd: Literal["PUBACK", "PUBCOMP"]) -> MQTTErrorCode:
         packet = self._in_packet["packet"]
         self.too_large = _CODE_TOO_LARGE in packet[2:3]
+        packet_id = int.from_bytes(packet[:2]) if len(packet) >= 2 else 0
+        if packet[2:] in _PLAIN_SUCCESS and packet_id in self._out_messages:
+            return self._do_on_publish(packet_id, _SUCCESS, _NO_PROPERTIES)
         if self.too_large:
             packet[2] = _CODE_UNSPECIFIED
         return super()._handle_pubackcomp(cmd)
@@ -71,6 +89,7 @@ class Link:
         self._client.on_unsubscribe = self._on_unsubscribe
         self.wakeup: socket.socket | None = None
         """A byte on it ends the wait in `exchange`. It is closed with the link."""
+        self._corked = False
         self._window = _MOST_IN_FLIGHT
         self._largest_packet = math.inf
         self._in_flight: dict[int, tuple[Message, float]] = {}
@@ -121,6 +140,7 @@ class Link:
             # The broker would hang up on it.
             self._receipts.append((message, TOO_LARGE))
             return
+        self._cork(True)
         packet_id = self._client.publish(message.topic, message.payload, *self._qos_and_retain(message)).mid
         if Feature.QOS_1 not in self.features:
             # QoS 0 has no receipt. Packets are read in order, so the answer to a later one stands in for it.
@@ -155,7 +175,8 @@ class Link:
     def exchange(self, seconds: float) -> list[Receipt]:
         """Wait for the broker or a wake-up, and do what the protocol needs. Raises once the link is dead."""
         client, stream = self._client, self._socket()
-        if not (self._receipts or (isinstance(stream, ssl.SSLSocket) and stream.pending())):
+        self._cork(False)
+        if not (self._receipts or client.unread or (isinstance(stream, ssl.SSLSocket) and stream.pending())):
             # Not select(), which fails from descriptor 1024 on; a farm has that many.
             poller = select.poll()
             poller.register(stream, select.POLLIN | (select.POLLOUT if client.want_write() else 0))
@@ -179,11 +200,19 @@ class Link:
 
     def disconnect(self) -> None:
         """Leave in a way that cancels the will."""
+        self._cork(False)
         self._client.disconnect()
 
     def close(self) -> None:
         for stream in filter(None, (self._client.socket(), self.wakeup)):
             stream.close()
+
+    def _cork(self, corked: bool) -> None:
+        """What is published in one go leaves in one segment, and so is acknowledged in one go."""
+        if corked != self._corked and isinstance(stream := self._client.socket(), socket.socket):
+            self._corked = corked
+            with contextlib.suppress(OSError):
+                stream.setsockopt(socket.IPPROTO_TCP, socket.TCP_CORK, corked)
 
     def _qos_and_retain(self, message: Message) -> tuple[int, bool]:
         return int(Feature.QOS_1 in self.features), message.retain and Feature.RETAIN in self.features

@@ -69,8 +69,8 @@ def test_nonsense_from_one_device_costs_the_others_nothing():
 
 def test_a_farm_is_spread_over_the_interval_and_a_shed_is_not():
     scheduler = Scheduler()
-    scheduler.set(10, 1000)
-    moments, bursts = np.unique(scheduler.delays(1000), return_counts=True)
+    scheduler.set(10, 2000)
+    moments, bursts = np.unique(scheduler.delays(2000), return_counts=True)
     assert np.diff([*moments, 10]) == pytest.approx(0.4)
-    assert set(bursts) == {40}
+    assert set(bursts) == {80}
     assert scheduler.delays(10) == [0] * 10
