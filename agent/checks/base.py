@@ -30,6 +30,7 @@ class Context:
 class Check(ABC):
     """Each device has one of each. Its class name is stored with its alerts, so it must not change."""
 
+    name: ClassVar[str]
     kind: ClassVar[str]
     severities: ClassVar[tuple[Severity, ...]] = ("warning",)
     slow: ClassVar[bool] = False
@@ -40,7 +41,9 @@ class Check(ABC):
 
     def __init__(self, context: Context) -> None:
         self.context = context
-        self.name = type(self).__name__
+
+    def __init_subclass__(cls) -> None:
+        cls.name = cls.__name__
 
     @abstractmethod
     def observe(self, snapshot: Snapshot, states: KeyStates) -> Iterator[Observation]:

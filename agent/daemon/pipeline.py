@@ -89,6 +89,7 @@ class Pipeline:
 
     def down(self, cause: str, now: Moment) -> Snapshot:
         """The snapshot of a read that failed."""
+        self.estimator.fall_silent()
         old, silent_for = self.snapshot, 0.0 if self._heard_at is None else now.monotonic - self._heard_at
         down = Snapshot(old.name, False, cause, old.last_read, old.model, old.firmware)
         down = replace(down, planned_downtime=self.plan(old.name, now.unix).off)

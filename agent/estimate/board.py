@@ -69,6 +69,11 @@ class BoardEstimator:
         if self._tracker:
             self._tracker.rest(now)
 
+    def leave_batch(self) -> None:
+        self.climb.state.leave_batch()
+        if self._tracker:
+            self._tracker.state.leave_batch()
+
     def step(self, model: CompiledModel, conditions: Conditions, now: float, horizon: float) -> Step:
         """Screen the sensors, and make the step that those which pass will correct."""
         if self._tracker is None or self._tracker.model is not model:

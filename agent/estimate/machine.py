@@ -93,6 +93,11 @@ class MachineEstimator:
             if rewired:
                 board.screen = SensorScreen()
 
+    def fall_silent(self) -> None:
+        """It may be months until the next step."""
+        for board in self._boards.values():
+            board.leave_batch()
+
     def skip(self, seconds: float) -> None:
         """The device was silent for so long."""
         self._unseen += seconds

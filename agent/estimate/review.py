@@ -46,8 +46,8 @@ def comparisons(
     by_inlet = open_loop.inlet_weight @ estimator.rows.T
     ratios = _rise_ratios(board, conditions, estimate.residuals, read, by_airflow * read, by_inlet * read)
     columns = zip(
-        readings,
-        estimate.residuals,
+        map(np.array, readings),  # Copies, since a review may long outlive its batch.
+        map(np.array, estimate.residuals),
         map(bytes, read),
         (open_loop.plate @ estimator.rows.sum(axis=0) / max(len(estimator.sensed), 1)).tolist(),
         by_airflow.max(axis=1, where=read, initial=-np.inf).tolist(),

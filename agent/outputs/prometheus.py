@@ -9,7 +9,7 @@ from prometheus_client.registry import Collector
 from agent.core.alert import Alert
 from agent.core.snapshot import Snapshot
 from agent.core.standing import Standing
-from agent.outputs.series import GAUGES, DeviceSeries
+from agent.outputs.series import GAUGES, DeviceSeries, lines_of
 
 _DEVICES_IN_A_PIECE = 1000
 _HEADINGS = [
@@ -53,7 +53,7 @@ class Metrics(Collector):
         for gauge, heading in enumerate(_HEADINGS):
             piece.append(heading)
             for start in range(0, len(devices), _DEVICES_IN_A_PIECE):
-                piece += [lines[gauge] for lines in devices[start : start + _DEVICES_IN_A_PIECE]]
+                piece += lines_of(gauge, devices[start : start + _DEVICES_IN_A_PIECE])
                 if len(piece) >= _DEVICES_IN_A_PIECE:
                     yield b"".join(piece)
                     piece = []

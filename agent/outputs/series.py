@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cache, lru_cache
 from itertools import chain, product
 from operator import itemgetter
-from typing import get_args
+from typing import NamedTuple, get_args
 
 import numpy as np
 
@@ -56,6 +56,8 @@ _Kinds = frozenset[tuple[str, str]]
 _CHIP = re.compile(r"chip\d+")
 _OWNER, _NEXT_GAUGE = "\0", "\1"
 """They stand for the device's label, and for the end of a gauge's lines. Labels are cleared of both."""
+_BLANK, _SEPARATOR = _OWNER.encode(), _NEXT_GAUGE.encode()
+_SHARED = {list(GAUGES).index(gauge) for gauge in ("limit_celsius", "alert_active")}
 _OF_A_BOARD = (
     ("time_to_limit_seconds", ',level="warning"'),
     ("time_to_limit_seconds", ',level="critical"'),
@@ -135,14 +137,29 @@ class _BoardSeries:
 _board_series = lru_cache(maxsize=512)(_BoardSeries)
 
 
+class Lines(NamedTuple):
+    """Of one device at one read."""
+
+    owner: bytes
+    own: list[bytes]
+    """For each gauge, in the order of GAUGES."""
+    shared: dict[int, bytes]
+    """For the gauges that read alike on most devices, with a blank for the owner."""
+
+
+def lines_of(gauge: int, devices: Sequence[Lines]) -> list[bytes]:
+    if gauge in _SHARED:
+        return [shared[gauge].replace(_BLANK, owner) for owner, _, shared in devices]
+    return [own[gauge] for _, own, _ in devices]
+
+
 class DeviceSeries:
     """One device's lines, and what they were laid out for."""
 
     __slots__ = ("_boards", "_info", "_kinds", "lines")
 
     def __init__(self, kinds: _Kinds) -> None:
-        self.lines: list[bytes] = []
-        """Those of each gauge, in the order of GAUGES."""
+        self.lines = Lines(b"", [], {})
         self._kinds = kinds
         self._boards: dict[str, tuple[object, object, _BoardSeries]] = {}
         self._info: tuple[object, bytes, bytes] = None, b"", b""
@@ -171,10 +188,10 @@ class DeviceSeries:
         values += own.values()
         active = frozenset([(alert.kind, alert.severity) for alert in alerts])
         known = bytes(map(math.isfinite, values))
-        template, pick = _template(tuple(boards), tuple(own), known, self._kinds, active)
+        template, pick, shared = _template(tuple(boards), tuple(own), known, self._kinds, active)
         owner, info = self._about(device, labels)
-        text = (template % pick([*values, info])).replace(_OWNER.encode(), owner)
-        self.lines = text.split(_NEXT_GAUGE.encode())
+        text = (template % pick([*values, info])).replace(_BLANK, owner)
+        self.lines = Lines(owner, text.split(_SEPARATOR), shared)
 
     def _of_board(self, board: BoardSnapshot, chips: bool) -> _BoardSeries:
         """To compare a hundred points takes longer than to write their lines, so identity is tried first."""
@@ -198,8 +215,8 @@ class DeviceSeries:
 @lru_cache(maxsize=512)
 def _template(
     boards: tuple[_BoardSeries, ...], own: tuple[_Series, ...], known: bytes, kinds: _Kinds, active: _Kinds
-) -> tuple[bytes, Callable[[list[float | bytes]], tuple[float | bytes, ...]]]:
-    """A device's text with blanks for its numbers, and what picks the known ones for them."""
+) -> tuple[bytes, Callable[[list[float | bytes]], tuple[float | bytes, ...]], dict[int, bytes]]:
+    """A device's text with blanks for its numbers, what picks those that are known, and its shared lines."""
     lines: dict[str, list[str]] = {gauge: [] for gauge in GAUGES}
     blanks: dict[str, list[int]] = {gauge: [] for gauge in GAUGES}
 
@@ -220,8 +237,9 @@ def _template(
             _label("kind", kind) + _label("severity", severity),
             str(float((kind, severity) in active)),
         )
-    text = _NEXT_GAUGE.join(map("".join, lines.values()))
-    return text.encode(errors="replace"), itemgetter(*chain(*blanks.values()))
+    texts = ["".join(each).encode(errors="replace") for each in lines.values()]
+    template = _SEPARATOR.join(b"" if gauge in _SHARED else text for gauge, text in enumerate(texts))
+    return template, itemgetter(*chain(*blanks.values())), {gauge: texts[gauge] % () for gauge in _SHARED}
 
 
 def _of_the_device(device: Snapshot) -> dict[_Series, float]:

@@ -38,3 +38,9 @@ def is_absence(failure: SourceError) -> bool:
 
 def most_telling(failures: list[SourceError]) -> SourceError:
     return min(failures, key=lambda failure: (is_absence(failure), isinstance(failure, Misunderstood)))
+
+
+def drop_tracebacks(*errors: BaseException) -> None:
+    """Their frames hold them in turn, and a farm that is switched off would pile up such cycles."""
+    for error in errors:
+        error.__traceback__ = error.__context__ = None

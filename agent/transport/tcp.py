@@ -10,7 +10,7 @@ from typing import TypeVar
 from agent.config.miner_address import is_ip_address
 from agent.core.errors import SourceError
 from agent.transport.blocking import Worker
-from agent.transport.errors import Misunderstood, NoAnswer, Shut, TooLong
+from agent.transport.errors import Misunderstood, NoAnswer, Shut, TooLong, drop_tracebacks
 from agent.transport.exchange import Exchange
 
 T = TypeVar("T")
@@ -50,6 +50,7 @@ class TcpClient:
         except (socket.gaierror, UnicodeError):
             raise NoAnswer(f"cannot find the host {self.host}") from None
         except OSError as error:
+            drop_tracebacks(error)
             cause = os.strerror(error.errno) if error.errno else "the connection broke"
             kind = Shut if error.errno in _UNREACHABLE else NoAnswer
             raise kind(f"cannot read from {self.place(port)}: {cause.lower()}") from None

@@ -25,10 +25,12 @@ def drift_of(
     others share the sensors' drift as they would a loss of cooling: in step with their rise over the air.
     """
     # A plate that is known to rise more than the model's moves the residuals too, and that is foreseen.
-    modelled = changes_of(memory, "last plate", seconds, open_loop.plate)
-    changes = changes_of(memory, "sensor drift", seconds, residuals) - ((plate_scale - 1) * modelled) @ rows.T
+    sensed = np.flatnonzero(rows.any(axis=0))
+    scale, weights = plate_scale.take(sensed, axis=1), rows[:, sensed].T
+    modelled = changes_of(memory, "sensor plate", seconds, open_loop.plate.take(sensed, axis=1))
+    changes = changes_of(memory, "sensor drift", seconds, residuals) - ((scale - 1) * modelled) @ weights
     # Sensors that merely fail to follow the model drift no longer than the model goes on moving.
-    moved = (plate_scale * modelled) @ rows.T
+    moved = (scale * modelled) @ weights
     lasting = np.minimum(open_loop.time_constants[:, -1:] / PERSISTENCE, 1)
     changes -= (1 - lasting) * changes.clip(np.minimum(-moved, 0), np.maximum(-moved, 0))
     read = ~np.isnan(residuals)

@@ -48,10 +48,14 @@ class State:
 
     @property
     def values(self) -> dict[str, Floats]:
+        self.leave_batch()
+        return self._values
+
+    def leave_batch(self) -> None:
+        """Until then, it keeps the whole of its last batch in memory."""
         if (row := self._row) is not None:
             self._values = {name: value[row : row + 1].copy() for name, value in self._values.items()}
             self._row = None
-        return self._values
 
     @property
     def names(self) -> tuple[str, ...]:

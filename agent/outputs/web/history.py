@@ -1,10 +1,9 @@
 """The recent past of each device, in memory and of fixed size."""
 
 import math
+import struct
 from collections import deque
 from collections.abc import Sequence
-
-import numpy as np
 
 from agent.core.alert import Event
 from agent.core.board_snapshot import UNKNOWN, Uncertain
@@ -16,35 +15,42 @@ _SLOT_SECONDS = 1.9
 """Readings closer together share a slot, which keeps the hottest of them."""
 _EVENTS_OF_A_DEVICE = 50
 _EVENTS = 200
+_SLOT = struct.Struct("=I3hf")
+"""Tenths of a second since the first read, three temperatures in tenths of a kelvin, and the watts."""
+_UNKNOWN, _LONGEST = -(2**15), 2**32 / 10 - 1
 SERIES = ("hottest", "sigma", "sensor", "power")
 
 
 class DeviceHistory:
+    """Only as exact as it is shown, since on a farm this is the largest part of a device."""
+
     def __init__(self) -> None:
-        self.events: deque[Event] = deque(maxlen=_EVENTS_OF_A_DEVICE)
-        self._times = np.zeros(_SLOTS)
-        self._values = np.zeros((_SLOTS, len(SERIES)), np.float32)
-        self._count = 0
+        self.events: tuple[Event, ...] = ()
+        self._slots = bytearray(_SLOTS * _SLOT.size)
+        self._count, self._first, self._slot_began, self._hottest = 0, 0.0, -math.inf, math.nan
 
     def add(self, state: Snapshot, unix_time: float, figures: Figures | None = None) -> None:
         figures = figures or figures_of(state)
-        row, last = (*figures[:3], figures.power), (self._count - 1) % _SLOTS
-        if self._count and unix_time < self._times[last]:
-            self._count = 0  # the clock went back
-        if self._count and unix_time - self._times[last] < _SLOT_SECONDS:
-            if not row[0] <= self._values[last, 0] and state.up:
-                self._values[last] = row
+        if not (self._count and self._slot_began <= unix_time < self._first + _LONGEST):
+            # Also when the clock has gone back.
+            self._count, self._first, self._slot_began = 0, math.floor(unix_time), -math.inf
+        if unix_time - self._slot_began >= _SLOT_SECONDS:
+            self._count, self._slot_began = self._count + 1, unix_time
+        elif figures.hottest <= self._hottest or not state.up:
             return
-        self._times[self._count % _SLOTS], self._values[self._count % _SLOTS] = unix_time, row
-        self._count += 1
+        self._hottest, place = figures.hottest, (self._count - 1) % _SLOTS * _SLOT.size
+        since = round(10 * (self._slot_began - self._first))
+        tenths = [round(10 * figure) if abs(figure) < 3000 else _UNKNOWN for figure in figures[:3]]
+        _SLOT.pack_into(self._slots, place, since, *tenths, min(figures.power, 1e30))
 
     def series(self) -> dict[str, list[float]]:
         """Oldest first, with NaN where the device gave nothing."""
-        order = np.arange(max(self._count - _SLOTS, 0), self._count) % _SLOTS
-        return {
-            "time": self._times[order].tolist(),
-            **dict(zip(SERIES, self._values[order].T.tolist(), strict=True)),
-        }
+        slots = list(_SLOT.iter_unpack(self._slots))
+        rows = [slots[number % _SLOTS] for number in range(max(self._count - _SLOTS, 0), self._count)]
+        series = {"time": [self._first + row[0] / 10 for row in rows]}
+        for column, name in enumerate(SERIES[:3], 1):
+            series[name] = [math.nan if row[column] == _UNKNOWN else row[column] / 10 for row in rows]
+        return series | {"power": [row[4] for row in rows]}
 
 
 def figures_of(state: Snapshot) -> Figures:
@@ -95,8 +101,9 @@ class History:
     def add(self, state: Snapshot, events: Sequence[Event], unix_time: float) -> None:
         device, figures = self.of(state.name), figures_of(state)
         device.add(state, unix_time, figures)
-        device.events.extend(events)
-        self.events.extend(events)
+        if events:
+            device.events = (*device.events, *events)[-_EVENTS_OF_A_DEVICE:]
+            self.events.extend(events)
         self.keep(state, figures, events, unix_time)
 
     def keep(self, state: Snapshot, figures: Figures, events: Sequence[Event], unix_time: float) -> None:

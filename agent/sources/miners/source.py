@@ -24,7 +24,7 @@ from agent.sources.miners.poll import Poll, Ports
 from agent.sources.miners.sealminer import SealMiner
 from agent.sources.miners.vnish import Vnish
 from agent.sources.miners.whatsminer import Whatsminer, WhatsminerPage, WhatsminerV3
-from agent.transport.errors import Shut, TooLong, Unauthorized, is_absence, most_telling
+from agent.transport.errors import Shut, TooLong, Unauthorized, drop_tracebacks, is_absence, most_telling
 
 # Those that know their miner from port 4028 alone come first, so that no web server is waited for.
 _FAMILIES: tuple[type[Family], ...] = (
@@ -82,11 +82,14 @@ class MinerSource(Source):
             try:
                 return await self._visit(poll)
             except SourceError as error:
+                drop_tracebacks(error)
                 # A reader may pass over a reply that was too long, and then complain of what it lacks.
                 too_long = next((it for it in poll.failures if isinstance(it, TooLong)), None)
                 if too_long and str(too_long) not in str(error):
                     raise type(error)(f"{too_long}; {error}") from None
                 raise
+            finally:
+                drop_tracebacks(*poll.failures)
 
     async def _visit(self, poll: Poll) -> Sample:
         # Forgotten until it succeeds, so that the read after a failure tries every family.
@@ -128,6 +131,7 @@ class MinerSource(Source):
             except SourceError as error:
                 # What it has been read as before knows best what is wrong.
                 failures.insert(0 if family.name in self._earlier else len(failures), error)
+                drop_tracebacks(error)
         raise self._cause(failures + poll.failures, poll)
 
     def _is_of_a_known_family(self, failures: list[SourceError], poll: Poll) -> bool:

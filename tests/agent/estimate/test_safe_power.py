@@ -90,7 +90,7 @@ def assess(*readings, watts=1000, slots=(SLOT,), models=MODELS, **config):
 def gauge(state):
     series = DeviceSeries(frozenset())
     series.update(state, [], {}, chips=False)
-    text = b"".join(series.lines).decode()
+    text = b"".join(series.lines.own).decode()
     return [
         float(line.split()[1]) for line in text.splitlines() if line.startswith("rigtherm_safe_power_watts{")
     ]

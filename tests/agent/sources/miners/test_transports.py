@@ -1,6 +1,9 @@
 import asyncio
+import contextlib
+import gc
 import json
 import select
+import socket
 
 import pytest
 
@@ -164,3 +167,26 @@ def test_an_unknown_firmware_is_named_as_such():
     unknown = {"STATUS": [{"STATUS": "S"}], "STATS": [{"ID": "X"}]}
     with serve({"stats": unknown}) as miner, pytest.raises(SourceError, match=r"supported \(stock Antminer"):
         read(miner.address)
+
+
+@pytest.mark.parametrize("listening", [False, True])
+def test_a_miner_that_is_off_leaves_little_to_the_garbage_collector(listening):
+    """A farm collects seldom. The tracebacks of a dozen readers would be 800 objects a read."""
+
+    async def garbage(source):
+        gc.collect()
+        gc.disable()
+        try:
+            with contextlib.suppress(SourceError):
+                await source.read()
+            return gc.collect()
+        finally:
+            gc.enable()
+
+    with socket.socket() as port:
+        port.bind(("127.0.0.1", 0))
+        if listening:
+            port.listen(50)
+        number = port.getsockname()[1]
+        source = MinerSource(parse_address(f"//127.0.0.1:{number}?http={number}"), 0.05)
+        assert [asyncio.run(garbage(source)) for _ in range(2)][1] < 100
