@@ -3,7 +3,7 @@
 import logging
 import math
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Set
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -38,6 +38,7 @@ _MAY_HAVE_BEEN_OFF = 90.0
 """Seconds of silence after which a machine counts as warming up again."""
 _SWITCHED_OFF = 600.0
 """Seconds of silence that are more than a restart after a stop for heat."""
+_NO_PROBLEMS: Set[str] = frozenset()
 _MACHINE = Slot("", running=False)
 
 
@@ -81,7 +82,7 @@ class MachineEstimator:
         self._unseen = 0.0
         """Seconds of all outages. Whatever waits for evidence goes by a clock that stood still in them."""
         self.stop_memory = StopMemory()
-        self._problems: set[str] = set()
+        self._problems: Set[str] = _NO_PROBLEMS
 
     def reconfigure(self, device: DeviceConfig, *, rewired: bool) -> None:
         if _power_input(device) != _power_input(self._device):

@@ -1,6 +1,7 @@
 """Remembers how near each board was to its firmware's stop, since a stopped one cools within seconds."""
 
 import math
+from array import array
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 
@@ -42,11 +43,13 @@ class StopMemory:
 
 
 class _OfBoard:
+    __slots__ = ("_margins", "_seen_at", "_stopped_at", "near")
+
     def __init__(self, near: NearStop | None = None) -> None:
         self.near = near
         self._seen_at: float | None = None
         self._stopped_at: float | None = None
-        self._margins: tuple[tuple[float, float], ...] = ()
+        self._margins = array("d")
         """Of the last three reads at work: the time, and the K left to the stop."""
 
     def working(self, present: NearStop | None, now: float) -> None:
@@ -54,7 +57,8 @@ class _OfBoard:
         if self._seen_at is None:
             self._seen_at = now
         if present:
-            self._margins = (*self._margins[-2:], (now, margin := _margin(present)))
+            self._margins.extend((now, margin := _margin(present)))
+            del self._margins[:-6]
             if margin > WARNING_UNDER_STOP and margin > self._next_rise():
                 present = None
         at_the_stop = self.near and _margin(self.near) <= CRITICAL_UNDER_STOP
@@ -65,7 +69,7 @@ class _OfBoard:
         """Only the first read tells why it stopped. Later heat has soaked in since the fans slowed."""
         if self._stopped_at is None:
             self._stopped_at = now
-            self._margins = ()
+            del self._margins[:]
             if present and _margin(present) <= WARNING_UNDER_STOP and self._is_nearer(present):
                 self.near, self._seen_at = present, now
         # An owner who heeds a warning puts the miner to sleep. Some firmware reports its own stop as that.
@@ -78,9 +82,9 @@ class _OfBoard:
 
     def _next_rise(self) -> float:
         """The K to be expected by the next read, of a climb that two rises in a row bear out."""
-        if len(self._margins) < 3:
+        if len(self._margins) < 6:
             return 0.0
-        (first, most), (second, less), (third, least) = self._margins
+        first, most, second, less, third, least = self._margins
         if not (most > less > least and first < second < third):
             return 0.0
         rate = min((most - less) / (second - first), (less - least) / (third - second))

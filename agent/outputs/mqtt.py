@@ -210,7 +210,7 @@ class MqttOutput:
 
     def _list_alerts(self, device_name: str, alerts: Sequence[Alert], changed: bool) -> None:
         # The value, the worst point and the count change with nearly every reading.
-        substance = {(alert.board, alert.kind, alert.severity, alert.since, alert.muted) for alert in alerts}
+        substance = frozenset([(a.board, a.kind, a.severity, a.since, a.muted) for a in alerts]) or None
         last, now = self._listed.get(device_name), self._clock()
         fresh = last and (not alerts or now - last.at < REFRESH_ALERTS_AFTER)
         if last and fresh and not changed and last.substance == substance:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from agent.core.errors import SourceError
-from agent.transport.errors import OtherProtocol, Refused, Unauthorized
+from agent.transport.errors import OtherProtocol, Refused, Unauthorized, drop_tracebacks
 from agent.transport.tcp import LONGEST_REPLY, TcpClient
 
 LUCI_LOGIN = "/cgi-bin/luci"
@@ -142,6 +142,7 @@ class HttpClient:
                 challenge = response.headers.get("WWW-Authenticate", "")
                 return Response(response.status, bytes(body), cookies, challenge)
         except (aiohttp.ClientError, aiohttp.http.HttpProcessingError, ValueError) as error:
+            drop_tracebacks(error)
             # aiohttp's own words may quote a header, and so a token.
             if started:
                 raise SourceError(f"the page from {place} was cut short") from None

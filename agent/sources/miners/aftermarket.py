@@ -100,7 +100,7 @@ class Aftermarket(Family):
         readings += [*self._totals(machine), *machine.others]
         if not machine.power:
             readings += estimated_power(self._model, readings, slots)
-        stops = usual_stops(self.name, self._model) | dict(machine.stops)
+        stops = {**usual_stops(self.name, self._model), **machine.stops}
         return Sample(
             tuple(readings),
             tuple(slots),

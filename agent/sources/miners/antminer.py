@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import lru_cache
 
 import numpy as np
 
@@ -27,6 +28,7 @@ from agent.sources.miners.units import (
 from agent.sources.values import number, printable, rpm, watts
 from agent.transport.login import DigestLogin
 from agent.transport.web import ANTMINER_STATS
+from model.arrays import Mask
 
 _POSITIONS = range(17)
 _CHAIN_OF = {f"chain_acn{chain}": chain for chain in _POSITIONS}
@@ -166,9 +168,15 @@ def _no_chip_answers(stats: Reply, chain: int) -> bool:
 
 def _slot(stats: Reply, chain: int, chips: int, running: bool, model: str) -> Slot:
     letters = stats.get(f"chain_acs{chain}")
-    marks = letters.encode("ascii", "replace").translate(_DEAD, b" ") if isinstance(letters, str) else b""
-    dead = np.frombuffer(marks, bool) if chips and len(marks) == chips else None
+    dead = _dead_chips(letters, chips) if isinstance(letters, str) and len(letters) < 4000 else None
     return Slot(str(chain), board_for(model), chips or None, running, dead_chips=dead)
+
+
+@lru_cache(maxsize=256)
+def _dead_chips(letters: str, chips: int) -> Mask | None:
+    """Every healthy board of a model says the same, and shares the answer."""
+    marks = letters.encode("ascii", "replace").translate(_DEAD, b" ")
+    return np.frombuffer(marks, bool) if chips and len(marks) == chips else None
 
 
 def _terahashes(rate: float | None, unit: float | None, correction: float = 1) -> float | None:

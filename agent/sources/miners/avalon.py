@@ -14,6 +14,7 @@ from agent.sources.miners.power import estimated_power
 from agent.sources.miners.replies import Reply, entries
 from agent.sources.miners.stops import tells_of_heat, usual_stops
 from agent.sources.miners.units import (
+    numbers,
     percent,
     reading_if,
     serial_number,
@@ -216,8 +217,4 @@ def _terahashes(gigahashes: str | None) -> float | None:
 
 
 def _array(text: str) -> Floats:
-    words = text.split()[:_MOST_CHIPS]
-    try:
-        return np.array(words, dtype=np.float64)
-    except ValueError:
-        return np.array([number(word, -1e6) for word in words], dtype=np.float64)
+    return numbers(text.split()[:_MOST_CHIPS])

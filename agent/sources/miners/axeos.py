@@ -136,11 +136,11 @@ def _is_powered(info: Reply, hashrate: float | None, core: float | None) -> bool
 def _stops(info: Reply, design: _Design) -> dict[str, Stop]:
     limit = info.get("overheat_temp")
     if not design.nerd:
-        stops = usual_stops("AxeOS") | setting("die", limit)
+        stops = dict(usual_stops("AxeOS")) | setting("die", limit)
         if design.offset:
             stops["board"] = replace(stops["die"], celsius=stops["die"].celsius - design.offset)
         return stops
-    stops = usual_stops("NerdQAxe") | setting("die", limit) | setting("board", limit)
+    stops = dict(usual_stops("NerdQAxe")) | setting("die", limit) | setting("board", limit)
     second = entry(info, "fans", 1)
     regulator = list(setting("regulator", second.get("overheatTemp")).values())
     if second.get("mode") == _LINKED:

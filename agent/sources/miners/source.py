@@ -60,7 +60,7 @@ class MinerSource(Source):
     def __init__(self, address: MinerAddress, deadline: float = 4.0) -> None:
         self._ports = Ports(address, deadline)
         self._families: dict[type[Family], Family] = {}
-        """Those that have been tried."""
+        """Those that have read it or failed to. They remember its fans and boards, or a refused login."""
         self._known: Family | None = None
         self._earlier: frozenset[str] = frozenset()
         self._identity: dict[str, str] = {}
@@ -128,6 +128,8 @@ class MinerSource(Source):
                     self._known = family
                     self._earlier |= {family.name}
                     return sample
+                if family.name not in self._earlier:
+                    del self._families[kind]
             except SourceError as error:
                 # What it has been read as before knows best what is wrong.
                 failures.insert(0 if family.name in self._earlier else len(failures), error)

@@ -75,12 +75,8 @@ _TABLE = (
 )
 
 
-def usual_stops(firmware: str, model: str = "") -> dict[str, Stop]:
-    return dict(_usual(firmware, model))
-
-
 @lru_cache(maxsize=512)
-def _usual(firmware: str, model: str) -> Mapping[str, Stop]:
+def usual_stops(firmware: str, model: str = "") -> Mapping[str, Stop]:
     rows = (row for row in _TABLE if row.firmware == firmware and re.match(row.models, model, re.IGNORECASE))
     return next((row.stops for row in rows), {})
 

@@ -1,7 +1,7 @@
 """Checked figures from a miner's reply, in which any field may be anything."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -63,6 +63,14 @@ def serial_number(value: object) -> str:
 
 def chip_count(value: object) -> int | None:
     return int(number(value, 0, 1000) or 0) or None
+
+
+def numbers(words: Sequence[str]) -> Floats:
+    """NaN for a word that is no number."""
+    try:
+        return np.array(words, dtype=np.float64)
+    except ValueError:
+        return np.array([number(word, -1e6) for word in words], dtype=np.float64)
 
 
 def per_chip(values: Iterable[float | None]) -> Floats | None:

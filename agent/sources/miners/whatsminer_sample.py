@@ -103,7 +103,7 @@ class Sampler:
         readings += reading_if("hashrate", "hashrate", hashrate)
         readings += list(_power(summary, slots)) or estimated_power(name, readings, slots)
         firmware = printable(figures.firmware or summary.get("Firmware Version")).strip("'")
-        stops = usual_stops("Whatsminer", name)
+        stops = dict(usual_stops("Whatsminer", name))
         for record in figures.boards.values():
             stops |= setting("board", record.get("temp_overheat_limit"), record.get("overheat_downfreq_temp"))
         serial = serial_number(figures.mac or summary.get("MAC"))

@@ -105,6 +105,8 @@ class RetainedTopics:
         self._withheld: dict[str, Message] = {}
         self._packed: set[str] = set()
         """The topics whose latest payload is large and delivered, and so is kept compressed."""
+        self._example = b""
+        """The first of those. The others differ from it in little but a name."""
 
     def set(self, topic: str, payload: bytes) -> None:
         self._latest[topic] = Message(topic, payload, retain=True)
@@ -155,11 +157,16 @@ class RetainedTopics:
         if not message.payload:
             self.release(topic)
         elif len(message.payload) >= _PACKED_FROM:
-            self._latest[topic] = Message(topic, zlib.compress(message.payload, 1), retain=True)
+            self._example = self._example or message.payload
+            packer = zlib.compressobj(zdict=self._example)
+            self._latest[topic] = Message(
+                topic, packer.compress(message.payload) + packer.flush(), retain=True
+            )
             self._packed.add(topic)
 
     def _unpacked(self, topic: str) -> Message:
         if topic in self._packed:
             self._packed.remove(topic)
-            self._latest[topic] = Message(topic, zlib.decompress(self._latest[topic].payload), retain=True)
+            payload = zlib.decompressobj(zdict=self._example).decompress(self._latest[topic].payload)
+            self._latest[topic] = Message(topic, payload, retain=True)
         return self._latest[topic]
