@@ -27,6 +27,8 @@ from tests.support.needs import ROOT, eventually
 
 INTERVAL, HOLD, MEASURED = 10, 4, 60
 """Seconds. What is measured takes in two slow reviews of each board, and a minute of history."""
+_SETTLING = 330
+"""Seconds, after which the slow checks learn from every board, as they do for months."""
 _MOST_FOR_A_BASELINE = 1000
 _LOGINS = {"whatsminer": "admin:admin@"}
 
@@ -93,9 +95,15 @@ def cost(daemon: Daemon) -> tuple[float, float, int]:
     return share, sorted(scrapes)[len(scrapes) // 2], text.count("\nrigtherm_")
 
 
+def most_memory(daemon: Daemon) -> str:
+    """The peak so far, in MiB. The table has it before a tenth of the miners hang, and after."""
+    peak = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{daemon.process.pid}/status").read_text())
+    return f"{int(peak[1]) / 1024:.0f}"
+
+
 def read_seconds(client: str, ports: list[int]) -> float:
     """The CPU time of one read by a baseline, in a process of its own."""
-    command = [sys.executable, "-m", "benchmarks.clients", client, str(INTERVAL)]
+    command = [sys.executable, "-Wignore", "-m", "benchmarks.clients", client, str(INTERVAL)]
     given = json.dumps(ports[:_MOST_FOR_A_BASELINE])
     return float(subprocess.check_output(command, input=given, text=True, cwd=ROOT))
 
@@ -120,15 +128,16 @@ def worst_delay(count: int, fleet: subprocess.Popen, broker: Mosquitto) -> float
 
 def row(count: int, makes: Sequence[str]) -> list[str]:
     with farm(count, makes=makes) as (daemon, fleet, broker, antminers):
-        time.sleep(2 * INTERVAL)
+        time.sleep(_SETTLING)
         share, scrape, series = cost(daemon)
+        memory = most_memory(daemon)
         poll, baselines = share * INTERVAL / count, []
         for client in ("bare", "pyasic"):
             read = read_seconds(client, antminers) if client == "bare" or find_spec(client) else None
             baselines.append(f"{poll / read:.2f} × {read * 1e3:.2f} ms" if read else "not installed")
         delay = worst_delay(count, fleet, broker)
-        peak = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{daemon.process.pid}/status").read_text())
-    figures = [f"{int(peak[1]) / 1024:.0f} MiB", f"{scrape * 1e3:.0f} ms", f"{series:,}", f"{delay:.1f} s"]
+        memory += f", {most_memory(daemon)}"
+    figures = [f"{memory} MiB", f"{scrape * 1e3:.0f} ms", f"{series:,}", f"{delay:.1f} s"]
     return [f"{share:.1%}", f"{poll * 1e3:.2f} ms", *baselines, *figures]
 
 

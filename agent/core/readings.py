@@ -179,6 +179,13 @@ class Sample:
         """Whether a board is hashing, and a hashrate bears that out."""
         return bool(self.hashrates() and self.total_hashrate())
 
+    def abridged(self) -> "Sample":
+        """With only the readings that a snapshot is still asked for after its poll."""
+        kept = [reading for reading in self.of_kind("temperature") if reading.part in ("inlet", "coolant")]
+        return Sample(
+            (*self.of_kind("hashrate"), *kept), self.slots, self.model, self.firmware, cooling=self.cooling
+        )
+
     def all_readings(self) -> list[Reading]:
         return [*self.readings, *(reading for slot in self.slots for reading in slot.chip_readings())]
 

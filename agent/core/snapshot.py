@@ -105,6 +105,7 @@ class Snapshot:
     safe_power: float | None = None
     """W, on the terms of `power`, at which the first point would settle just under its first limit."""
     sample: Sample = field(default_factory=lambda: Sample(()))
+    """The daemon abridges it once the checks have seen it."""
     known_fans: tuple[Fan, ...] = ()
     time: float = 0.0
     """Seconds on a clock that stands still while the device is silent."""

@@ -154,6 +154,7 @@ class Poller:
             self._publish(self, ())
         else:
             self._publish(self, self.pipeline.judge(snapshot, now))
+            self.pipeline.snapshot.sample = snapshot.sample.abridged()
 
     async def _read(self) -> tuple[Snapshot, Moment]:
         """Holds count from when the device was asked, so that a slow reply does not lengthen them."""

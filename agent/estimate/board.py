@@ -55,7 +55,7 @@ class BoardEstimator:
         board: Board | None,
         power: Power | None,
     ) -> None:
-        """`readings` are the temperatures of the sample that are on this board."""
+        """`readings` are the temperatures on this board. The sample gives only stops and cooling."""
         self._sample, self._slot, self.board, self.power, self.conditions = sample, slot, board, power, None
         before, self.values = self._sensors.all, self._sensors.read(slot, readings)
         if self._sensors.all is not before:

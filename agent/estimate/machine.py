@@ -118,14 +118,16 @@ class MachineEstimator:
         prepared, powers, board = Prepared(sample, now), board_powers(sample), None
         self._choice.see(sample, powers, now.monotonic)
         self._coolant.see(sample, powers, now.monotonic)
+        # The boards hold it until the next poll, and need none of its readings.
+        machine = Sample((), stops=sample.stops, cooling=sample.cooling)
         for slot in sample.slots:
             estimator, power = self._boards[slot.id], powers.get(slot.id)
             board = self._choice.board(slot, self._device)
             if self._miner and board and power and estimator.doubts(board, power):
                 power, prepared.power_doubted = estimator.power, True
-            estimator.read(sample, slot, on_board[slot.id], board, power)
+            estimator.read(machine, slot, on_board[slot.id], board, power)
         # A figure for the whole machine, such as its hottest die, takes the limits of its boards.
-        self._boards[""].read(sample, _MACHINE, on_board[""], board, None)
+        self._boards[""].read(machine, _MACHINE, on_board[""], board, None)
         self._fans.see(sample, now.monotonic - self._unseen, self.removed_fans, self._on_a_fan_input(sample))
         if self._boards[""].layout.names:
             prepared.trends[""] = self._boards[""].trend_step(now.monotonic)
