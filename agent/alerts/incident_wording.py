@@ -40,7 +40,8 @@ _TITLES = {
     "ended": "Resolved",
 }
 
-_Labels = Mapping[str, Mapping[str, str]]
+Labels = Mapping[str, Mapping[str, str]]
+"""Of every device, by its name."""
 
 
 def of_machine(machine: Troubled) -> str:
@@ -52,7 +53,7 @@ def of_machine(machine: Troubled) -> str:
     return f"{machine.name}: {'; '.join(clauses)}."
 
 
-def of_group(trouble: str, machines: Sequence[Troubled], labels: _Labels) -> str:
+def of_group(trouble: str, machines: Sequence[Troubled], labels: Labels) -> str:
     """Such as "38 of 40 in rack 7 went silent: a1, a2, a3 and 35 more." """
     if len(machines) == 1:
         return of_machine(machines[0])
@@ -67,20 +68,19 @@ def of_group(trouble: str, machines: Sequence[Troubled], labels: _Labels) -> str
     return sentence + (f" The worst is {_worst(hot).device}, {_reading(_worst(hot))}." if hot else "")
 
 
-def ended(incident: Incident, labels: _Labels, troubled: Collection[str]) -> str:
-    """`troubled` has the devices that are part of another incident."""
-    names, others = incident.devices, sorted({*incident.devices} & {*troubled})
-    if len(names) == 1:
-        return f"{names[0]} is well again."
-    over = (
-        "answer again"
-        if incident.cause == OUTAGE
-        else f"no longer {_OF_MANY.get(incident.cause, 'have that alert')}"
+def ended(incident: Incident, labels: Labels, troubled: Collection[str], muted: Collection[str]) -> str:
+    """`troubled` has the devices that are part of another incident, and `muted` those with a muted alert."""
+    # A mute takes a machine out of its group, so the group's end says nothing of it.
+    names = [name for name in incident.devices if name not in muted] or incident.devices
+    others, unheard = sorted({*names} & {*troubled}), sorted({*incident.devices} - {*names})
+    over = f"no longer {_OF_MANY.get(incident.cause, 'have that alert')}"
+    over = "answer again" if incident.cause == OUTAGE else over.replace("no longer are", "are no longer")
+    sentence = (
+        f"{names[0]} is well again." if len(names) == 1 and not others else f"{_who(names, labels)} {over}."
     )
-    over = over.replace("no longer are", "are no longer")
-    return f"{_who(names, labels)} {over}." + (
-        f" Still in other trouble: {_named(others)}." if others else ""
-    )
+    if others:
+        sentence += f" Still in other trouble: {_named(others)}."
+    return sentence + (f" Muted, and still with an alert: {_named(unheard)}." if unheard else "")
 
 
 def title(news: str, incident: Incident) -> str:
@@ -127,7 +127,7 @@ def _reading(alert: Alert) -> str:
     )
 
 
-def _who(names: Sequence[str], labels: _Labels) -> str:
+def _who(names: Sequence[str], labels: Labels) -> str:
     """By the narrowest label that they all share."""
     shared = set.intersection(*(set(labels.get(name, {}).items()) for name in names))
     if not shared:

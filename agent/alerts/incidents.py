@@ -22,6 +22,8 @@ from agent.alerts.causes import (
     trouble_of,
     urgency_of,
 )
+from agent.alerts.incident_wording import Labels
+from agent.core.alert import Severity
 from agent.core.clock import Moment
 from agent.core.incident import Incident, Notice
 
@@ -30,13 +32,12 @@ _GATHER_HEAT, _GATHER_LEAST, _GATHER_MOST = 3.0, 10.0, 27.0
 """Seconds that news waits for more of its kind. Between the last two, it goes once nothing more has come."""
 _JOINS_WITHIN = 120.0
 """Seconds since the last machine joined a group. One that fails later has a cause of its own."""
-_STORY = 600.0
+_SAME_EPISODE = 600.0
 """Seconds. What follows a cause within them was foretold with it, and what returns within them is no news."""
 _EACH_HOT_ONE_UP_TO = 10
 """Machines of a group. Beyond that, it is news when half as many again are hot."""
 
-Labels = Mapping[str, Mapping[str, str]]
-"""Of every device, by its name."""
+_News = Literal["opened", "worsened", "reminder", "ended"]
 
 
 @dataclass(slots=True)
@@ -138,16 +139,14 @@ class Incidents:
         for group in groups:
             if group.told and not group.members.issubset(group.told.devices):
                 group.told = replace(group.told, devices=tuple(sorted({*group.told.devices, *group.members})))
-            if now - group.joined_at >= _STORY and self._machines[group.id]:
+            if now - group.joined_at >= _SAME_EPISODE and self._machines[group.id]:
                 group.members = {machine.name for machine in self._machines[group.id]}
 
     def _open(self, trouble: str, members: set[str], now: Moment) -> Record:
         self.records.append(Record(uuid.uuid4().hex[:12], now.stamp, trouble, members, now.monotonic))
         return self.records[-1]
 
-    def _news(
-        self, record: Record, machines: list[Troubled], now: float
-    ) -> Literal["opened", "worsened", "reminder"] | None:
+    def _news(self, record: Record, machines: list[Troubled], now: float) -> _News | None:
         urgency = _urgency(machines)
         if record.told and not self._has_worsened(record, machines, now):
             record.news_since = None
@@ -162,9 +161,9 @@ class Incidents:
         record.known = {
             mark: now if mark in present else at
             for mark, at in record.known.items()
-            if mark in present or now - at < _STORY
+            if mark in present or now - at < _SAME_EPISODE
         }
-        new, lately = present - record.known.keys(), now - record.told_at < _STORY
+        new, lately = present - record.known.keys(), now - record.told_at < _SAME_EPISODE
         foretold = HEAT not in new or record.known.keys() & {*LOSS_OF_COOLING}
         if lately and foretold and not any(mark.isdigit() for mark in new):
             # It was as good as told, so it does not become news by lasting.
@@ -179,9 +178,7 @@ class Incidents:
         enough = quiet_for >= max(_GATHER_LEAST, 2 * self.interval)
         return enough or now - record.news_since >= (_GATHER_HEAT if hot else _GATHER_MOST)
 
-    def _tell(
-        self, news: Literal["opened", "worsened", "reminder"], record: Record, labels: Labels, now: float
-    ) -> Notice:
+    def _tell(self, news: _News, record: Record, labels: Labels, now: float) -> Notice:
         machines, before = self._machines[record.id], record.told
         record.acknowledged &= news == "reminder"
         record.told = incident = self._incident(record, labels)
@@ -203,7 +200,7 @@ class Incidents:
                 return  # It waits for the group that took its machine over.
             if not self._gathered(record, now, hot=False):
                 return
-            message = incident_wording.ended(record.told, labels, elsewhere)
+            message = incident_wording.ended(record.told, labels, elsewhere, muted)
             yield _notice("ended", replace(record.told, message=message), labels)
         self.records.remove(record)
 
@@ -216,7 +213,7 @@ class Incidents:
             else incident_wording.of_machine(machines[0])
         )
         names = tuple(sorted(machine.name for machine in machines))
-        severity: Literal["warning", "critical"] = "critical" if _urgency(machines) >= CRITICAL else "warning"
+        severity: Severity = "critical" if _urgency(machines) >= CRITICAL else "warning"
         return Incident(record.id, record.since, severity, cause, names, message, record.acknowledged)
 
 
@@ -263,8 +260,6 @@ def _marks(machines: list[Troubled]) -> set[str]:
     return troubles | {str(level) for level in range(1, _urgency(machines) + 1)}
 
 
-def _notice(
-    news: Literal["opened", "worsened", "reminder", "ended"], incident: Incident, labels: Labels
-) -> Notice:
+def _notice(news: _News, incident: Incident, labels: Labels) -> Notice:
     title = incident_wording.title(news, incident)
     return Notice(news, incident, title, tuple(labels.get(name, {}) for name in incident.devices))

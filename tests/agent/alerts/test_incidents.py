@@ -69,6 +69,17 @@ def test_200_that_go_silent_and_return_are_two_messages(spread):
     assert site.last == "200 of 400 in site shed answer again."
 
 
+@pytest.mark.parametrize(
+    ("muted", "back"), [(1, "2 of 40 in rack 0 answer again."), (2, "m002 is well again.")]
+)
+def test_a_muted_machine_is_not_told_as_recovered_with_its_group(muted, back):
+    site = Site()
+    site.run(30, NAMES[:3], [SILENT])
+    site.muted = set(NAMES[:muted])
+    assert site.run(30, NAMES[:3], []) == ["ended"]
+    assert site.last == f"{back} Muted, and still with an alert: {', '.join(NAMES[:muted])}."
+
+
 def test_a_group_names_what_it_shares():
     site = Site()
     site.run(30, NAMES[280:318], [SILENT])
