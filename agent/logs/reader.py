@@ -49,12 +49,7 @@ def read_log(
     lines = log_lines(Path(path), _MOST_BYTES)
     with about(path):
         if _is_json(lines):
-            if mapping or where.keys() - {"board"}:
-                option = "--compare" if compared else "--map"
-                raise InputError(
-                    f"readings in JSON have no columns. Use no {option}, and only --where board=ID."
-                )
-            return read_snapshots("\n".join(lines), board, where.get("board"))
+            return _from_json(lines, board, mapping, where, "--compare" if compared else "--map")
         sheet, compared = _sheet(Plain(lines, mapping, where, compared), board)
         return _Reader(sheet, board, compared).log()
 
@@ -64,10 +59,10 @@ def read_units(
 ) -> dict[str, Log]:
     """A log for each value in `column`, or else in a column `unit`. Without one, the only key is ""."""
     lines = log_lines(path, _MOST_BYTES)
-    if _is_json(lines):
-        return {"": read_log(path, board, mapping=mapping, where=where)}
     logs, faults = {}, {}
     with about(path):
+        if _is_json(lines):
+            return {"": _from_json(lines, board, mapping, where, "--map")}
         for unit, sheet in _sheet(Plain(lines, mapping, where, _NONE), board, column)[0].by_unit().items():
             try:
                 logs[unit] = _Reader(sheet, board, _NONE).log()
@@ -88,6 +83,14 @@ def _sheet(log: Plain, board: Board, unit: str = "") -> tuple[Sheet, Mapping[str
     sheet = Sheet(log.lines, Columns(board, log.mapping, log.found), log.where, log.compared, unit)
     sheet.notes += log.notes
     return sheet, log.compared
+
+
+def _from_json(
+    lines: Sequence[str], board: Board, mapping: Mapping[str, str], where: Mapping[str, str], option: str
+) -> Log:
+    if mapping or where.keys() - {"board"}:
+        raise InputError(f"readings in JSON have no columns. Use no {option}, and only --where board=ID.")
+    return read_snapshots("\n".join(lines), board, where.get("board"))
 
 
 def _is_json(lines: Sequence[str]) -> bool:

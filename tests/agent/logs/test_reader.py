@@ -1,4 +1,6 @@
 import json
+import os
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -6,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from agent.logs import read_log
+from agent.logs.reader import read_units
 from model.errors import InputError
 from model.estimation.memory import NEVER
 from model.files.board_file import load_board
@@ -171,6 +174,21 @@ def test_chips_without_a_time_are_snapshots(read):
     log = read("power,chip1,chip2,chip_max\n1000,70,71,72\n900,60,,62\n", AVALON)
     same(log.recording.steps, [NEVER, NEVER])
     same(log.recording.table(["chip2", "chip_max"]), [[71, 72], [np.nan, 62]])
+
+
+def test_calibration_reads_json_from_a_pipe():
+    readings = [
+        {"name": "chip1", "kind": "temperature", "value": 70, "board": "0"},
+        {"name": "power", "kind": "power", "value": 1000, "board": "0", "part": "board"},
+    ]
+    out, into = os.pipe()
+    os.write(into, json.dumps({"readings": readings}).encode())
+    os.close(into)
+    try:
+        logs = read_units(Path(f"/dev/fd/{out}"), AVALON, {}, {})
+    finally:
+        os.close(out)
+    assert logs[""].recording.readings["chip1"].tolist() == [70]
 
 
 def test_read_json_gives_a_row_for_each_board(read):
