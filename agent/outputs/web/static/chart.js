@@ -20,11 +20,23 @@ export function ticksOver(values, finest, most) {
   return Array.from({ length: high - low + 1 }, (_, index) => Number(((low + index) * step).toPrecision(6)));
 }
 
-export function chart({ history, device, now, horizon }, limits, width) {
+/** The limits of the two curves: the hottest point's, and the hottest sensor's where they are tighter. */
+function limitsOf(boards) {
+  const points = boards.flatMap((board) => board.points);
+  const hottestOf = (some) => some.reduce((a, b) => (a.temperature >= b.temperature ? a : b), {});
+  const [hottest, sensor] = [points, points.filter((point) => point.origin === "measured")].map(hottestOf);
+  const of = (point, ofSensor) => ["warning", "critical"].map((name) => ({ name, celsius: point[name] ?? Infinity, ofSensor }));
+  const own = of(hottest, false);
+  const tighter = of(sensor, true).filter(({ celsius }, index) => celsius < own[index].celsius);
+  return [...own.filter(({ celsius }) => celsius < Infinity), ...tighter];
+}
+
+export function chart({ history, device, boards, now, horizon }, width) {
+  const limits = limitsOf(boards);
   const { time, hottest, sigma, sensor } = history;
   const ahead = device.forecast !== null && device.hottest.temperature !== null;
   const edges = hottest.flatMap((value, row) => (value === null ? [] : [value - sigma[row], value + sigma[row]]));
-  const values = [...edges, ...sensor, limits.warning, limits.critical, device.forecast].filter((value) => value != null);
+  const values = [...edges, ...sensor, ...limits.map((limit) => limit.celsius), device.forecast].filter((value) => value != null);
   if (!values.length) return null;
   const ticks = ticksOver(values.map(shown), 10, 7);
   const [low, high] = [ticks[0], ticks.at(-1)];
@@ -48,10 +60,11 @@ export function chart({ history, device, now, horizon }, limits, width) {
     label("now", x(now), HEIGHT - 5, "middle"),
     x(last) - x(now) > 70 && label(`+${horizon} s`, x(last), HEIGHT - 5, "end"),
     svg("path", { class: "band", d: band.join("") }),
-    [["warning", 13], ["critical", -4]].filter(([name]) => limits[name] != null).flatMap(([name, shift]) => [
-      level(y(limits[name]), `limit ${name}`),
-      label(`${name} ${shown(limits[name]).toFixed(0)}`, x(first) + 4, y(limits[name]) + shift, "start", name),
-    ]),
+    limits.flatMap(({ name, celsius, ofSensor }) => {
+      const [text, top] = [`${name} ${shown(celsius).toFixed(0)}`, y(celsius) + (name === "warning" ? 13 : -4)];
+      return [level(y(celsius), `limit ${name}`),
+        ofSensor ? label(`sensor ${text}`, x(last) - 4, top, "end", name) : label(text, x(first) + 4, top, "start", name)];
+    }),
     curve(sensor, "sensor"),
     curve(hottest, "hottest"),
     ahead && svg("line", { class: "hottest ahead", x1: x(now), y1: y(device.hottest.temperature), x2: x(last), y2: y(device.forecast) }));

@@ -9,12 +9,3 @@ export function rgb(share) {
 
 export const colour = (share) => `rgb(${rgb(share)})`;
 export const gradient = `linear-gradient(90deg, ${STOPS.map((stop) => `rgb(${stop})`)})`;
-
-/** One scale for all boards of a device. It ends at the limit, so a bright part is a hot part. */
-export function scaleOf(points) {
-  const values = points.map((point) => point.temperature);
-  const hottest = points[values.indexOf(Math.max(...values))];
-  const low = 10 * Math.floor((Math.min(...values) - 5) / 10);
-  const high = Math.max(hottest.critical ?? hottest.warning ?? 0, 5 * Math.ceil(hottest.temperature / 5), low + 10);
-  return { low, high, hottest, share: (value) => (value - low) / (high - low) };
-}

@@ -1,4 +1,3 @@
-import { scaleOf } from "./colours.js";
 import { html, quiet } from "./dom.js";
 import { activity, badge, byUrgency, clock, figure, marked, message, place, staleness, timeToLimit } from "./format.js";
 import { historyCard } from "./history.js";
@@ -44,9 +43,6 @@ export function deviceView(name) {
     missing: (main) => main.replaceChildren(html("p", { class: "card" }, `No device is named ${name}.`)),
     draw(main, reply) {
       const { device, boards, horizon } = reply;
-      const drawn = boards.filter((board) => board.layout).flatMap((board) => board.points);
-      const points = drawn.length ? drawn : boards.flatMap((board) => board.points);
-      const scale = points.length ? scaleOf(points) : null;
       const age = staleness(device, reply);
       const [worst, ...further] = byUrgency(device.alerts);
       const parts = [
@@ -56,7 +52,7 @@ export function deviceView(name) {
         worst && notice(worst),
         html("div", { class: `stack ${age ? "old" : ""}` }, tiles(device), device.stops.length > 0 && stopCard(device.stops), maps(boards, horizon)),
         ...further.map(notice),
-        history(reply, scale?.hottest ?? {}, main.clientWidth - 62),
+        history(reply, main.clientWidth - 62),
         alertLog(reply.events),
       ];
       main.replaceChildren(...parts.filter(Boolean));

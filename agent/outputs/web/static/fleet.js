@@ -1,6 +1,6 @@
 // The first view: the counts, what to look at, the map and the list, under one set of filters.
 import { html, keepingFocus, quiet } from "./dom.js";
-import { activity, badge, deviceLink, marked, sentence } from "./format.js";
+import { activity, badge, deviceLink, figure, marked, sentence } from "./format.js";
 import { deviceList } from "./list.js";
 import { labelOf, labelsOf, planOf } from "./places.js";
 import { siteMap } from "./sitemap.js";
@@ -12,9 +12,16 @@ const ATTENTION_AT_FIRST = 3;
 // Kept while a device's view is open, to come back to.
 const wanted = { text: "", labels: new Map() };
 
+/** An estimate is good for three digits at most. */
+function totalPower(devices) {
+  const kilowatts = devices.reduce((sum, device) => sum + device.power, 0) / 1000;
+  if (!kilowatts) return "";
+  if (!devices.some((device) => device.power_origin === "estimated")) return figure(kilowatts, "kW", kilowatts < 100 ? 2 : 0);
+  const rounded = Number(kilowatts.toPrecision(3));
+  return marked(rounded, "kW", "estimated", rounded < 10 ? 2 : rounded < 100 ? 1 : 0);
+}
+
 function summary(devices) {
-  const watts = devices.reduce((sum, device) => sum + device.power, 0);
-  const origin = devices.some((device) => device.power_origin === "estimated") ? "estimated" : "measured";
   return [
     html("h1", {}, `${devices.length} device${devices.length === 1 ? "" : "s"}`),
     ...Object.entries({ critical: "critical", down: "down", warning: "warning", ok: "OK" }).flatMap(([status, word]) => {
@@ -25,7 +32,7 @@ function summary(devices) {
       const some = devices.filter((device) => device.activity === doing);
       return some.length ? [quiet(`${some.length} ${activity(some[0])}`)] : [];
     }),
-    quiet(watts ? marked(watts / 1000, "kW", origin, watts < 1e5 ? 2 : 0) : ""),
+    quiet(totalPower(devices)),
   ];
 }
 

@@ -146,8 +146,8 @@ export function historyCard(name) {
     return [!past.complete && html("p", { class: "card alert warning" }, "The disk cannot be read, so only the latest is shown."), ...drawn];
   }
 
-  function draw(reply, limits, width) {
-    latest = [reply, limits, width];
+  function draw(reply, width) {
+    latest = [reply, width];
     if (!reply.history_kept) seconds = 0;
     if (seconds && performance.now() - askedAt > FRESH_MS) load();
     const buttons = Object.entries(SPANS).map(([label, span]) =>
@@ -159,7 +159,7 @@ export function historyCard(name) {
         html("span", { class: "quiet legend-hottest" }, `━ hottest point ± sigma${seconds ? "" : ", ╍ forecast"}`),
         html("span", { class: "quiet legend-sensor" }, "━ hottest sensor"),
         seconds > 0 && quiet("━ inlet")),
-      ...(seconds ? longer(width) : [chart(reply, limits, width)]),
+      ...(seconds ? longer(width) : [chart(reply, width)]),
     ].filter(Boolean));
     return card;
   }

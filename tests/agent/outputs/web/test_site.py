@@ -167,3 +167,32 @@ def test_three_machines_get_a_plain_list_and_fahrenheit_is_remembered(show):
         assert text in row
     assert "°C" not in page.inner_text("main")
     assert fits_its_width(page)
+
+
+@pytest.mark.parametrize(
+    ("watts", "origin", "total"),
+    [(32794, "measured", "32.79 kW"), (32794, "estimated", "≈ 32.8 kW"), (3279400, "estimated", "≈ 3280 kW")],
+)
+def test_an_estimated_total_has_three_digits(show, watts, origin, total):
+    page = show([{"name": "rig", "power": watts, "power_origin": origin}])
+    assert page.locator("h1 ~ .quiet").last.inner_text() == total
+
+
+@pytest.mark.parametrize(
+    ("limits", "drawn"),
+    [((76, 79), ["sensor warning 76", "sensor critical 79"]), ((95, None), [])],
+    ids=["tighter", "no tighter"],
+)
+def test_the_live_chart_also_draws_the_sensors_limits_where_they_are_tighter(served, show, limits, drawn):
+    reply = json.loads(get(f"{served[0]}/api/devices/rig"))
+    for point in (point for board in reply["boards"] for point in board["points"]):
+        measured = point["origin"] == "measured"
+        point["temperature"], point["warning"], point["critical"] = (
+            (70, *limits) if measured else (85, 95, 105)
+        )
+    page = show([{"name": "rig"}])
+    page.route("**/api/devices/rig", lambda route: route.fulfill(json=reply))
+    page.click("a.row")
+    page.wait_for_selector(".chart")
+    labels = page.locator(".chart text.warning, .chart text.critical").all_text_contents()
+    assert labels == ["warning 95", "critical 105", *drawn]
