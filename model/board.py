@@ -1,7 +1,7 @@
 """A board as the solvers see it: SI units, °C, the origin at a corner and depth from the top face."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -262,3 +262,13 @@ class Board:
         ):
             return None
         return sum(capacities) * self.size[0] * self.size[1] + self.top.capacity + self.bottom.capacity
+
+
+def uncalibrated(board: Board) -> Board:
+    """Without the sigmas and ranges that calibration measured. The fitted figures stay."""
+    return replace(
+        board,
+        sources=tuple(replace(source, sigma=None) for source in board.sources),
+        probes=tuple(replace(probe, sigma=None) for probe in board.probes),
+        calibrated={},
+    )

@@ -63,10 +63,7 @@ def after_step(
     """°C at every point. Until time 0 all is at ambient; then the powers and the held faces set in."""
     powers = np.array([[source.power for source in board.sources]])
     time_constants, residues = _fine_lags(pose(board, solver), fan, min(seconds, 0.1), powers)
-    # The lags reach down to 1e-12 of the slowest. Before they hold, the board has barely begun to warm.
-    seconds = max(seconds, 4 * time_constants[1]) if seconds else 0.0
-    reached = -np.expm1(-np.minimum(seconds, 100 * time_constants) / time_constants)
-    temperatures: Floats = reached @ (residues @ [1, board.ambient, 1])
+    temperatures: Floats = poles.step_response(time_constants, seconds) @ (residues @ [1, board.ambient, 1])
     temperatures += [board.ambient + point.offset for point in board.points]
     return temperatures
 

@@ -91,9 +91,7 @@ def _rises(problem: Problem, share: float, seconds: float | None) -> Floats:
         return responses(np.zeros(1))[0, :, 0]
     fit = poles.fine_fit(problem.longest_lag(share), min(seconds, 0.1))
     solved = responses(fit.rates)
-    seconds = max(seconds, 4 * fit.time_constants[1]) if seconds else 0.0
-    reached = -np.expm1(-np.minimum(seconds, 100 * fit.time_constants) / fit.time_constants)
-    rises: Floats = reached @ fit.residues(solved, solved[0])[..., 0]
+    rises: Floats = poles.step_response(fit.time_constants, seconds) @ fit.residues(solved, solved[0])[..., 0]
     return rises
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from model.board import Airflow, Board, Face
+from model.board import Airflow, Board, Face, uncalibrated
 
 _OIL_INLET = 40.0
 """°C where none is read. Assumed."""
@@ -20,16 +20,12 @@ def immersed(board: Board) -> Board:
     direction = board.airflow.direction if board.airflow else "+x"
     oil = Airflow(direction, board.power / _OIL_RISE, fluid="oil")
     return replace(
-        board,
+        uncalibrated(board),  # What was measured in air does not hold here.
         name=f"{board.name}-immersed",
         ambient=_OIL_INLET,
         top=_in_oil(board.top),
         bottom=_in_oil(board.bottom),
         airflow=oil if board.power and (board.top.h or board.bottom.h) else None,
-        # What calibration measured in air does not hold here.
-        sources=tuple(replace(source, sigma=None) for source in board.sources),
-        probes=tuple(replace(probe, sigma=None) for probe in board.probes),
-        calibrated={},
         spread=None,
         generic=True,
         basis={

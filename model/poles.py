@@ -86,3 +86,11 @@ def _inverse(matrix: Floats, ridge: float) -> Floats:
     left, gains, right = np.linalg.svd(matrix, full_matrices=False)
     inverse: Floats = (right.T * (gains / (gains**2 + ridge**2))) @ left.T
     return inverse
+
+
+def step_response(time_constants: Floats, seconds: float) -> Floats:
+    """The share of its way that each lag of a fine fit has gone, so long after a step."""
+    # The lags reach down to 1e-12 of the slowest. Before they hold, the board has barely begun to warm.
+    seconds = max(seconds, 4 * time_constants[1]) if seconds else 0.0
+    reached: Floats = -np.expm1(-np.minimum(seconds, 100 * time_constants) / time_constants)
+    return reached

@@ -10,7 +10,7 @@ from model.arrays import Mask
 from model.board import Board
 from model.calibration.fit import Fit
 from model.calibration.methods import PatternMethod, PointsMethod, Score
-from model.calibration.spread import Stranger, learn_spread
+from model.calibration.spread import HeldOutUnit, learn_spread
 from model.compile import compile_board
 from model.compiled import CompiledModel
 from model.estimation.recording import Recording
@@ -59,32 +59,32 @@ def calibrate(
     log, count = Recording.joined(logs), max(len(set(units)), 1)
     rounds = itertools.count(1)
 
-    def compile_aloud(candidate: Board) -> CompiledModel:
+    def compile_trial(candidate: Board) -> CompiledModel:
         progress(f"solving the board, round {next(rounds)}")
         return compile_board(candidate)
 
     parts = [source.name for source in board.sources if source.name in log.readings]
     method = PatternMethod(board, log, parts) if len(parts) >= _PATTERN_FROM else PointsMethod(board, log)
-    start = trial = Fit(compile_aloud(method.board), np.zeros(len(method.parameters)), ())
+    start = trial = Fit(compile_trial(method.board), np.zeros(len(method.parameters)), ())
     before = method.errors(compile_board(board), log)
     unseen, (scored, alike) = np.full_like(before, np.nan), np.zeros((2, len(log)), bool)
-    strangers, unit_of_row = [], np.repeat(units or [""] * len(logs), [len(each) for each in logs])
+    held_out, unit_of_row = [], np.repeat(units or [""] * len(logs), [len(each) for each in logs])
     for held in _folds(logs, units):
         progress(f"fitting to {(~held).sum()} rows, with {held.sum()} held back")
         seen = log[np.flatnonzero(~held)]
-        trial = method.fit(seen, compile_aloud, start)
+        trial = method.fit(seen, compile_trial, start)
         model = method.finish(trial, seen)
         unseen[held] = method.errors(model, log)[held]
         scored |= held
         alike |= held & _within_powers(log, seen)
         for unit in np.unique(unit_of_row[held & alike]):
             rows = np.flatnonzero(unit_of_row == unit)
-            strangers.append(Stranger(model, log[rows], alike[rows]))
+            held_out.append(HeldOutUnit(model, log[rows], alike[rows]))
     if count > 1:
         # The spread weighs the sensors against each other, so the last fit must know it.
-        method.board = replace(method.board, spread=learn_spread(board, strangers))
+        method.board = replace(method.board, spread=learn_spread(board, held_out))
     progress(f"fitting to all {len(log)} rows")
-    final = method.fit(log, compile_aloud, trial)
+    final = method.fit(log, compile_trial, trial)
     fitted = method.finish(final, log)
     result = fitted.board
     if isinstance(method, PointsMethod):

@@ -78,18 +78,18 @@ class PointsMethod:
             # With the load unknown, nothing can be said of other loads.
             share = float(np.interp(_GAMING_LOAD, rail.loads, rail.shares))
             board = replace(board, memory_rail=replace(rail, loads=(0.0,), shares=(share,), gains=(1.0,)))
-        self.board = self._marked(
+        self.board = self._with_point_sigmas(
             replace(board, calibrated={}), dict.fromkeys(log.readings, (_LEAST_SIGMA,) * 2)
         )
         self.parameters = choose_parameters(self.board, log, self.references, self.others)
 
-    def fit(self, log: Recording, compile_aloud: Compile, start: Fit) -> Fit:
+    def fit(self, log: Recording, compile_trial: Compile, start: Fit) -> Fit:
         seen = [name for name in self.references if np.isfinite(log.readings[name]).any()]
         return fit(
             self.board,
             self.parameters,
             partial(log_errors, log=log, references=seen, others=self.others),
-            compile_aloud,
+            compile_trial,
             start,
         )
 
@@ -129,10 +129,10 @@ class PointsMethod:
             )
             for column, name in enumerate(self.others)
         }
-        return replace(self._marked(board, sigmas), calibrated=ranges)
+        return replace(self._with_point_sigmas(board, sigmas), calibrated=ranges)
 
     @staticmethod
-    def _marked(board: Board, sigmas: dict[str, Pair]) -> Board:
+    def _with_point_sigmas(board: Board, sigmas: dict[str, Pair]) -> Board:
         return replace(
             board,
             sources=tuple(replace(each, sigma=sigmas.get(each.name, each.sigma)) for each in board.sources),
@@ -170,12 +170,12 @@ class PatternMethod:
         self._given = [parts[int(share * len(parts))] for share in (1 / 8, 3 / 8, 5 / 8, 7 / 8)]
         self._hidden = [name for name in parts if name not in self._given]
 
-    def fit(self, log: Recording, compile_aloud: Compile, start: Fit) -> Fit:
+    def fit(self, log: Recording, compile_trial: Compile, start: Fit) -> Fit:
         def errors_of(model: CompiledModel) -> list[Errors]:
             errors = snapshot_errors(model, log, list(log.readings))
             return [Errors(errors[np.isfinite(errors)], 10 * min(len(log), 5))]
 
-        return fit(self.board, self.parameters, errors_of, compile_aloud, start)
+        return fit(self.board, self.parameters, errors_of, compile_trial, start)
 
     def finish(self, fitted: Fit, log: Recording) -> CompiledModel:
         board = fitted.model.board

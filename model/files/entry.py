@@ -68,6 +68,10 @@ class Entry:
             raise self.error(f"{len(self.value)} items are more than the limit of {most}. Use fewer.")
         return self.value
 
+    def one_or_more(self, most: int = 100_000) -> list[Entry]:
+        """A list's items, or a lone value as a list of one."""
+        return [self] if isinstance(self.value, str) else self.items(most)
+
     def text(self, default: str | None = None) -> str:
         if self.value is None:
             if default is None:

@@ -17,9 +17,8 @@ from model.board import Board
 from model.compile import compile_board
 from model.files.board_file import load_board
 from model.files.board_library import builtin_boards
-from model.materials import FLUID_HEAT_CAPACITY
 from tests.support.miners import replay
-from tests.support.needs import ROOT
+from tools.refit import CFM, SHARED
 
 _REPLIES = ("captures/miners/bitmain-*", "cases/replies/s19*-stock-*")
 _BASE = "antminer-s19-pro"
@@ -29,8 +28,6 @@ _FAMILY = [
 ]
 _DIE_OVER_OUTLET = 15.0
 """K, as firmware has it. No S19 or S21 reply measures a die."""
-_CFM = 4.719474e-4 * FLUID_HEAT_CAPACITY["air"]
-"""W/K"""
 _ROUNDS = 5
 _FAULTY_GAP = 15.0
 """K between the two sensors at one end, beyond which one of them is broken."""
@@ -50,7 +47,7 @@ class Machine:
 def read_machines() -> dict[str, list[Machine]]:
     """By the name of their built-in board."""
     machines = defaultdict(list)
-    for folder in sorted(path for pattern in _REPLIES for path in (ROOT.parent / "shared").glob(pattern)):
+    for folder in sorted(path for pattern in _REPLIES for path in SHARED.glob(pattern)):
         with replay(folder) as miner:  # type: ignore[no-untyped-call]
             sample = asyncio.run(open_source(miner.address).read())
         powers, hashing = board_powers(sample), sample.hashrates()
@@ -89,7 +86,7 @@ def _flow(board: Board, machine: Machine) -> float:
         trial = replace(board, airflow=replace(board.airflow, capacity_rate=flow))
         modelled = _modelled(trial, machine.watts, machine.rpm)
         flow *= _rise(modelled) / rise
-    return flow / _CFM
+    return flow / CFM
 
 
 def _resistance_by_diodes(board: Board, machines: list[Machine]) -> float:
@@ -174,7 +171,3 @@ def main() -> None:
     capacity, unseen = fit_capacity(load_board(_BASE))
     _rewrite(_BASE, capacity=capacity)
     print(f"start-ups: {capacity:g} J/K, which forecasts machines left out to {unseen:.2f} K")
-
-
-if __name__ == "__main__":
-    main()

@@ -24,9 +24,10 @@ from model.estimation.conditions import Conditions
 from model.estimation.estimator import Estimator
 from model.estimation.memory import NEVER, State
 from model.files.board_file import load_board
+from model.files.board_library import find_board
+from tools.refit import SHARED
 
-ROOT = Path(__file__).resolve().parents[2]
-REPORTS = ROOT.parent / "shared/captures/miner-logs/cards-while-mining.csv"
+REPORTS = SHARED / "captures/miner-logs/cards-while-mining.csv"
 POOLED = "gpu"
 KINDS = {"gpu-gddr6x": ("gpu-rtx-3080", "gpu-rtx-3090"), "gpu-gddr6": ("gpu-rx-5700-xt",)}
 """Each kind of memory that has reports, and the models with it. Other kinds inherit the pooled figures."""
@@ -182,7 +183,7 @@ def rewritten(text: str, board: Board) -> str:
 
 def main() -> None:
     for name, board in fit(read_cards()).items():
-        path = ROOT / "config/boards" / f"{name}.yaml"
+        path = find_board(name)
         path.write_text(rewritten(path.read_text(encoding="utf-8"), board), encoding="utf-8")
         print(f"{name}: gain {_rail(board).gains[-1]:g}, spread {_rail(board).spread:g}")
 

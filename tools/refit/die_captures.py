@@ -12,9 +12,9 @@ from agent.core.power import BOARD_SHARE_OF_INPUT
 from agent.core.readings import Origin
 from model.estimation.conditions import POWER_SIGMA, Conditions
 from model.files.board_file import load_board
-from model.files.shipped import shipped
+from tools.refit import SHARED
 
-CAPTURES = shipped().parent / "shared" / "captures"
+CAPTURES = SHARED / "captures"
 _READINGS = {
     "Temperature": "pcb",
     "temp": "pcb",

@@ -9,15 +9,14 @@ import numpy as np
 import yaml
 
 from model.board import Board
+from model.calibration.spread import SHARES
 from model.estimation.summary import hottest_die
 from model.files.board_file import load_board
 from model.files.board_library import find_board
-from model.materials import FLUID_HEAT_CAPACITY
+from tools.refit import CFM
 from tools.refit.die_captures import Machine, avalon_910s, captured
-from tools.refit.family import SPREADS, Family, Figures, Fit, Prior, settled, sized
+from tools.refit.family import Family, Figures, Fit, Prior, settled, sized
 
-_CFM = 0.3048**3 / 60 * FLUID_HEAT_CAPACITY["air"]
-"""W/K for each cubic foot a minute."""
 _CHANNELS = np.linspace(-1, 1, 17)[1::2]
 """The middles of eight channels, from one side of the board to the other."""
 _WORTH_A_PATTERN = 1.5
@@ -31,7 +30,7 @@ def build(name: str, figures: Figures) -> Board:
     """The built-in board's geometry with these figures, and no pattern."""
     board = _shipped(name)
     assert board.airflow
-    air = replace(board.airflow, capacity_rate=figures["flow"] * _CFM)
+    air = replace(board.airflow, capacity_rate=figures["flow"] * CFM)
     if "bow" in figures:
         flows = np.exp(figures["bow"] * _CHANNELS**2 + figures["tilt"] * _CHANNELS)
         air = replace(air, across=tuple((flows / flows.mean()).tolist()))
@@ -131,7 +130,7 @@ def _write(board: Board) -> None:
     head, _, body = path.read_text().partition("\n\n")
     tree: dict[str, Any] = yaml.safe_load(body)
     tree.setdefault("bottom", {})["h"] = round(board.bottom.h)
-    tree.setdefault("airflow", {})["flow"] = f"{air.capacity_rate / _CFM:.3g} cfm"
+    tree.setdefault("airflow", {})["flow"] = f"{air.capacity_rate / CFM:.3g} cfm"
     if air.across:
         tree["airflow"]["across"] = [round(flow, 2) for flow in air.across]
     chip = tree["sources"][0]
@@ -143,7 +142,7 @@ def _write(board: Board) -> None:
         kept = [each for each in tree.get("probes", []) if each["name"] != probe.name]
         tree["probes"] = [*kept, {"name": probe.name, "at": [f"{each * 1e3:.0f} mm" for each in probe.at]}]
     spread = asdict(board.spread)
-    tree["spread"] = {name: f"{spread[name] * 100:.1f} %" for name in SPREADS}
+    tree["spread"] = {name: f"{spread[name] * 100:.1f} %" for name in SHARES}
     path.write_text(f"{head}\n\n{yaml.safe_dump(tree, sort_keys=False, default_flow_style=None, width=104)}")
 
 

@@ -13,6 +13,7 @@ from scipy.optimize import minimize
 
 from model.arrays import Floats, Indices
 from model.board import Board, Spread
+from model.calibration.spread import SHARES
 from model.compile import compile_board
 from model.estimation.estimator import Estimate
 from model.estimation.memory import NEVER
@@ -25,7 +26,6 @@ from tools.refit.die_captures import Machine
 
 Figures = Mapping[str, float]
 
-SPREADS = ("cooling", "mounting", "field", "scatter")
 _SPREAD_SIGMA = 0.5
 """Of the logarithm of each spread, about its assumed value."""
 _COOLEST_SIGMA = 6.0
@@ -136,13 +136,13 @@ class Family:
             return self._posterior(machines, self._given)[0], self._given
 
         def spread_at(sigmas: Floats) -> Spread:
-            factors = zip(SPREADS, np.exp(_SPREAD_SIGMA * sigmas).tolist(), strict=True)
+            factors = zip(SHARES, np.exp(_SPREAD_SIGMA * sigmas).tolist(), strict=True)
             return Spread(**{name: getattr(Spread, name) * factor for name, factor in factors})
 
         def cost(sigmas: Floats) -> float:
             return self._posterior(machines, spread_at(sigmas))[1] + float(sigmas @ sigmas) / 2
 
-        start = np.log([getattr(self._spread, name) / getattr(Spread, name) for name in SPREADS])
+        start = np.log([getattr(self._spread, name) / getattr(Spread, name) for name in SHARES])
         best = minimize(cost, start / _SPREAD_SIGMA, method="L-BFGS-B", options={"gtol": 0.02, "eps": 1e-5})
         return self._posterior(machines, spread_at(best.x))[0], spread_at(best.x)
 

@@ -5,7 +5,7 @@ import pytest
 
 from model.board import Airflow, Board, Face, Layer, Probe, Source, Spread
 from model.calibration.calibrate import calibrate
-from model.calibration.spread import Stranger, learn_spread
+from model.calibration.spread import HeldOutUnit, learn_spread
 from model.compile import compile_board
 from model.estimation.conditions import Conditions
 from model.estimation.memory import NEVER
@@ -45,7 +45,7 @@ def test_the_spread_of_mounting_follows_that_of_the_units():
             steady({"U1": 25 + (nominal[0] + m) * WATTS / 40, "tmp": 25 + nominal[1] * WATTS / 40})
             for m in mounts
         )
-        return learn_spread(BOARD, [Stranger(model, log, np.arange(len(WATTS)) == 3) for log in logs])
+        return learn_spread(BOARD, [HeldOutUnit(model, log, np.arange(len(WATTS)) == 3) for log in logs])
 
     wide = learnt(0.6)
     assert wide.mounting == pytest.approx(0.6, rel=0.2)
