@@ -63,6 +63,8 @@ class Record:
 
 
 class Incidents:
+    """The open incidents. Each `update` regroups the troubled machines, and returns what is news."""
+
     def __init__(self, restored: Collection[Record] = ()) -> None:
         self.records = list(restored)
         self.interval, self.remind_after = 5.0, 3600.0

@@ -139,8 +139,8 @@ _BEHIND_A_LOST_READING = (
 )
 
 
-def firing(device: str, listed: Sequence[Observation], firing: Sequence[Observation]) -> str:
-    """`listed` has one observation for each subject, the leading one first, and `firing` has all."""
+def firing(device: str, listed: Sequence[Observation], every: Sequence[Observation]) -> str:
+    """`listed` has one observation for each subject, the leading one first, and `every` all that fire."""
     lead = listed[0]
     facts = [_phrase(each).fact.format_map(_terms(each)).rstrip(".") for each in listed[:_MOST_FACTS]]
     if len(listed) > _MOST_FACTS:
@@ -150,7 +150,7 @@ def firing(device: str, listed: Sequence[Observation], firing: Sequence[Observat
     sentence = (
         f"{_place(device, lead.key.board)}{phrase.after_place}{told} {phrase.advice.format_map(_terms(lead))}"
     )
-    if lead.verdict == "unknown" and (present := firing[-1]).verdict == "bad" and present.count:
+    if lead.verdict == "unknown" and (present := every[-1]).verdict == "bad" and present.count:
         sentence += _BEHIND_A_LOST_READING.format_map(_terms(present))
     return sentence.rstrip()
 

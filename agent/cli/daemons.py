@@ -1,7 +1,6 @@
 """Finding the running daemon, or all its shards, for the commands that change something in it."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from functools import wraps
 from pathlib import Path
 from typing import Any
@@ -23,20 +22,21 @@ class Daemons:
         self._first = Client.find(path, shard, listen, url)
         self._path, self._chosen = None if listen else path, shard
         self._own = shard
+        """The shard that `_first` is, if the daemon has shards."""
         if shard is None or listen:
-            with self._expecting_rigtherm(self._first):
+            with self._first.expecting_rigtherm():
                 said = self._first.get("/api/incidents")
                 if said is None:
                     raise self._first.failure("knows no mutes. Check the address, or restart an old daemon.")
                 self._own = parse_shard(said["shard"]) if said["shard"] else None
 
-    def of(self, device: str) -> int:
+    def shard_of(self, device: str) -> int:
         """The index of the shard to ask about it."""
         if self._own and self._path and device.isascii():
             return shard_of(device, self._own.count)
         return self._own.index if self._own else 1
 
-    def everywhere(self) -> list[int]:
+    def _all_shards(self) -> list[int]:
         if self._own and self._path and not self._chosen:
             return list(range(1, self._own.count + 1))
         if self._own and self._own.count > 1:
@@ -46,10 +46,10 @@ class Daemons:
     def share(self, devices: Sequence[str], body: Json) -> dict[int, Json]:
         """For each shard the body with its own devices, or with none named the same for all."""
         if not devices:
-            return dict.fromkeys(self.everywhere(), body)
+            return dict.fromkeys(self._all_shards(), body)
         bodies: dict[int, Json] = {}
         for device in devices:
-            bodies.setdefault(self.of(device), body | {"devices": []})["devices"].append(device)
+            bodies.setdefault(self.shard_of(device), body | {"devices": []})["devices"].append(device)
         return bodies
 
     def each(self, bodies: Mapping[int, Json], act: Callable[[Client, Json], None]) -> None:
@@ -59,7 +59,7 @@ class Daemons:
         for index, body in sorted(bodies.items()):
             client = self._client(index)
             try:
-                with self._expecting_rigtherm(client):
+                with client.expecting_rigtherm():
                     act(client, body)
             except NotFoundError as error:
                 (failures if "devices" in body else missing).append(error)
@@ -77,16 +77,6 @@ class Daemons:
         if self._own and self._path and index != self._own.index:
             return Client.from_config(self._path, Shard(index, self._own.count))
         return self._first
-
-    @staticmethod
-    @contextmanager
-    def _expecting_rigtherm(client: Client) -> Iterator[None]:
-        try:
-            yield
-        except InputError:
-            raise
-        except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
-            raise client.stranger() from None
 
 
 def with_daemons(command: Callable[..., None]) -> Callable[..., None]:

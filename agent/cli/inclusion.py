@@ -7,8 +7,7 @@ import numpy as np
 
 from agent.cli.extras import require_extra
 from agent.cli.output_files import check_outputs, plot_option
-from agent.cli.section import print_points
-from agent.cli.terminal import points_json, print_json, print_table
+from agent.cli.terminal import points_json, print_json, print_points, print_table
 from model.files.inclusion_file import CYLINDER_TOP, load_inclusion
 from model.solvers.inclusion.fem import solve_fem
 from model.solvers.inclusion.hankel import solve_hankel

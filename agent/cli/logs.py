@@ -15,6 +15,7 @@ def read_aloud(
     where: Mapping[str, str],
     compared: Mapping[str, str],
 ) -> Log:
+    """Reads a log, and says on standard error which rows and columns it took."""
     log = read_log(path, board, mapping=mapping, where=where, compared=compared)
     rows, *details = log.account()
     say(f"{path}: {rows}")

@@ -53,12 +53,12 @@ def command(source: str, as_json: bool, broker: str) -> None:
         sample = asyncio.run(_read(open_source(source, broker=_broker(broker))))
     except SourceError as error:
         raise click.ClickException(printable(f"{without_login(source)}: {error}", _LONGEST_TEXT)) from error
+    is_miner = scheme_of(source) == "miner"
     if as_json:
         readings = [_as_json(reading, sample) for reading in sample.all_readings()]
-        activity = _activity(sample) if scheme_of(source) == "miner" else None
-        print_json({"readings": readings, "activity": activity}, indent=None)
+        print_json({"readings": readings, "activity": _activity(sample) if is_miner else None}, indent=None)
     else:
-        _show(sample, is_miner=scheme_of(source) == "miner")
+        _show(sample, is_miner=is_miner)
 
 
 def _broker(text: str) -> MqttSettings:

@@ -19,4 +19,4 @@ def command(daemons: Daemons, device: str) -> None:
             f"{name} is reset and learns anew. Its alerts have ended; any that still holds will return."
         )
 
-    daemons.each({daemons.of(device): {"device": device}}, reset)
+    daemons.each({daemons.shard_of(device): {"device": device}}, reset)

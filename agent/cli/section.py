@@ -1,6 +1,5 @@
 """`rigtherm section`: steady temperatures in a planar or axisymmetric cut."""
 
-from collections.abc import Mapping
 from pathlib import Path
 
 import click
@@ -8,8 +7,7 @@ import click
 from agent.cli.extras import require_extra
 from agent.cli.progress import slow_progress
 from agent.cli.solvers import refine_option
-from agent.cli.terminal import points_json, print_json, print_table
-from model.board import Pair
+from agent.cli.terminal import points_json, print_json, print_points, print_table
 from model.files.section_file import load_section
 from model.solvers.section import solve_section
 
@@ -49,9 +47,3 @@ def command(path: Path, refine: int, as_json: bool) -> None:
             if b.h or b.temperature is not None
         ],
     )
-
-
-def print_points(points: Mapping[str, Pair]) -> None:
-    if points:
-        rows = [(name, f"{mean:.2f}", f"{centre:.2f}") for name, (mean, centre) in points.items()]
-        print_table(("point", "°C", "centre °C"), rows)

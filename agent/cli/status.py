@@ -34,14 +34,10 @@ def command(
 ) -> None:
     """Show the devices of a running daemon, worst first, or one DEVICE in detail."""
     client = Client.find(config_or_usual(config_path, url), shard, listen, url)
-    try:
+    with client.expecting_rigtherm():
         answer = client.get("/api/devices") if device is None else _device(client, device, shard)
         # Also for --json, so that another program's answer is not passed on as the daemon's.
         view = fleet_view(answer) if device is None else device_view(answer)
-    except InputError:
-        raise
-    except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
-        raise client.stranger() from None
     if as_json:
         print_json(answer)
     else:

@@ -5,7 +5,8 @@ import http.client
 import json
 import re
 import ssl
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, cast
@@ -99,8 +100,18 @@ class Client:
     def failure(self, problem: str) -> click.ClickException:
         return click.ClickException(printable(f"{self.url} {problem}", 500))
 
-    def stranger(self) -> click.ClickException:
+    def _not_rigtherm(self) -> click.ClickException:
         return self.failure("answers, but not as rigtherm does. Check the address, and http or https.")
+
+    @contextmanager
+    def expecting_rigtherm(self) -> Iterator[None]:
+        """Around the use of an answer: one of the wrong shape is some other program's."""
+        try:
+            yield
+        except InputError:
+            raise
+        except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
+            raise self._not_rigtherm() from None
 
     def get(self, route: str) -> Any:
         """None where there is no such route."""
@@ -123,14 +134,14 @@ class Client:
                 f"has a certificate that is not trusted ({error.verify_message}). -c CONFIG accepts its own."
             ) from None
         except ssl.SSLError:
-            raise self.stranger() from None
+            raise self._not_rigtherm() from None
         except OSError as error:
             cause = error.strerror or str(error)
             raise self.failure(
                 f"does not answer ({cause}). Is the daemon running? -c CONFIG or --url gives its address."
             ) from None
         except http.client.HTTPException:
-            raise self.stranger() from None
+            raise self._not_rigtherm() from None
         if status == 401:
             verdict = "refuses the password" if self.password else "needs a password"
             raise self.failure(f"{verdict}. Give the configuration that it runs on, with -c CONFIG.")
@@ -144,7 +155,7 @@ class Client:
         try:
             return json.loads(body)
         except (ValueError, RecursionError):
-            raise self.stranger() from None
+            raise self._not_rigtherm() from None
 
     def ask(self, route: str, most_bytes: int = _MOST_BYTES, sent: bytes | None = None) -> tuple[int, bytes]:
         """The status and the body of the reply. What is `sent` is posted as JSON."""

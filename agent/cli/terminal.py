@@ -54,6 +54,12 @@ def print_table(headings: Sequence[str], rows: _Rows, names: int = 1, styles: It
     console().print(table)
 
 
+def print_points(points: Mapping[str, tuple[float, float]]) -> None:
+    if points:
+        rows = [(name, f"{mean:.2f}", f"{centre:.2f}") for name, (mean, centre) in points.items()]
+        print_table(("point", "°C", "centre °C"), rows)
+
+
 def print_listing(rows: _Rows, sides: str, headings: Sequence[str] = ()) -> None:
     """Columns whose last may wrap. `sides` has a < or a > for each."""
     table, out = Table(*headings, box=None, pad_edge=False, show_header=bool(headings)), console()

@@ -32,9 +32,7 @@ def read_alert_settings(section: Entry, interval: float, devices: Collection[str
     for device, fans in section["removed_fans"].mapping().items():
         if device not in devices:
             raise fans.error(f"there is no such device. {suggest(device, devices)}")
-        removed_fans[device] = frozenset(
-            fan.text() for fan in ([fans] if isinstance(fans.value, str) else fans.items())
-        )
+        removed_fans[device] = frozenset(fan.text() for fan in fans.one_or_more())
     return AlertSettings(
         hold=section["hold"].number(DURATION, AlertSettings.hold, least=0, most=3600),
         hysteresis=section["hysteresis"].number(DIFFERENCE, AlertSettings.hysteresis, least=0, most=30),

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from agent.config.devices import DeviceConfig
 from agent.config.labels import read_labels
-from agent.config.mqtt import MqttSettings
+from agent.config.mqtt import LONGEST_TOPIC, MqttSettings
 from model.errors import suggest
 from model.files.entry import Entry
 from model.files.units import DURATION
@@ -18,7 +18,6 @@ _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "su
 _DAY = 24 * 60
 """Minutes."""
 _MOST = 100
-_LONGEST_TOPIC = 200
 
 
 @dataclass(frozen=True)
@@ -110,7 +109,7 @@ def _days(entry: Entry) -> frozenset[int]:
     if not entry.given:
         return frozenset(range(7))
     days: set[int] = set()
-    for item in _one_or_more(entry):
+    for item in _filled_list(entry):
         for typed in item.text().split(","):
             ends = [_day(word.strip(), item) for word in re.split("[-\u2013]", typed, maxsplit=1)]
             days.update((ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1))
@@ -124,10 +123,10 @@ def _day(word: str, entry: Entry) -> int:
     raise entry.error(f"{word!r} is no day. Write days as mon-fri or [sat, sun].")
 
 
-def _one_or_more(entry: Entry) -> list[Entry]:
+def _filled_list(entry: Entry) -> list[Entry]:
     if entry.value == []:
         raise entry.error("the list is empty. Fill it, or leave the key out to mean all.")
-    return [entry] if isinstance(entry.value, str) else entry.items()
+    return entry.one_or_more()
 
 
 def _chosen(entry: Entry, devices: Sequence[DeviceConfig]) -> frozenset[str]:
@@ -136,7 +135,7 @@ def _chosen(entry: Entry, devices: Sequence[DeviceConfig]) -> frozenset[str]:
     for key in entry.mapping().keys() & {"devices", "labels"}:
         if not entry[key].value:
             raise entry[key].error("is empty. Fill it, or leave the key out to mean all devices.")
-    for item in _one_or_more(entry["devices"]):
+    for item in _filled_list(entry["devices"]):
         if item.text() not in names:
             raise item.error(f"there is no such device. {suggest(item.text(), sorted(names))}")
         chosen.add(item.text())
@@ -152,8 +151,8 @@ def _topic(entry: Entry, devices: Sequence[DeviceConfig], broker: MqttSettings |
     name = topic.text()
     if not broker:
         raise topic.error("needs a broker. Add an `mqtt:` section.")
-    if not name.isprintable() or not 0 < len(name) < _LONGEST_TOPIC or {"+", "#"} & set(name):
-        raise topic.error(f"name one topic, of under {_LONGEST_TOPIC} characters and with no + or #.")
+    if not name.isprintable() or not 0 < len(name) < LONGEST_TOPIC or {"+", "#"} & set(name):
+        raise topic.error(f"name one topic, of under {LONGEST_TOPIC} characters and with no + or #.")
     return ControlTopic(
         _chosen(entry, devices),
         name,

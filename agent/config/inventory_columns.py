@@ -35,6 +35,8 @@ class Column(NamedTuple):
 
 
 class Columns:
+    """Gives each heading its role. `choices` is the `columns:` section, which overrules the usual words."""
+
     def __init__(self, choices: Entry) -> None:
         self._choices = {letters(heading) or heading: entry for heading, entry in choices.mapping().items()}
 

@@ -79,6 +79,8 @@ def _members(item: Entry, problems: Problems) -> Iterator[Entry] | None:
 
 
 class _Places:
+    """Where in the files each name and each miner was first given, so that a repeat can point there."""
+
     def __init__(self) -> None:
         self._names: dict[str, str] = {}
         self._miners: dict[tuple[str, int, int], tuple[str, bool]] = {}

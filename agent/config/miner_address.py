@@ -12,7 +12,7 @@ from model.errors import InputError
 _FORM = re.compile(
     r"(?:\[(?P<ipv6>[^\]]+)\]|(?P<host>[^\s:/?#@\[\]]+))(?::(?P<port>[^/?]*))?/?(?:\?(?P<query>.*))?"
 )
-_HOST_NAME = re.compile(r"([\w-]{1,63}\.)*[\w-]{1,63}\.?")
+HOST_NAME = re.compile(r"([\w-]{1,63}\.)*[\w-]{1,63}\.?")
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,7 +39,7 @@ def parse_address(rest: str) -> MinerAddress:
         raise _refusal("has the wrong form")
     host = match["host"] or match["ipv6"].replace("%25", "%")
     numeric = match["ipv6"] or re.fullmatch(r"[\d.]+", host)
-    if not (is_ip_address(host) if numeric else _HOST_NAME.fullmatch(host)):
+    if not (is_ip_address(host) if numeric else HOST_NAME.fullmatch(host)):
         raise _refusal("has a host that is neither an IP address nor a host name")
     options = [option.partition("=") for option in match["query"].split("&")] if match["query"] else []
     if any(name not in ("http", "power") for name, _, _ in options):

@@ -7,13 +7,15 @@ import ssl
 from dataclasses import dataclass
 from pathlib import Path
 
+from agent.config.miner_address import HOST_NAME
 from agent.config.secrets import Secret, credential_path, read_secret
 from model.errors import InputError
 from model.files.entry import Entry
 
-_HOST_NAME = re.compile(r"([\w-]{1,63}\.)*[\w-]{1,63}\.?")
 _PREFIX = re.compile(r"[A-Za-z0-9_.-]{1,64}(/[A-Za-z0-9_.-]{1,64}){0,7}")
 _MOST_FIELD_BYTES = 65_535
+LONGEST_TOPIC = 200
+"""Also keeps it under the 200 levels at which Mosquitto hangs up, on every topic's connection."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,7 +98,7 @@ def read_discovery_prefix(entry: Entry) -> str | None:
 
 def _read_host(entry: Entry) -> str:
     host = entry.text().strip()
-    if _HOST_NAME.fullmatch(host):
+    if HOST_NAME.fullmatch(host):
         return host
     try:
         return str(ipaddress.IPv6Address(host.removeprefix("[").removesuffix("]")))

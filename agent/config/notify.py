@@ -62,6 +62,6 @@ def _read_target(entry: Entry, index: int) -> Target:
 def _read_severities(entry: Entry) -> frozenset[Severity]:
     if not entry.given:
         return frozenset(_SEVERITIES)
-    if not (items := [entry] if isinstance(entry.value, str) else entry.items()):
+    if not (items := entry.one_or_more()):
         raise entry.error("is empty, so nothing would be sent. Name warning, critical or both.")
     return frozenset(item.choice(_SEVERITIES) for item in items)

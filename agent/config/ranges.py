@@ -17,7 +17,7 @@ def devices_in_range(group: Entry, most: int) -> Iterator[Entry]:
     place, span = group["range"], _read_span(group["range"], most)
     gaps = group["except"]
     left_out: set[int] = set()
-    for entry in [gaps] if isinstance(gaps.value, str) else gaps.items(most):
+    for entry in gaps.one_or_more(most):
         gap = _read_span(entry, most, whole_network=True)
         if gap.start >= span.stop or gap.stop <= span.start:
             raise entry.error(f"{entry.text()} lies outside the range. Correct or remove it.")

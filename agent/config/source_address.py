@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from agent.config.miner_address import MinerAddress, is_ip_address, parse_address
-from agent.config.mqtt import MqttSettings
+from agent.config.mqtt import LONGEST_TOPIC, MqttSettings
 from agent.config.ranges import SPAN
 from model.errors import InputError
 
@@ -24,8 +24,6 @@ WEB_PAGE = re.compile(
     r"(?is)https?://(?P<host>(?:.*@)?(?:\[[^\]]*\]|[^:/@]*))(?::(?P<port>[0-9]+))?(?:/[^@]*)?"
 )
 _PCI = re.compile(r"(?:([0-9a-f]{1,8}):)?([0-9a-f]{2}:[0-9a-f]{2}\.[0-7])")
-_LONGEST_TOPIC = 200
-"""Also keeps it under the 200 levels at which Mosquitto hangs up, on every topic's connection."""
 
 
 class MqttAddress(NamedTuple):
@@ -92,9 +90,9 @@ def pci_address(text: str) -> str | None:
 
 
 def _mqtt_address(topic: str, broker: MqttSettings | None) -> MqttAddress:
-    if topic.startswith("//") or not topic.isprintable() or not 0 < len(topic) < _LONGEST_TOPIC:
+    if topic.startswith("//") or not topic.isprintable() or not 0 < len(topic) < LONGEST_TOPIC:
         raise InputError(
-            f"An mqtt address holds only a topic, of under {_LONGEST_TOPIC} characters, "
+            f"An mqtt address holds only a topic, of under {LONGEST_TOPIC} characters, "
             "such as mqtt:tele/plug/SENSOR. The broker is given apart."
         )
     if "+" in topic or "#" in topic:

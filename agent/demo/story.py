@@ -14,6 +14,7 @@ import click
 from agent.config.file import load_config
 from agent.config.http import HttpSettings
 from agent.core.incident import Incident
+from agent.core.readings import Origin
 from agent.core.snapshot import Snapshot
 from agent.daemon.service import Daemon
 from agent.demo.broker import embedded_broker, subscription
@@ -139,16 +140,14 @@ def _readings(state: Snapshot) -> str:
     sensor, chip = _hottest(state, "measured"), _hottest(state, "estimated")
     if not (sensor and chip):
         return ""
-    return (
-        f"The hottest sensor reads {sensor[0]:.0f} °C, and the hottest chip is an estimated {chip[0]:.0f} °C."
-    )
+    return f"The hottest sensor reads {sensor:.0f} °C, and the hottest chip is an estimated {chip:.0f} °C."
 
 
-def _hottest(state: Snapshot, wanted: str) -> tuple[float, str] | None:
-    points = (
-        (float(value), name)
+def _hottest(state: Snapshot, wanted: Origin) -> float | None:
+    values = (
+        float(value)
         for board in state.boards
-        for name, origin, value in zip(board.names, board.origins, board.temperatures, strict=True)
+        for origin, value in zip(board.origins, board.temperatures, strict=True)
         if origin == wanted
     )
-    return max(points, default=None)
+    return max(values, default=None)

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from agent.config.headings import heading_of, letters, place_of, unnumbered
 from agent.logs.cards import cards_of
+from agent.logs.numbers import CELSIUS, WATTS
 from agent.logs.table import Header
 from model.board import Board
 from model.errors import InputError, suggest
@@ -57,8 +58,8 @@ _USUAL = {
     "vrm": (f"(gpu)?(vr|vrm)(vddc)?{_TEMP}", f"gpuvrm{_TEMP}1"),
     "asic": (f"(asic|chip)?{_TEMP}",),
 }
-_CELSIUS = ("", "c", "f", "k", "mc")
-_WATTS = ("", "w", "mw", "uw", "kw")
+_CELSIUS = ("", *CELSIUS)
+_WATTS = ("", *WATTS)
 _UNITS = {"power": _WATTS, "fan": ("", "rpm"), "memory_load": ("", "%")}
 
 

@@ -1,4 +1,4 @@
-"""What the reader of a logger's own form hands on."""
+"""The plain table into which a PC monitor's log, or an export of one value a row, is rewritten."""
 
 import csv
 import io

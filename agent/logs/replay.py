@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
 
@@ -29,8 +30,7 @@ from model.estimation.memory import NEVER
 from model.limits import Part
 
 SLOT = "0"
-_ORIGINS: tuple[Origin, ...] = ("measured", "derived", "estimated")
-_ORIGIN_OF_SIGMA = {POWER_SIGMA[origin]: origin for origin in _ORIGINS}
+_ORIGIN_OF_SIGMA = {POWER_SIGMA[origin]: origin for origin in get_args(Origin)}
 _RESTART_SECONDS = 3600.0
 
 
@@ -43,6 +43,8 @@ class Replayed:
 
 
 class _OneModel:
+    """In place of the daemon's models: one board's, compiled at once and kept in the user's cache."""
+
     def __init__(self, board: Board) -> None:
         home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
         folder = Path(home, "rigtherm", "models")

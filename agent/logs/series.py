@@ -86,7 +86,9 @@ def _is_header(header: Header) -> bool:
 def from_series(log: Plain, wanted: Columns) -> Plain | None:
     """None unless the log has one value a row."""
     head = log.head
-    if not re.search("(?i)value|state", head) or not _is_header(header := Table(head, _is_header).header):
+    if not re.search("(?i)value|state", head):
+        return None
+    if not _is_header(header := Table(head.split("\n"), _is_header).header):
         return None
     typed = {name: column for name, column in wanted.mapping.items() if column and name != "time"}
     value_column = header[_place(_VALUE, header) or 0]

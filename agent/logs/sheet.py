@@ -27,7 +27,7 @@ class Sheet:
 
     def __init__(
         self,
-        text: str | Sequence[str],
+        lines: Sequence[str],
         wanted: Columns,
         where: Mapping[str, str],
         compared: Mapping[str, str],
@@ -37,7 +37,7 @@ class Sheet:
         self._asked = {_WHERE + column: ("--where", column) for column in where}
         self._asked |= {COMPARED + name: (f"--compare {name}", column) for name, column in compared.items()}
         self._asked |= {_UNIT: ("--map unit", unit)} if unit else {}
-        table = Table(text, wanted.is_header)
+        table = Table(lines, wanted.is_header)
         if heading_of(self.mapping.get("power", "")).stem.isdecimal() and not self._wanted.is_header(
             table.header
         ):

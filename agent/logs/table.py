@@ -28,11 +28,10 @@ def _uncoloured(text: str) -> str:
 
 
 class Table:
-    """A log's text or lines as rows of cells. `is_header` tells whether a row names the needed columns."""
+    """A log's lines as rows of cells. `is_header` tells whether a row names the needed columns."""
 
-    def __init__(self, text: str | Sequence[str], is_header: Callable[[Header], bool]) -> None:
-        self._lines = _uncoloured(text).split("\n") if isinstance(text, str) else text
-        self._is_header = is_header
+    def __init__(self, lines: Sequence[str], is_header: Callable[[Header], bool]) -> None:
+        self._lines, self._is_header = lines, is_header
         self.skipped: Counter[str] = Counter()
         self._find_header(self._rank_names)
 

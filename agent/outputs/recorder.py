@@ -9,12 +9,10 @@ from pathlib import Path
 from urllib.parse import quote
 
 from agent.config.delimited import header_line
-from agent.config.record import RecordSettings, read_record_settings
+from agent.config.record import RecordSettings
 from agent.core.board_snapshot import BoardSnapshot
 from agent.core.clock import Moment
 from agent.core.snapshot import Snapshot
-
-__all__ = ["RecordSettings", "Recorder", "read_record_settings"]
 
 log = logging.getLogger(__name__)
 

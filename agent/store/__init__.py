@@ -1,1 +1,1 @@
-"""One SQLite file: active alerts, what has been learnt, and the events that wait to be sent."""
+"""Two SQLite files: one of alerts, what has been learnt and what waits to be sent, and one of the history."""

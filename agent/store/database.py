@@ -34,7 +34,9 @@ class Content:
     first: int = 0
     """The number of the oldest event that still waits."""
     dropped: int = 0
+    """How many events were lost to a full outbox, in all."""
     whole: bool = True
+    """It replaces the devices and events in the file, and is no mere change to them."""
     format: int = FORMAT
     records: dict[str, str] = field(default_factory=dict)
     """What belongs to no one device, as JSON. Format 1 has none."""

@@ -25,7 +25,9 @@ PATIENCE = 2.0
 """Seconds that an event waits for the disk."""
 RETRY_AFTER = 10.0
 DETAILS_WITHIN = 30.0
+"""Seconds, for a change of a device's memory that brings no event."""
 _RECEIPTS_WITHIN = 1.0
+"""Seconds until an event that the broker has taken leaves the file."""
 
 
 class Journal:

@@ -16,18 +16,17 @@ _SLOT_SECONDS = 1.9
 """Readings closer together share a slot, which keeps the hottest of them."""
 _EVENTS_OF_A_DEVICE = 50
 _EVENTS = 200
-SERIES = ("hottest", "sigma", "sensor", "power")
+_SERIES = ("hottest", "sigma", "sensor", "power")
 
 
 class DeviceHistory:
     def __init__(self) -> None:
         self.events: deque[Event] = deque(maxlen=_EVENTS_OF_A_DEVICE)
         self._times = np.zeros(_SLOTS)
-        self._values = np.zeros((_SLOTS, len(SERIES)), np.float32)
+        self._values = np.zeros((_SLOTS, len(_SERIES)), np.float32)
         self._count = 0
 
-    def add(self, state: Snapshot, unix_time: float, figures: Figures | None = None) -> None:
-        figures = figures or figures_of(state)
+    def add(self, state: Snapshot, unix_time: float, figures: Figures) -> None:
         row, last = (*figures[:3], figures.power), (self._count - 1) % _SLOTS
         if self._count and unix_time < self._times[last]:
             self._count = 0  # the clock went back
@@ -43,7 +42,7 @@ class DeviceHistory:
         order = np.arange(max(self._count - _SLOTS, 0), self._count) % _SLOTS
         return {
             "time": self._times[order].tolist(),
-            **dict(zip(SERIES, self._values[order].T.tolist(), strict=True)),
+            **dict(zip(_SERIES, self._values[order].T.tolist(), strict=True)),
         }
 
 

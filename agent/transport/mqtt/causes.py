@@ -96,6 +96,10 @@ def refused(reason: ReasonCode) -> LinkError:
     return (VersionError if reason.value == _BAD_VERSION else LinkError)(Cause.REFUSED, f"{said}. {remedy}")
 
 
+def refused_subscription(topic: str, reason: str) -> str:
+    return f"it refused a subscription to {topic} ({reason}). Let this user read there"
+
+
 def evicted(client_id: str, last: LinkError) -> LinkError:
     return LinkError(
         Cause.EVICTED,

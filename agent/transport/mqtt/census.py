@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable
 
 from agent.config.mqtt import MqttSettings
-from agent.transport.mqtt.causes import LinkError
+from agent.transport.mqtt.causes import LinkError, refused_subscription
 from agent.transport.mqtt.identity import passing_client_id
 from agent.transport.mqtt.link import open_link
 
@@ -55,7 +55,7 @@ class Census(threading.Thread):
             nonlocal heard_at
             heard_at = time.monotonic()
             if refusal:
-                self._complain(f"it refused a subscription to {topic} ({refusal}). Let this user read there")
+                self._complain(refused_subscription(topic, refusal))
 
         with open_link(self._settings, passing_client_id(self._settings), None) as link:
             link.listen(deliver, answered)

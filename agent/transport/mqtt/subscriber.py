@@ -7,6 +7,7 @@ from collections.abc import Callable
 from itertools import islice
 
 from agent.config.mqtt import MqttSettings
+from agent.transport.mqtt.causes import refused_subscription
 from agent.transport.mqtt.health import Health
 from agent.transport.mqtt.identity import passing_client_id
 from agent.transport.mqtt.link import KEEP_ALIVE, Link, open_link
@@ -50,7 +51,7 @@ class Subscriber(ReconnectingThread):
     def problem(self, topic: str) -> str:
         cause = str(self.health.error or "")
         if not cause and (reason := self._refused.get(topic)):
-            cause = f"it refused a subscription to {topic} ({reason}). Let this user read there"
+            cause = refused_subscription(topic, reason)
         return cause and f"MQTT broker {self._settings.address}: {cause}"
 
     def stop(self) -> None:

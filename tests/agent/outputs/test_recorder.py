@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
 
+from agent.config.record import RecordSettings, read_record_settings
 from agent.core.board_snapshot import BoardSnapshot
 from agent.core.snapshot import Power, Snapshot
 from agent.logs import read_log
-from agent.outputs.recorder import Recorder, RecordSettings, read_record_settings
+from agent.outputs.recorder import Recorder
 from model.errors import InputError
 from model.estimation.conditions import POWER_SIGMA, Conditions
 from model.files.board_file import load_board

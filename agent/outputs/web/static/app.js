@@ -1,5 +1,6 @@
 import { choose } from "./choices.js";
 import { deviceView } from "./device.js";
+import { request } from "./dom.js";
 import { fleetView } from "./fleet.js";
 import { clock, degrees } from "./format.js";
 import { incidentPanel } from "./incidents.js";
@@ -24,9 +25,7 @@ function showLost(isLost) {
 }
 
 async function ask(path) {
-  // The origin leaves out a login typed into the address, which fetch would refuse.
-  const address = new URL(path, location.origin + location.pathname);
-  const response = await fetch(address, { signal: AbortSignal.timeout(PATIENCE_MS) });
+  const response = await request(path, { signal: AbortSignal.timeout(PATIENCE_MS) });
   if (response.status === 404) return null;
   if (!response.ok) throw new Error(response.statusText);
   return response.json();

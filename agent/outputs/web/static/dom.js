@@ -23,3 +23,6 @@ export function keepingFocus(parent, children) {
   parent.replaceChildren(...children);
   if (focused) [...parent.querySelectorAll("a")].find((link) => link.href === focused)?.focus({ preventScroll: true });
 }
+
+/** The origin leaves out a login typed into the page's address, which fetch would refuse. */
+export const request = (path, options) => fetch(new URL(path, location.origin + location.pathname), options);

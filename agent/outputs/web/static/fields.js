@@ -1,4 +1,5 @@
 // The fields of one device's boards: fetched while its view is drawn, and read at any place.
+import { request } from "./dom.js";
 const PATIENCE_MS = 30000;
 const OLD_MS = 20000;
 
@@ -15,7 +16,7 @@ export function fieldsOf(name) {
       if (waiting.has(key) || document.hidden) return false;
       waiting.add(key);
       const path = `api/devices/${encodeURIComponent(name)}/field?${new URLSearchParams({ board: id, view })}`;
-      const reply = await fetch(new URL(path, location.origin + location.pathname), { signal: AbortSignal.timeout(PATIENCE_MS) })
+      const reply = await request(path, { signal: AbortSignal.timeout(PATIENCE_MS) })
         .then((response) => response.json())
         .catch(() => ({ error: "The field did not arrive." }));
       waiting.delete(key);

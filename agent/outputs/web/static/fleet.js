@@ -96,7 +96,7 @@ export function fleetView() {
     filters.draw(labels);
     const matching = devices.filter(matches);
     const names = new Set(matching.map((device) => device.name));
-    attention.draw((latest.attention ?? []).filter((each) => names.has(each.device)));
+    attention.draw(latest.attention.filter((each) => names.has(each.device)));
     map.element.hidden = !many && !(devices.length > 1 && planOf(labels).placed);
     if (!map.element.hidden) map.draw(latest, labels, (device) => names.has(device.name));
     list.draw(matching, latest, many);

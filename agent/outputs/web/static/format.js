@@ -21,7 +21,7 @@ export const degrees = () => (fahrenheit() ? "°F" : "°C");
 export const shown = (celsius) => (fahrenheit() ? 1.8 * celsius + 32 : celsius);
 
 /** A difference of temperatures, such as a sigma, in that unit. */
-export const shownDifference = (kelvin) => (fahrenheit() ? 1.8 * kelvin : kelvin);
+const shownDifference = (kelvin) => (fahrenheit() ? 1.8 * kelvin : kelvin);
 
 const digitsOf = (value, digits) => value.toFixed(digits).replace(/^-(?=[0.]*$)/, "").replace("-", "−");
 

@@ -1,6 +1,6 @@
 // A device's history card: the last minutes, or a longer span from the disk.
 import { chart, runs, ticksOver } from "./chart.js";
-import { html, quiet, svg } from "./dom.js";
+import { html, quiet, request, svg } from "./dom.js";
 import { degrees, figure, message, shown } from "./format.js";
 
 const [HOUR, DAY] = [3600, 86400];
@@ -127,7 +127,7 @@ export function historyCard(name) {
   async function load() {
     const asked = seconds;
     askedAt = performance.now();
-    const reply = await fetch(new URL(address("", asked), location.origin + location.pathname))
+    const reply = await request(address("", asked))
       .then((response) => (response.ok ? response.json() : null)).catch(() => null);
     if (asked !== seconds) return;
     [past, drawn] = [reply, null];

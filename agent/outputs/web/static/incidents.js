@@ -1,5 +1,5 @@
 // Incidents and mutes, above whichever view is open, with the buttons that change them.
-import { html, quiet } from "./dom.js";
+import { html, quiet, request } from "./dom.js";
 import { badge, duration, sentence } from "./format.js";
 
 const AT_FIRST = 3;
@@ -26,7 +26,7 @@ function scope({ devices, labels, kinds }) {
 /** Gives the daemon's reason for a refusal, else "". */
 async function post(action, body) {
   try {
-    const response = await fetch(new URL(`api/${action}`, location.origin + location.pathname), {
+    const response = await request(`api/${action}`, {
       method: "POST",
       headers: { "Content-Type": "application/json", "Rigtherm-Page": location.host },
       body: JSON.stringify(body),

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from agent.core.snapshot import Power, Snapshot
-from agent.outputs.web.history import DeviceHistory
+from agent.outputs.web.history import DeviceHistory, figures_of
 from tests.support.bench import Bench
 from tests.support.daemon import Daemon, get, rigtherm
 from tests.support.mosquitto import make_certificates
@@ -84,10 +84,8 @@ def test_password_and_tls_come_with_a_reload(tmp_path, bench):
 def test_history_is_bounded_and_keeps_a_gap():
     history = DeviceHistory()
     for step in range(1000):
-        history.add(
-            Snapshot("rig", step != 998, power=Power(step, "measured", "input") if step != 998 else None),
-            2.0 * step,
-        )
+        state = Snapshot("rig", step != 998, power=Power(step, "measured", "input") if step != 998 else None)
+        history.add(state, 2.0 * step, figures_of(state))
     series = history.series()
     assert series["time"] == list(range(1100, 2000, 2))
     np.testing.assert_equal(series["power"][-3:], [997, np.nan, 999])
