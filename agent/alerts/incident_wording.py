@@ -70,22 +70,32 @@ def of_group(trouble: str, machines: Sequence[Troubled], labels: Labels) -> str:
 
 def ended(incident: Incident, labels: Labels, troubled: Collection[str], muted: Collection[str]) -> str:
     """`troubled` has the devices that are part of another incident, and `muted` those with a muted alert."""
-    # A mute takes a machine out of its group, so the group's end says nothing of it.
-    names = [name for name in incident.devices if name not in muted] or incident.devices
-    others, unheard = sorted({*names} & {*troubled}), sorted({*incident.devices} - {*names})
-    over = f"no longer {_OF_MANY.get(incident.cause, 'have that alert')}"
-    over = "answer again" if incident.cause == OUTAGE else over.replace("no longer are", "are no longer")
-    sentence = (
-        f"{names[0]} is well again." if len(names) == 1 and not others else f"{_who(names, labels)} {over}."
-    )
-    if others:
-        sentence += f" Still in other trouble: {_named(others)}."
-    return sentence + (f" Muted, and still with an alert: {_named(unheard)}." if unheard else "")
+    # A mute or a reload takes a machine out of its incident, so the end says nothing of its health.
+    watched = labels.keys() & incident.devices
+    recovered = sorted(watched.difference(muted))
+    others = {*recovered}.intersection(troubled)
+    caveats = {
+        "Still in other trouble": others,
+        "Muted, and still with an alert": watched.intersection(muted),
+        "No longer watched here": {*incident.devices} - watched,
+    }
+    sentences = [f"{words}: {_named(sorted(names))}." for words, names in caveats.items() if names]
+    if len(recovered) == 1 and not others:
+        sentences.insert(0, f"{recovered[0]} is well again.")
+    elif recovered:
+        sentences.insert(0, f"{_who(recovered, labels)} {_over(incident.cause)}.")
+    return " ".join(sentences)
 
 
 def title(news: str, incident: Incident) -> str:
     who = incident.devices[0] if len(incident.devices) == 1 else f"{len(incident.devices)} machines"
     return f"{_TITLES[news].format(severity=incident.severity).capitalize()}: {who}"
+
+
+def _over(trouble: str) -> str:
+    if trouble == OUTAGE:
+        return "answer again"
+    return f"no longer {_OF_MANY.get(trouble, 'have that alert')}".replace("no longer are", "are no longer")
 
 
 def _clause(trouble: str, alerts: Sequence[Alert]) -> str:

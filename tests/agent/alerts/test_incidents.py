@@ -80,6 +80,21 @@ def test_a_muted_machine_is_not_told_as_recovered_with_its_group(muted, back):
     assert site.last == f"{back} Muted, and still with an alert: {', '.join(NAMES[:muted])}."
 
 
+@pytest.mark.parametrize(
+    ("count", "told"),
+    [
+        (1, "No longer watched here: m000."),
+        (3, "2 of 39 in rack 0 answer again. No longer watched here: m000."),
+    ],
+)
+def test_a_machine_that_left_the_configuration_is_not_told_as_recovered(monkeypatch, count, told):
+    site = Site()
+    site.run(30, NAMES[:count], [SILENT])
+    monkeypatch.delitem(LABELS, "m000")
+    assert site.run(30, NAMES[:count], []) == ["ended"]
+    assert site.last == told
+
+
 def test_a_group_names_what_it_shares():
     site = Site()
     site.run(30, NAMES[280:318], [SILENT])
