@@ -40,7 +40,8 @@ _TITLES = {
     "ended": "Resolved",
 }
 
-_Labels = Mapping[str, Mapping[str, str]]
+Labels = Mapping[str, Mapping[str, str]]
+"""Of every device, by its name."""
 
 
 def of_machine(machine: Troubled) -> str:
@@ -52,7 +53,7 @@ def of_machine(machine: Troubled) -> str:
     return f"{machine.name}: {'; '.join(clauses)}."
 
 
-def of_group(trouble: str, machines: Sequence[Troubled], labels: _Labels) -> str:
+def of_group(trouble: str, machines: Sequence[Troubled], labels: Labels) -> str:
     """Such as "38 of 40 in rack 7 went silent: a1, a2, a3 and 35 more." """
     if len(machines) == 1:
         return of_machine(machines[0])
@@ -67,25 +68,34 @@ def of_group(trouble: str, machines: Sequence[Troubled], labels: _Labels) -> str
     return sentence + (f" The worst is {_worst(hot).device}, {_reading(_worst(hot))}." if hot else "")
 
 
-def ended(incident: Incident, labels: _Labels, troubled: Collection[str]) -> str:
-    """`troubled` has the devices that are part of another incident."""
-    names, others = incident.devices, sorted({*incident.devices} & {*troubled})
-    if len(names) == 1:
-        return f"{names[0]} is well again."
-    over = (
-        "answer again"
-        if incident.cause == OUTAGE
-        else f"no longer {_OF_MANY.get(incident.cause, 'have that alert')}"
-    )
-    over = over.replace("no longer are", "are no longer")
-    return f"{_who(names, labels)} {over}." + (
-        f" Still in other trouble: {_named(others)}." if others else ""
-    )
+def ended(incident: Incident, labels: Labels, troubled: Collection[str], muted: Collection[str]) -> str:
+    """`troubled` has the devices that are part of another incident, and `muted` those with a muted alert."""
+    # A mute or a reload takes a machine out of its incident, so the end says nothing of its health.
+    watched = labels.keys() & incident.devices
+    recovered = sorted(watched.difference(muted))
+    others = {*recovered}.intersection(troubled)
+    caveats = {
+        "Still in other trouble": others,
+        "Muted, and still with an alert": watched.intersection(muted),
+        "No longer watched here": {*incident.devices} - watched,
+    }
+    sentences = [f"{words}: {_named(sorted(names))}." for words, names in caveats.items() if names]
+    if len(recovered) == 1 and not others:
+        sentences.insert(0, f"{recovered[0]} is well again.")
+    elif recovered:
+        sentences.insert(0, f"{_who(recovered, labels)} {_over(incident.cause)}.")
+    return " ".join(sentences)
 
 
 def title(news: str, incident: Incident) -> str:
     who = incident.devices[0] if len(incident.devices) == 1 else f"{len(incident.devices)} machines"
     return f"{_TITLES[news].format(severity=incident.severity).capitalize()}: {who}"
+
+
+def _over(trouble: str) -> str:
+    if trouble == OUTAGE:
+        return "answer again"
+    return f"no longer {_OF_MANY.get(trouble, 'have that alert')}".replace("no longer are", "are no longer")
 
 
 def _clause(trouble: str, alerts: Sequence[Alert]) -> str:
@@ -127,7 +137,7 @@ def _reading(alert: Alert) -> str:
     )
 
 
-def _who(names: Sequence[str], labels: _Labels) -> str:
+def _who(names: Sequence[str], labels: Labels) -> str:
     """By the narrowest label that they all share."""
     shared = set.intersection(*(set(labels.get(name, {}).items()) for name in names))
     if not shared:

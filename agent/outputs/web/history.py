@@ -18,7 +18,6 @@ _EVENTS = 200
 _SLOT = struct.Struct("=I3hf")
 """Tenths of a second since the first read, three temperatures in tenths of a kelvin, and the watts."""
 _UNKNOWN, _LONGEST = -(2**15), 2**32 / 10 - 1
-SERIES = ("hottest", "sigma", "sensor", "power")
 
 
 class DeviceHistory:
@@ -29,8 +28,7 @@ class DeviceHistory:
         self._slots = bytearray(_SLOTS * _SLOT.size)
         self._count, self._first, self._slot_began, self._hottest = 0, 0.0, -math.inf, math.nan
 
-    def add(self, state: Snapshot, unix_time: float, figures: Figures | None = None) -> None:
-        figures = figures or figures_of(state)
+    def add(self, state: Snapshot, unix_time: float, figures: Figures) -> None:
         if not (self._count and self._slot_began <= unix_time < self._first + _LONGEST):
             # Also when the clock has gone back.
             self._count, self._first, self._slot_began = 0, math.floor(unix_time), -math.inf
@@ -48,7 +46,7 @@ class DeviceHistory:
         slots = list(_SLOT.iter_unpack(self._slots))
         rows = [slots[number % _SLOTS] for number in range(max(self._count - _SLOTS, 0), self._count)]
         series = {"time": [self._first + row[0] / 10 for row in rows]}
-        for column, name in enumerate(SERIES[:3], 1):
+        for column, name in enumerate(("hottest", "sigma", "sensor"), 1):
             series[name] = [math.nan if row[column] == _UNKNOWN else row[column] / 10 for row in rows]
         return series | {"power": [row[4] for row in rows]}
 

@@ -1,6 +1,6 @@
 // A device's history card: the last minutes, or a longer span from the disk.
 import { chart, runs, ticksOver } from "./chart.js";
-import { html, quiet, svg } from "./dom.js";
+import { html, quiet, request, svg } from "./dom.js";
 import { degrees, figure, message, shown } from "./format.js";
 
 const [HOUR, DAY] = [3600, 86400];
@@ -127,7 +127,7 @@ export function historyCard(name) {
   async function load() {
     const asked = seconds;
     askedAt = performance.now();
-    const reply = await fetch(new URL(address("", asked), location.origin + location.pathname))
+    const reply = await request(address("", asked))
       .then((response) => (response.ok ? response.json() : null)).catch(() => null);
     if (asked !== seconds) return;
     [past, drawn] = [reply, null];
@@ -146,8 +146,8 @@ export function historyCard(name) {
     return [!past.complete && html("p", { class: "card alert warning" }, "The disk cannot be read, so only the latest is shown."), ...drawn];
   }
 
-  function draw(reply, limits, width) {
-    latest = [reply, limits, width];
+  function draw(reply, width) {
+    latest = [reply, width];
     if (!reply.history_kept) seconds = 0;
     if (seconds && performance.now() - askedAt > FRESH_MS) load();
     const buttons = Object.entries(SPANS).map(([label, span]) =>
@@ -159,7 +159,7 @@ export function historyCard(name) {
         html("span", { class: "quiet legend-hottest" }, `━ hottest point ± sigma${seconds ? "" : ", ╍ forecast"}`),
         html("span", { class: "quiet legend-sensor" }, "━ hottest sensor"),
         seconds > 0 && quiet("━ inlet")),
-      ...(seconds ? longer(width) : [chart(reply, limits, width)]),
+      ...(seconds ? longer(width) : [chart(reply, width)]),
     ].filter(Boolean));
     return card;
   }
