@@ -1,4 +1,4 @@
-"""Measures the tables of docs/accuracy.md afresh, and writes them into that page.
+"""Measures the tables of docs/method/accuracy.md afresh, and writes them into that page.
 
 Name some to run only those.
 """
@@ -9,7 +9,7 @@ import sys
 
 from tests.support.needs import ROOT
 
-PAGE = ROOT / "docs/accuracy.md"
+PAGE = ROOT / "docs/method/accuracy.md"
 TABLE = re.compile(r"(<!-- table: (\w+)\.(\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 

@@ -30,7 +30,7 @@ class LimitTable:
         return [rule for rule in (self.by_point.get(point), self.by_part.get(part), self.every_point) if rule]
 
 
-# Assumed, for parts whose board and hardware name none. docs/alerts.md gives the reasons.
+# Assumed, for parts whose board and hardware name none. docs/reference/alerts.md gives the reasons.
 DEFAULT_LIMITS = LimitTable(
     by_part={
         "die": Limits(100, 110),

@@ -32,10 +32,9 @@ NOT_RUN = (
     r"while sleep .*|do|done|jq .*|xargs -r set-power",
 )
 OWN_TESTS = {
-    "docs/acting.md": r"python3 cut-plug\.py .*",
-    "docs/grafana.md": r"(promtool|prometheus) .*",
-    "docs/metrics.md": r"(promtool|prometheus) .*",
-    "docs/mqtt.md": r"openssl .*",
+    "docs/reference/notifications.md": r"python3 cut-plug\.py .*",
+    "docs/reference/metrics.md": r"(promtool|prometheus) .*",
+    "docs/reference/mqtt.md": r"openssl .*",
 }
 """Pages whose scripts and foreign files other tests try, with the commands that those run."""
 _NO_COMMAND = re.compile(r"\S+ = |\w+://")
@@ -175,4 +174,4 @@ def test_a_wrong_example_or_link_is_noticed(reader):
         with pytest.raises(InputError):
             accept(reader, text)
     links = ("logs.md#times", "logs.md#nowhere", "nowhere.md", "#nowhere")
-    assert [broken("docs/setup.md", link) for link in links] == [False, True, True, True]
+    assert [broken("docs/reference/commands.md", link) for link in links] == [False, True, True, True]

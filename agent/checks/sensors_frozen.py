@@ -1,6 +1,6 @@
 """A loaded board whose sensors all stay exactly constant for longer than real ones do.
 
-`benchmarks/constancy.py` measures how long that is, and docs/alerts.md gives the margins.
+`benchmarks/constancy.py` measures how long that is, and docs/reference/alerts.md gives the margins.
 """
 
 from collections.abc import Iterator

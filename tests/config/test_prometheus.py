@@ -46,11 +46,13 @@ def test_each_rule_is_documented_and_tested_both_firing_and_quiet():
     tried = {(case["alertname"], "exp_alerts" in case) for test in tests for case in test["alert_rule_test"]}
     for rule in (each for each in group["rules"] if "alert" in each):
         assert {(rule["alert"], True), (rule["alert"], False)} <= tried
-        assert f"`{rule['alert']}`" in (ROOT / "docs/metrics.md").read_text()
+        assert f"`{rule['alert']}`" in (ROOT / "docs/reference/metrics.md").read_text()
 
 
 def test_every_kind_of_alert_is_joined_to_its_devices_labels():
-    kinds = re.findall(r"(?m)^\| `(\w+)` \| (?:warning|critical)", (ROOT / "docs/alerts.md").read_text())
+    kinds = re.findall(
+        r"(?m)^\| `(\w+)` \| (?:warning|critical)", (ROOT / "docs/reference/alerts.md").read_text()
+    )
     joined = re.findall(r'audible_alert\{kind="(\w+)"', (FOLDER / "rigtherm.rules.yml").read_text())
     assert set(joined) >= set(kinds) != set()
 

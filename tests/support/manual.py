@@ -10,7 +10,8 @@ from markdown_it import MarkdownIt
 from tests.support.needs import ROOT
 
 PAGES = [
-    path.relative_to(ROOT).as_posix() for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")))
+    path.relative_to(ROOT).as_posix()
+    for path in (ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md")))
 ]
 SHELL = ("", "sh", "bash", "shell")
 

@@ -62,7 +62,7 @@ def unreachable(error: Exception, settings: MqttSettings) -> LinkError:
             details = (
                 f" ({error.verify_message.rstrip('.')}). Make the CA again with `-addext "
                 "keyUsage=critical,keyCertSign`, and sign the broker's certificate with a subjectAltName, "
-                "as docs/mqtt.md shows"
+                "as docs/reference/mqtt.md shows"
             )
             return LinkError(Cause.NONCONFORMING, details, "mqtt_certificate")
         out_of_date = error.verify_code in _OUT_OF_DATE

@@ -55,7 +55,7 @@ def with_check(monkeypatch, check):
 
 
 def test_the_manuals_new_kind_of_alert_fires_and_resolves(tmp_path, monkeypatch):
-    [text] = [text for _, text in manual.blocks("docs/extending.md", "python") if "(Check)" in text]
+    [text] = [text for _, text in manual.blocks("CONTRIBUTING.md", "python") if "(Check)" in text]
     exec(text.replace("_HOLD = 30.0", "_HOLD = 0.1"), example := {})
     with_check(monkeypatch, example["FanOverspeed"])
     chip = add_chip(tmp_path / "sys", 0, "nct6775", "platform/nct6775.656", fan1_input=9000)

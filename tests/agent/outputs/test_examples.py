@@ -1,4 +1,4 @@
-"""Every example of docs/acting.md, as printed but for the broker's port."""
+"""Every example of docs/reference/notifications.md, as printed but for the broker's port."""
 
 import contextlib
 import json
@@ -31,7 +31,7 @@ def test_the_plug_is_cut_and_the_subscribers_are_told(tmp_path):
         program(needed)
     bench = Bench(tmp_path)
     with Mosquitto(tmp_path) as broker, Subscriber(broker) as seen:
-        page = (ROOT / "docs/acting.md").read_text().replace("1883", str(broker.port))
+        page = (ROOT / "docs/reference/notifications.md").read_text().replace("1883", str(broker.port))
         config, script, by_hand, shell, python = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)
         (tmp_path / "cut-plug.py").write_text(script)
         device = bench.device | {"name": "s19-a"}

@@ -1,4 +1,4 @@
-"""Other people's results. docs/accuracy.md names the sources."""
+"""Other people's results. docs/method/accuracy.md names the sources."""
 
 import csv
 import json

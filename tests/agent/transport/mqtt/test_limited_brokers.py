@@ -100,5 +100,7 @@ def test_strict_checks_are_named_as_the_cause(tmp_path, monkeypatch):
 
 
 def test_the_manuals_certificates_pass_them(tmp_path, monkeypatch):
-    (recipe,) = re.findall(r"```sh\n(openssl.*?)```", (ROOT / "docs/mqtt.md").read_text(), re.DOTALL)
+    (recipe,) = re.findall(
+        r"```sh\n(openssl.*?)```", (ROOT / "docs/reference/mqtt.md").read_text(), re.DOTALL
+    )
     assert open_strictly(tmp_path, monkeypatch, recipe.replace("DNS:broker.lan", "IP:127.0.0.1"))
