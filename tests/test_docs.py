@@ -29,10 +29,8 @@ NOT_RUN = (
     r"(sudo )?(python3 -m venv|\S*pip install) .*|\. \S+/bin/activate",
     r"\./dev (test|lint|bench)\b.*",
     r"(head|echo) .*",
-    r"while sleep .*|do|done|jq .*|xargs -r set-power",
 )
 OWN_TESTS = {
-    "docs/reference/notifications.md": r"python3 cut-plug\.py .*",
     "docs/reference/metrics.md": r"(promtool|prometheus) .*",
     "docs/reference/mqtt.md": r"openssl .*",
 }

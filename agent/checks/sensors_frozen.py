@@ -1,6 +1,7 @@
 """A loaded board whose sensors all stay exactly constant for longer than real ones do.
 
-`benchmarks/constancy.py` measures how long that is, and docs/reference/alerts.md gives the margins.
+`benchmarks/constancy.py` measures how long that is. The margins are wide, since its logs hold few miners and
+none in a room of constant temperature.
 """
 
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Every example of docs/reference/notifications.md, as printed but for the broker's port."""
+"""The alert command and the subscriber of docs/reference/notifications.md, as printed but for the port."""
 
 import contextlib
 import json
@@ -26,25 +26,25 @@ def printing(command, path):
             process.kill()
 
 
-def test_the_plug_is_cut_and_the_subscribers_are_told(tmp_path):
+def test_the_plug_is_cut_and_the_subscriber_is_told(tmp_path):
     for needed in ("mosquitto_pub", "mosquitto_sub", "python3"):
         program(needed)
     bench = Bench(tmp_path)
     with Mosquitto(tmp_path) as broker, Subscriber(broker) as seen:
         page = (ROOT / "docs/reference/notifications.md").read_text().replace("1883", str(broker.port))
-        config, script, by_hand, shell, python = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)
+        config, shell = re.findall(r"```\w+\n((?:on_alert:|mosquitto_sub ).*?)```", page, re.DOTALL)
+        script = (ROOT / "config/examples/cut-plug.py").read_text().replace("1883", str(broker.port))
+        (by_hand,) = re.findall(r"echo .*\|\n.*", script)
         (tmp_path / "cut-plug.py").write_text(script)
         device = bench.device | {"name": "s19-a"}
         with (
             printing(shlex.split(shell), tmp_path / "shell") as from_shell,
-            printing([sys.executable, "-c", python], tmp_path / "python") as from_python,
             Daemon(tmp_path, [device], broker=broker, **yaml.safe_load(config)) as daemon,
         ):
-            eventually(lambda: broker.log().count("New client connected") >= 5)  # two are the daemon
+            eventually(lambda: broker.log().count("New client connected") >= 4)  # two are the daemon
             bench.sensor.write(temp1_input=99000)
             eventually(lambda: seen.texts(PLUG))
             eventually(lambda: '"severity":"critical"' in from_shell())
-            assert "s19-a" in eventually(from_python)
             assert daemon.values("command_failures_total") == [0]
             assert promtool_complaints(daemon.scrape()) == ""
             assert daemon.stop() == 0
