@@ -20,6 +20,7 @@ from tests.support.sysfs import add_chip, add_radeon
 
 _ADDRESS = re.compile(r"192\.0\.2\.\d+")
 _OWN_SOURCE = re.compile(r"(miner://)?([^/@]*@)?127\.0\.0\.1:\d+\?http=\d+|hwmon:.*|mqtt:.*|host:")
+_TAKE_NO_SOURCE = ("--mqtt", "--out", "-o", "-c", "--unit", "--notify", "--listen")
 
 
 def _card_log(path):
@@ -151,7 +152,7 @@ class Reader(ExitStack):
 
     def _require_own_sources(self, words):
         for before, word in pairwise(["", *words]):
-            if not word.startswith("-") and before not in ("--mqtt", "--out", "-o", "-c", "--unit"):
+            if not word.startswith("-") and before not in _TAKE_NO_SOURCE:
                 assert _OWN_SOURCE.fullmatch(word), f"{word}: write addresses as 192.0.2.x"
 
     def _localise(self, path):
