@@ -1,4 +1,5 @@
 import os
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
@@ -12,6 +13,12 @@ settings.load_profile("quick")
 @pytest.fixture(autouse=True, scope="session")
 def private_cache(tmp_path_factory):
     os.environ["XDG_CACHE_HOME"] = str(tmp_path_factory.mktemp("cache"))
+
+
+@pytest.fixture(autouse=True)
+def no_installed_service(monkeypatch):
+    """A command without -c must not find the configuration of a service on this computer."""
+    monkeypatch.setattr("agent.cli.options.SERVICE_CONFIG", Path(os.devnull))
 
 
 @pytest.hookimpl(wrapper=True)

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from agent.cli.options import USUAL_CONFIG, config_or_usual, optional_config, shard_options
+from agent.cli.options import DEFAULT_CONFIG_HELP, config_or_usual, optional_config, shard_options
 from agent.cli.status_client import Client, Json, NotFoundError
 from agent.config.http import HttpSettings
 from agent.config.shard import Shard, parse_shard, shard_of
@@ -92,7 +92,7 @@ class Daemons:
 def with_daemons(command: Callable[..., None]) -> Callable[..., None]:
     """Adds the options that find the daemon, and passes `Daemons` as the first argument."""
 
-    @optional_config(help=f"The daemon's configuration. Default: {USUAL_CONFIG}, if it is here.")
+    @optional_config(help=f"The daemon's configuration. {DEFAULT_CONFIG_HELP}")
     @shard_options
     @click.option("--url", metavar="URL", help=f"Its address. Default: http://{HttpSettings().address}.")
     @wraps(command)

@@ -13,13 +13,17 @@ from model.errors import InputError
 
 optional_config = partial(click.option, "-c", "--config", "config_path", type=click.Path(path_type=Path))
 USUAL_CONFIG = Path("rigtherm.yaml")
+SERVICE_CONFIG = Path("/etc/rigtherm/config.yaml")
+DEFAULT_CONFIG_HELP = f"Default: {USUAL_CONFIG} in this folder, or else {SERVICE_CONFIG}."
 
 _Command = TypeVar("_Command", bound=Callable[..., None])
 
 
 def config_or_usual(path: Path | None, url: str | None = None) -> Path | None:
-    """The working folder's configuration, unless another or a daemon's address is given."""
-    return USUAL_CONFIG if path is None and url is None and os.path.isfile(USUAL_CONFIG) else path  # noqa: PTH113 (Path's form may raise)
+    """The working folder's configuration or else the service's, unless another or an address is given."""
+    if path is not None or url is not None:
+        return path
+    return next(filter(os.path.isfile, (USUAL_CONFIG, SERVICE_CONFIG)), None)
 
 
 def _required_config(context: click.Context, option: click.Parameter, typed: Path | None) -> Path:
@@ -28,9 +32,7 @@ def _required_config(context: click.Context, option: click.Parameter, typed: Pat
     raise click.MissingParameter(f"There is no {USUAL_CONFIG} in this folder; `rigtherm init` writes one.")
 
 
-config_option = optional_config(
-    callback=_required_config, help=f"The configuration. Default: {USUAL_CONFIG}."
-)
+config_option = optional_config(callback=_required_config, help=f"The configuration. {DEFAULT_CONFIG_HELP}")
 
 
 def _shard(context: click.Context, option: click.Parameter, typed: str | None) -> Shard | None:

@@ -6,7 +6,7 @@ from urllib.parse import quote
 
 import click
 
-from agent.cli.options import USUAL_CONFIG, config_or_usual, optional_config, shard_options
+from agent.cli.options import DEFAULT_CONFIG_HELP, config_or_usual, optional_config, shard_options
 from agent.cli.status_client import Client
 from agent.cli.status_table import device_view, fleet_view, show
 from agent.cli.terminal import print_json
@@ -18,9 +18,7 @@ from model.errors import InputError, suggest
 
 @click.command("status", short_help="Show what a running daemon sees, worst first.")
 @click.argument("device", required=False)
-@optional_config(
-    help=f"The daemon's configuration, for its address and password. Default: {USUAL_CONFIG}, if it is here."
-)
+@optional_config(help=f"The daemon's configuration, for its address and password. {DEFAULT_CONFIG_HELP}")
 @shard_options
 @click.option("--url", metavar="URL", help=f"The daemon's address. Default: http://{HttpSettings().address}.")
 @click.option("--json", "as_json", is_flag=True, help="Print the answer of the JSON API.")

@@ -13,10 +13,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from agent.cli.status_client import Client, reachable
+import click
+
+from agent.cli.status_client import Client
 from agent.config.devices import DeviceConfig
 from agent.config.file import Config
-from agent.config.http import HttpSettings
 from agent.config.mqtt import MqttSettings
 from agent.core.clock import Moment
 from agent.core.learnt import Learnt
@@ -56,7 +57,7 @@ class _NoModels:
 async def try_everything(config: Config) -> list[Finding]:
     feeds, turns = Feeds(lambda: config.interval), asyncio.Semaphore(_DEVICES_AT_ONCE)
     own = [asyncio.to_thread(_try_broker, config.mqtt)] if config.mqtt else []
-    own += [asyncio.to_thread(_try_port, config.http), asyncio.to_thread(_try_folder, config.state_dir)]
+    own += [asyncio.to_thread(_try_port, config), asyncio.to_thread(_try_folder, config.state_dir)]
     try:
         devices, others = await asyncio.gather(
             asyncio.gather(*(_try_device(device, feeds, turns) for device in config.devices)),
@@ -145,24 +146,26 @@ def _try_broker(settings: MqttSettings) -> Finding:
     return Finding(True, subject, "it accepts the connection. The right to publish was not tried")
 
 
-def _try_port(settings: HttpSettings) -> Finding:
+def _try_port(config: Config) -> Finding:
+    settings = config.http
     subject = f"HTTP {settings.address}"
     family = socket.AF_INET6 if ":" in settings.host else socket.AF_INET
     try:
         socket.create_server((settings.host, settings.port), family=family).close()
     except (OSError, UnicodeError) as error:
         code = getattr(error, "errno", None) or 0
-        if code == errno.EADDRINUSE and _is_rigtherm(settings):
+        if code == errno.EADDRINUSE and _is_rigtherm(config):
             return Finding(True, subject, "a running rigtherm serves it")
         cause = os.strerror(code) if code > 0 else "the name is not known"
         return Finding(False, subject, f"{cause}. Choose another address with `http: {{listen: ...}}`")
     return Finding(True, subject, "free")
 
 
-def _is_rigtherm(settings: HttpSettings) -> bool:
+def _is_rigtherm(config: Config) -> bool:
     try:
-        return b"rigtherm_" in Client(reachable(settings.host), settings.port).ask("/metrics", 1 << 16)[1]
-    except (OSError, http.client.HTTPException):
+        client = Client.from_config(config.path, config.shard, config.listen)
+        return b"rigtherm_" in client.ask("/metrics", 1 << 16)[1]
+    except (OSError, http.client.HTTPException, click.ClickException):
         return False
 
 
