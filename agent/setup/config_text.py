@@ -12,22 +12,23 @@ from agent.setup.survey import Found
 from agent.sources.values import printable
 
 NOTIFY_FILE = "notify.url"
+MQTT_PASSWORD_FILE = "mqtt-password"
+HTTP_PASSWORD_FILE, CERTIFICATE_FILE, KEY_FILE = "http-password", "http.pem", "http.key"
 
 
 def password_file(device: str) -> str:
     return f"{device}.password"
 
 
-def config_text(devices: Mapping[str, Found], broker: MqttSettings | None, *, notify: bool = False) -> str:
+def config_text(
+    devices: Mapping[str, Found], broker: MqttSettings | None, http: HttpSettings, *, notify: bool = False
+) -> str:
     lines = [
         "# Boards and limits are found by themselves. After a change, run `rigtherm check --live -c FILE`.",
         f"format: {CONFIG_FORMAT}",
         "interval: 5 s",
-        f'http: {{listen: "{HttpSettings().address}"}}   # 0.0.0.0 lets other computers read the metrics',
-        "# Alerts are published to this broker. A login takes `username` and `password_file`."
-        if broker
-        else "# To publish alerts, name an MQTT broker:",
-        f"mqtt: {{host: {_quoted(broker.host)}, port: {broker.port}}}" if broker else "# mqtt: 127.0.0.1",
+        *_http_lines(http),
+        *_mqtt_lines(broker),
         "# Messages go to this Apprise URL. Try it with `rigtherm notify-test`."
         if notify
         else "# For messages on your phone, name an Apprise URL:",
@@ -48,6 +49,30 @@ def config_text(devices: Mapping[str, Found], broker: MqttSettings | None, *, no
         "    # limits: {die: {warning: 85, critical: 95}}",
     ]
     return "\n".join(lines) + "\n"
+
+
+def _http_lines(http: HttpSettings) -> list[str]:
+    if http.on_loopback:
+        return [f'http: {{listen: "{http.address}"}}   # 0.0.0.0 lets other computers read the metrics']
+    return [
+        "# Other computers can reach the page and the metrics, with the password and over HTTPS.",
+        "http:",
+        f'  listen: "{http.address}"',
+        f"  password_file: {HTTP_PASSWORD_FILE}",
+        f"  tls: {{certificate_file: {CERTIFICATE_FILE}, key_file: {KEY_FILE}}}",
+    ]
+
+
+def _mqtt_lines(broker: MqttSettings | None) -> list[str]:
+    if broker is None:
+        return ["# To publish alerts, name an MQTT broker:", "# mqtt: 127.0.0.1"]
+    login = ""
+    if broker.username:
+        login = f", username: {_quoted(broker.username)}, password_file: {MQTT_PASSWORD_FILE}"
+    return [
+        "# Alerts are published to this broker. A login takes `username` and `password_file`.",
+        f"mqtt: {{host: {_quoted(broker.host)}, port: {broker.port}{login}}}",
+    ]
 
 
 def summary(device: Found) -> str:

@@ -82,6 +82,10 @@ def read_broker(typed: str) -> MqttSettings:
         address = parse_address(f"//{typed}")
     except InputError:
         address = None
-    if address is None or address.login or address.http_port or address.power_port:
-        raise InputError("--mqtt takes HOST[:PORT], such as 192.0.2.5. A login goes in the configuration.")
-    return MqttSettings(address.host, address.api_port or 1883)
+    if address is None or address.http_port or address.power_port:
+        raise InputError("--mqtt takes [USER:PASSWORD@]HOST[:PORT], such as 192.0.2.5.")
+    if not (login := address.login):
+        return MqttSettings(address.host, address.api_port or 1883)
+    if not all(part and part.isprintable() for part in (login.username, login.password.reveal())):
+        raise InputError("--mqtt: a login needs a user name and a password, in printable text. Retype it.")
+    return MqttSettings(address.host, address.api_port or 1883, login.username, login.password)

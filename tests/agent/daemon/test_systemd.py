@@ -1,5 +1,6 @@
 import json
 import os
+import shlex
 import socket
 import subprocess
 import sys
@@ -7,6 +8,8 @@ import uuid
 
 import pytest
 
+from agent.config.file import load_config
+from agent.config.shard import Shard
 from agent.daemon.systemd import notify, watchdog_period
 from tests.support.needs import ROOT, program
 
@@ -45,17 +48,42 @@ def test_watchdog_period(monkeypatch, timeout, process, period):
     assert watchdog_period() == period
 
 
-def analyze(tmp_path, *arguments):
-    unit = tmp_path / "rigtherm.service"
-    shipped = (ROOT / "systemd/rigtherm.service").read_text()
+def analyze(tmp_path, *arguments, name="rigtherm.service"):
+    unit = tmp_path / name
+    shipped = (ROOT / "systemd" / name.replace("@1-4", "@")).read_text()
     # `verify` wants the program to exist.
     unit.write_text(shipped.replace("/opt/rigtherm/bin/rigtherm", sys.executable))
     return subprocess.run([program("systemd-analyze"), *arguments, unit], capture_output=True, text=True)
 
 
-def test_the_unit_is_valid(tmp_path):
-    result = analyze(tmp_path, "verify", "--recursive-errors=no")
+@pytest.mark.parametrize("name", ["rigtherm.service", "rigtherm@1-4.service"])
+def test_the_unit_is_valid(tmp_path, name):
+    result = analyze(tmp_path, "verify", "--recursive-errors=no", name=name)
     assert (result.returncode, result.stderr) == (0, "")
+
+
+def settings(name):
+    return [line for line in (ROOT / "systemd" / name).read_text().splitlines() if line[:1] not in ("", "#")]
+
+
+def test_the_template_is_the_unit_with_a_shard():
+    suffixes = {"Description": ", shard %I", "ExecStart": " --shard %I"}
+    plain = [line + suffixes.get(line.partition("=")[0], "") for line in settings("rigtherm.service")]
+    own = ("Conflicts=%p.service", "After=%p.service", "ExecStartPre=")
+    assert [line for line in settings("rigtherm@.service") if not line.startswith(own)] == plain
+
+
+@pytest.mark.parametrize("ran_before", [False, True])
+def test_shard_1_has_the_state_of_the_plain_unit_unless_it_has_its_own(tmp_path, monkeypatch, ran_before):
+    state, config = tmp_path / "rigtherm", tmp_path / "config.yaml"
+    (state / "shard-1" if ran_before else state).mkdir(parents=True)
+    config.write_text("devices: [{name: a, source: 'host:'}]")
+    monkeypatch.setenv("STATE_DIRECTORY", str(state))
+    (line,) = (line for line in settings("rigtherm@.service") if line.startswith("ExecStartPre=-"))
+    for _ in range(2):
+        subprocess.run(shlex.split(line.partition("=-")[2].replace("%S", str(tmp_path))), check=True)
+    first, second = (load_config(config, Shard(index, 2)).state_dir.resolve() for index in (1, 2))
+    assert (first, second) == (state / "shard-1" if ran_before else state, state / "shard-2")
 
 
 def test_the_unit_is_hardened_but_sees_sensors_and_the_network(tmp_path):
