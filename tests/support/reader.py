@@ -41,6 +41,7 @@ def _home_assistant_history(path):
 FILES = {
     r"history\.csv": _home_assistant_history,
     r"GPU-Z Sensor Log\.txt|today\.csv": _card_log,
+    r"state/logs/\S+": lambda p: p.write_text("time,power,tmp1" + "".join(f"\n{t},52,50" for t in range(20))),
     r"miners\.txt": lambda path: path.write_text("192.0.2.20\n192.0.2.21\n"),
     r"bench\.board\.yaml": lambda path: shutil.copy(ROOT / "config/examples/bench.board.yaml", path),
     r"[\w-]+[.-]password": lambda path: path.write_text("secret\n"),
@@ -67,6 +68,7 @@ class Reader(ExitStack):
         for pattern, make in FILES.items():
             for found in re.finditer(pattern, text):
                 if not (self.folder / found[0]).exists():
+                    (self.folder / found[0]).parent.mkdir(parents=True, exist_ok=True)
                     make(self.folder / found[0])
 
     def copy(self, words):
