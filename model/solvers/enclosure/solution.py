@@ -1,5 +1,9 @@
 """The temperature in a heated zone, settled or some time after switching on at ambient.
 
+    c dT/dt = kx Txx + ky Tyy + kz Tzz + W − U (T − T_inlet)
+
+W is the power per volume. U is the capacity rate of the ventilation, per volume.
+
 Heat made at one moment dies away as the product of three cooling slabs and of exp(−U t/c). Integrating that
 over time gives the triple eigenfunction series, from three single ones that converge fast.
 """
