@@ -6,7 +6,7 @@ rule_files:
   - rigtherm.rules.yml
 
 # Without an Alertmanager, alerts show in Prometheus and reach nobody.
-# alerting: {alertmanagers: [{static_configs: [{targets: ["127.0.0.1:9093"]}]}]}
+alerting: {alertmanagers: [{static_configs: [{targets: ["127.0.0.1:9093"]}]}]}
 
 scrape_configs:
   - job_name: rigtherm  # the rules and the fleet dashboard look for this name
