@@ -30,6 +30,7 @@ NOT_RUN = (
     r"(sudo )?(python3 -m venv|\S*pip install) .*|\. \S+/bin/activate",
     r"\./dev (test|lint|bench)\b.*",
     r"(head|echo) .*",
+    r"(docker|kubectl) .*|(mkdir|cp|cd) .*(~/farm|site|\.env).*",  # CI builds no image
 )
 OWN_TESTS = {
     "docs/reference/metrics.md": r"(promtool|prometheus) .*",

@@ -43,6 +43,7 @@ FILES = {
     r"GPU-Z Sensor Log\.txt|today\.csv": _card_log,
     r"state/logs/\S+": lambda p: p.write_text("time,power,tmp1" + "".join(f"\n{t},52,50" for t in range(20))),
     r"miners\.txt": lambda path: path.write_text("192.0.2.20\n192.0.2.21\n"),
+    r"miners\.csv": lambda path: path.write_text("address\n192.0.2.20\n"),
     r"bench\.board\.yaml": lambda path: shutil.copy(ROOT / "config/examples/bench.board.yaml", path),
     r"[\w-]+[.-]password": lambda path: path.write_text("secret\n"),
     r"(ca|server|client)\.(pem|key)": lambda path: make_certificates(path.parent),
