@@ -7,6 +7,7 @@ x-service: &service
   # Only Grafana and the broker's port 1884 listen beyond loopback, each with a password.
   network_mode: host
   restart: always
+  stop_grace_period: 15s
   cap_drop: [ALL]
   security_opt: [no-new-privileges]
   logging: {driver: json-file, options: {max-size: 20m}}
@@ -22,7 +23,6 @@ services:
     # Reaps what an alert command leaves behind.
     init: true
     read_only: true
-    stop_grace_period: 15s
     depends_on: [mosquitto]
     volumes:
       - ./site:/etc/rigtherm:ro,z
