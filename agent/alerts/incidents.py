@@ -6,7 +6,7 @@ one too. A machine's silence is grouped apart from its other alerts, so an outag
 
 import uuid
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Set
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -81,6 +81,14 @@ class Incidents:
         for record in self.records:
             record.acknowledged |= record.id == incident_id
         return any(record.id == incident_id for record in self.records)
+
+    def hand_over(self, moved: Set[str]) -> None:
+        """Another shard has these devices now, so it is not for this one to call them well."""
+        self.records = [each for each in self.records if not (each.members and each.members <= moved)]
+        for record in self.records:
+            record.members -= moved
+            if record.told and (left := tuple(name for name in record.told.devices if name not in moved)):
+                record.told = replace(record.told, devices=left)
 
     def update(
         self, troubled: Collection[Troubled], muted: Collection[str], labels: Labels, now: Moment

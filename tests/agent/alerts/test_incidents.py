@@ -69,6 +69,16 @@ def test_200_that_go_silent_and_return_are_two_messages(spread):
     assert site.last == "200 of 400 in site shed answer again."
 
 
+def test_a_machine_that_moves_to_another_shard_is_not_called_well():
+    site = Site()
+    assert site.run(30, NAMES[0], heat()) + site.run(30, NAMES[1:6], [SILENT]) == ["opened"] * 2
+    site.restart()
+    site.incidents.hand_over(set(NAMES[:3]))
+    assert site.run(60, NAMES[:3], []) == []
+    assert site.run(60, NAMES[3:6], []) == ["ended"]
+    assert site.told[-1].incident.devices == tuple(NAMES[3:6])
+
+
 def test_a_group_names_what_it_shares():
     site = Site()
     site.run(30, NAMES[280:318], [SILENT])
