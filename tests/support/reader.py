@@ -20,6 +20,7 @@ from tests.support.sysfs import add_chip, add_radeon
 
 _ADDRESS = re.compile(r"192\.0\.2\.\d+")
 _OWN_SOURCE = re.compile(r"(miner://)?([^/@]*@)?127\.0\.0\.1:\d+\?http=\d+|hwmon:.*|mqtt:.*|host:")
+_TAKE_NO_SOURCE = ("--mqtt", "--out", "-o", "-c", "--unit", "--notify", "--listen")
 
 
 def _card_log(path):
@@ -40,7 +41,9 @@ def _home_assistant_history(path):
 FILES = {
     r"history\.csv": _home_assistant_history,
     r"GPU-Z Sensor Log\.txt|today\.csv": _card_log,
+    r"state/logs/\S+": lambda p: p.write_text("time,power,tmp1" + "".join(f"\n{t},52,50" for t in range(20))),
     r"miners\.txt": lambda path: path.write_text("192.0.2.20\n192.0.2.21\n"),
+    r"miners\.csv": lambda path: path.write_text("address\n192.0.2.20\n"),
     r"bench\.board\.yaml": lambda path: shutil.copy(ROOT / "config/examples/bench.board.yaml", path),
     r"[\w-]+[.-]password": lambda path: path.write_text("secret\n"),
     r"(ca|server|client)\.(pem|key)": lambda path: make_certificates(path.parent),
@@ -66,6 +69,7 @@ class Reader(ExitStack):
         for pattern, make in FILES.items():
             for found in re.finditer(pattern, text):
                 if not (self.folder / found[0]).exists():
+                    (self.folder / found[0]).parent.mkdir(parents=True, exist_ok=True)
                     make(self.folder / found[0])
 
     def copy(self, words):
@@ -151,7 +155,7 @@ class Reader(ExitStack):
 
     def _require_own_sources(self, words):
         for before, word in pairwise(["", *words]):
-            if not word.startswith("-") and before not in ("--mqtt", "--out", "-o", "-c", "--unit"):
+            if not word.startswith("-") and before not in _TAKE_NO_SOURCE:
                 assert _OWN_SOURCE.fullmatch(word), f"{word}: write addresses as 192.0.2.x"
 
     def _localise(self, path):
