@@ -26,7 +26,8 @@ from tests.support.reader import Reader
 NOT_RUN = (
     r"(sudo )?(systemctl|journalctl|systemd-analyze|apt|apt-get) .*",
     r"sudo (install|cp|mkdir) .*|sudoedit .*",
-    r"sudo (ln|rm|cat|nano|env \S+ uv|rigtherm (status|check|notify-test))\b.*|ssh .*",  # on an installed service
+    r"sudo (ln|rm|cat|nano|env \S+ uv|rigtherm (status|check|notify-test))\b.*",
+    r"ssh .*",  # on an installed service
     r"(sudo )?(python3 -m venv|\S*pip install) .*|\. \S+/bin/activate",
     r"\./dev (test|lint|bench)\b.*",
     r"(head|echo) .*",

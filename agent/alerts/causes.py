@@ -3,10 +3,9 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from agent.core.alert import Alert
+from agent.core.alert import LOSS_OF_COOLING, Alert
 
 HEAT, OUTAGE = "overheat", "source_down"
-LOSS_OF_COOLING = ("fan_stopped", "fan_slow", "cooling_degraded")
 _LIKELIEST_FIRST = (*LOSS_OF_COOLING, HEAT, "board_lost", "too_cold", OUTAGE, "board_hot", "chip_hot")
 WARNING, CRITICAL, CRITICAL_HEAT = 1, 2, 3
 

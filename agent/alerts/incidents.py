@@ -15,7 +15,6 @@ from agent.alerts.causes import (
     CRITICAL,
     CRITICAL_HEAT,
     HEAT,
-    LOSS_OF_COOLING,
     OUTAGE,
     Troubled,
     by_likelihood,
@@ -23,7 +22,7 @@ from agent.alerts.causes import (
     urgency_of,
 )
 from agent.alerts.incident_wording import Labels
-from agent.core.alert import Severity
+from agent.core.alert import LOSS_OF_COOLING, Severity
 from agent.core.clock import Moment
 from agent.core.incident import Incident, Notice
 

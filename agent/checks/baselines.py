@@ -10,6 +10,8 @@ from agent.core.board_snapshot import BoardSnapshot, Review
 from agent.core.snapshot import Snapshot
 from model.compiled import CompiledModel
 
+SIGMA_PER_MAD = 1.4826
+"""Of a normal distribution: its standard deviation over its median absolute deviation."""
 IMPROVING = 12 * 3600.0
 """Seconds over which a baseline of the cooling follows an improvement."""
 BY_POWER = {"measured": 0.1, "derived": 0.15, "estimated": 0.4}

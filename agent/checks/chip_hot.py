@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from agent.checks.base import Check
+from agent.checks.baselines import SIGMA_PER_MAD
 from agent.core.board_snapshot import Comparison
 from agent.core.observation import KeyStates, Observation
 from agent.core.snapshot import Snapshot
@@ -38,7 +39,7 @@ class ChipHot(Check):
         filled = np.where(read, residuals, np.median(residuals[read]))
         # A chip's place is often assumed, so it must stand out in the chain as well as on the board.
         excess = residuals - np.median(filled[near], axis=2).max(axis=0)
-        scatter = 1.4826 * np.median(np.abs(excess[read] - np.median(excess[read])))
+        scatter = SIGMA_PER_MAD * np.median(np.abs(excess[read] - np.median(excess[read])))
         bound = max(_LEAST_EXCESS, _SCATTERS * float(scatter))
         # A dead chip that still reports is as warm as the rest, though the model gives it no power.
         hot = (excess >= bound) & (readings >= np.median(readings[read]) + bound / 2)

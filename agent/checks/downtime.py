@@ -6,14 +6,13 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from agent.checks.base import Check, firing
+from agent.core.alert import HEAT_KINDS, LOSS_OF_COOLING
 from agent.core.learnt import Learnt
 from agent.core.observation import KeyStates, Observation
 from agent.core.snapshot import Snapshot
 
 _WINDING = 180.0
 """Seconds that a machine may take to wind down or up, while it says that it hashes."""
-_HEAT = frozenset(("overheat", "overheat_ahead", "thermal_stop"))
-_COOLING = frozenset(("fan_stopped", "fan_slow", "cooling_degraded"))
 
 
 class Plan(NamedTuple):
@@ -56,7 +55,7 @@ class Excuses:
         self, seen: Observation, snapshot: Snapshot, states: KeyStates, silence: float
     ) -> Observation | None:
         key, state = seen.key, states.get(seen.key)
-        if seen.verdict != "bad" or key.kind in _HEAT:
+        if seen.verdict != "bad" or key.kind in HEAT_KINDS:
             return seen
         if state and state.firing:
             late = (seen.reason, state.observation.reason) == ("silent", "not_back")
@@ -68,7 +67,7 @@ class Excuses:
 
     def _while_off(self, seen: Observation, snapshot: Snapshot, states: KeyStates) -> Observation | None:
         key = seen.key
-        if key.kind in _COOLING and any(each.kind in _HEAT for each in firing(states)):
+        if key.kind in LOSS_OF_COOLING and any(each.kind in HEAT_KINDS for each in firing(states)):
             return seen
         if key.kind == "too_cold" and not key.board:
             return seen  # Frost in the room or the coolant is likeliest while nothing runs.

@@ -59,7 +59,7 @@ class FlowLost(Check):
         rounding = _ROUNDING + min(distance, 1) * max(loop.power.watts / math.exp(baseline.log_power), 1)
         sound = expected * math.exp(BY_POWER[loop.power.origin] * distance)
         margin = max(_FIRES * expected, rounding)
-        if loop.rise - loop.doubt >= sound + margin:
+        if loop.rise - loop.transient >= sound + margin:
             loss = 100 * (1 - expected / loop.rise)
             figures = {"rise": loop.rise, "expected": expected}
             return Observation(self.key(loop.board), "bad", "flow_lost", _HOLD, value=loss, figures=figures)

@@ -71,8 +71,8 @@ class OverheatAhead(Check):
         in_the_hold = climb.rate * settings.hold
         return min(climb.excess, climb.over_noise) + in_the_hold >= 0 and 0 < climb.seconds <= settings.ahead
 
-    def _ahead(self, board: BoardSnapshot, course: Approach | Climb) -> Observation:
-        place = course.place
+    def _ahead(self, board: BoardSnapshot, heading: Approach | Climb) -> Observation:
+        place = heading.place
         return Observation(
             self.key(board.id),
             "bad",
@@ -81,11 +81,11 @@ class OverheatAhead(Check):
             board.names[place],
             board.origins[place],
             float(board.temperatures[place]),
-            course.limit,
+            heading.limit,
             figures={
                 "sigma": float(board.sigmas[place]),
                 "in_liquid": float(board.in_liquid),
-                "seconds": max(course.seconds, 1),
+                "seconds": max(heading.seconds, 1),
             },
             urgent=True,
         )

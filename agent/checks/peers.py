@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agent.checks.baselines import BY_POWER
+from agent.checks.baselines import BY_POWER, SIGMA_PER_MAD
 from agent.checks.cooling_degraded import BY_FAN
 from agent.core.board_snapshot import Review
 from agent.core.snapshot import Snapshot
@@ -26,7 +26,6 @@ _HOLDS_FOR = 6 * 3600.0
 _LEAST_SHORTFALL, _LEAST_SIGMAS, _LEAST_KELVIN = 0.12, 2.5, 3.0
 _STAYS_LISTED = 0.7
 """The share of those three at which a machine leaves the list."""
-_SIGMA_PER_MAD = 1.4826
 
 
 @dataclass(slots=True)
@@ -93,10 +92,12 @@ def _compare(group: dict[str, _Machine]) -> Iterator[Standing]:
     excess = figures[:, 1] * above
     # Where a model reads far too hot, dividing by what remains of the rise would magnify the scatter.
     shortfall = np.log(np.fmax(1 + above / max(median[0], 1), 0.5))
-    least = max(_LEAST_SHORTFALL, _LEAST_SIGMAS * _SIGMA_PER_MAD * float(np.median(np.abs(shortfall))))
+    least = max(_LEAST_SHORTFALL, _LEAST_SIGMAS * SIGMA_PER_MAD * float(np.median(np.abs(shortfall))))
     # Far from its peers' operating point, a machine no longer shares the model's error with them.
-    doubt = np.hypot(BY_FAN * log_fan, machines[0].by_power * log_power)
-    strength = np.minimum(shortfall / np.hypot(least, _LEAST_SIGMAS * doubt / 2), excess / _LEAST_KELVIN)
+    model_error = np.hypot(BY_FAN * log_fan, machines[0].by_power * log_power)
+    strength = np.minimum(
+        shortfall / np.hypot(least, _LEAST_SIGMAS * model_error / 2), excess / _LEAST_KELVIN
+    )
     columns = np.column_stack((strength, excess, shortfall, np.expm1(log_fan))).tolist()
     for (name, machine), (stands_out, kelvin, short, faster) in zip(group.items(), columns, strict=True):
         machine.listed = stands_out >= (_STAYS_LISTED if machine.listed else 1)

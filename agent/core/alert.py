@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 Severity = Literal["warning", "critical"]
-_HEAT = ("overheat", "overheat_ahead", "thermal_stop")
+HEAT_KINDS = ("overheat", "overheat_ahead", "thermal_stop")
+LOSS_OF_COOLING = ("fan_stopped", "fan_slow", "cooling_degraded")
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,7 +31,7 @@ class Alert:
     @property
     def about_heat(self) -> bool:
         """A silent machine names a point only if it was hot when it was last read."""
-        return self.kind in _HEAT or (self.kind == "source_down" and self.point is not None)
+        return self.kind in HEAT_KINDS or (self.kind == "source_down" and self.point is not None)
 
 
 @dataclass(frozen=True, slots=True)

@@ -179,12 +179,18 @@ class Sample:
         """Whether a board is hashing, and a hashrate bears that out."""
         return bool(self.hashrates() and self.total_hashrate())
 
+    def inlet_sensors(self) -> list[Reading]:
+        """Of whatever cools the machine. The air around a water-cooled one does not."""
+        readings = self.of_kind("temperature")
+        coolant = [] if self.cooling == "air" else [r for r in readings if "coolant_in" in (r.name, r.point)]
+        if coolant or self.cooling == "water":
+            return coolant
+        return [r for r in readings if r.part == "inlet" and not r.name.endswith(OWN)]
+
     def abridged(self) -> "Sample":
         """With only the readings that a snapshot is still asked for after its poll."""
-        kept = [reading for reading in self.of_kind("temperature") if reading.part in ("inlet", "coolant")]
-        return Sample(
-            (*self.of_kind("hashrate"), *kept), self.slots, self.model, self.firmware, cooling=self.cooling
-        )
+        kept = (*self.of_kind("hashrate"), *self.inlet_sensors())
+        return Sample(kept, self.slots, self.model, self.firmware, cooling=self.cooling)
 
     def all_readings(self) -> list[Reading]:
         return [*self.readings, *(reading for slot in self.slots for reading in slot.chip_readings())]

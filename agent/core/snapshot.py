@@ -74,7 +74,7 @@ class CoolantLoop(NamedTuple):
     power: Power
     rise: float
     """K from the inlet to the outlet."""
-    doubt: float
+    transient: float
     """The K of that which may come of a recent change of inlet or power, which the outlet trails."""
     loaded_for: float
     """Seconds."""
@@ -82,7 +82,7 @@ class CoolantLoop(NamedTuple):
     @property
     def settled(self) -> bool:
         """A whole-degree inlet that ticks over leaves it so."""
-        return self.doubt <= 1.5
+        return self.transient <= 1.5
 
 
 @dataclass(slots=True)

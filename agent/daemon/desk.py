@@ -46,6 +46,7 @@ class Desk:
         self._incidents.interval, self._incidents.remind_after = config.interval, config.alerts.remind
         self._troubled = {name: each for name, each in self._troubled.items() if name in self._labels}
         self._incidents.hand_over(config.all_device_names.difference(self._labels))
+        self._muted.intersection_update(self._labels)
         self._outline = None
 
     def marked(self, alerts: Sequence[Alert]) -> Sequence[Alert]:

@@ -42,7 +42,7 @@ class BoardEstimator:
         self._offset = 0.0
         """What firmware added to the board sensors, when it last gave any."""
 
-    def doubts(self, board: Board, power: Power) -> bool:
+    def is_power_spike(self, board: Board, power: Power) -> bool:
         """Whether a miner's figure should wait for a second read, since one alone would heat the model."""
         before, self._power_was_wild = self._power_was_wild, power.watts > _WILD_POWER * board.power
         return self._power_was_wild and not before

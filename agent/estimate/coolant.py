@@ -64,11 +64,11 @@ class CoolantMeter:
     def _follow(self, board: str, power: Power, inlet: float, outlet: float, now: float) -> CoolantLoop:
         past, rise = self._histories[board], outlet - inlet
         seconds, past.time = abs(now - past.time), now
-        # The doubt is taken before the lag moves on, since the change may have come just before this read.
-        doubt = abs(inlet - past.inlet) + abs(rise) * abs(past.watts / power.watts - 1)
+        # Taken before the lag moves on, since the change may have come just before this read.
+        transient = abs(inlet - past.inlet) + abs(rise) * abs(past.watts / power.watts - 1)
         past.watts += (power.watts - past.watts) * -math.expm1(-seconds / _LAG)
         past.inlet += (inlet - past.inlet) * -math.expm1(-seconds / _LAG)
-        loop = CoolantLoop(board, power, rise, doubt, now - past.since)
+        loop = CoolantLoop(board, power, rise, transient, now - past.since)
         if loop.settled and rise < LEAST_COOLANT_RISE:
             past.kelvin_per_watt = None
         elif loop.settled:

@@ -123,7 +123,7 @@ class MachineEstimator:
         for slot in sample.slots:
             estimator, power = self._boards[slot.id], powers.get(slot.id)
             board = self._choice.board(slot, self._device)
-            if self._miner and board and power and estimator.doubts(board, power):
+            if self._miner and board and power and estimator.is_power_spike(board, power):
                 power, prepared.power_doubted = estimator.power, True
             estimator.read(machine, slot, on_board[slot.id], board, power)
         # A figure for the whole machine, such as its hottest die, takes the limits of its boards.

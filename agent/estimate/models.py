@@ -49,7 +49,7 @@ class ModelStore:
         self.fields = FieldStore(lambda: self.folder, _run_job)
 
     def get(self, board: Board) -> CompiledModel | None:
-        """The model, or None while it is compiled in the background. Never waits."""
+        """The model, or None while it is compiled in the background. It waits only to read the cache."""
         build = self._builds.get(id(board))
         if build is None:
             build = self._builds[id(board)] = _Build(board, self._find(board))

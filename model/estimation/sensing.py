@@ -10,13 +10,13 @@ from model.compiled import CompiledModel
 from model.limits import Part
 
 HOTTEST, MEAN, COOLEST = -1, -2, -3
+"""The statistics over a board's dies. They are negative so that no point has the same number."""
 SOME_DIES, UNDER_THE_DIES, A_BOARD_SENSOR, HOT_END, COLD_END = -4, -5, -6, -7, -8
 PLACE_SIGMA = {SOME_DIES: 4.0, UNDER_THE_DIES: 4.0, A_BOARD_SENSOR: 4.0, HOT_END: 3.0, COLD_END: 6.0}
 """K, assumed: how far a sensor of unknown place may be from the point that it is taken for."""
 
 Pool = dict[int, Callable[[Floats], float]]
 """What a group of readings senses together, and how each such figure is made of them."""
-"""The statistics over a board's dies. They are negative so that no point has the same number."""
 
 
 def sensing_of(board: Board) -> dict[str, int]:

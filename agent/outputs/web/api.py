@@ -13,7 +13,7 @@ from agent.config.file import Config
 from agent.core.alert import Alert
 from agent.core.board_snapshot import BoardSnapshot
 from agent.core.incident import Incident, Mute
-from agent.core.readings import OWN, Origin, Reading, Sample, Stop
+from agent.core.readings import Origin, Stop
 from agent.core.snapshot import Report, Snapshot
 from agent.core.standing import Standing
 from agent.outputs.payloads import alert_fields, encode, event_fields, rounded, state_fields
@@ -167,19 +167,10 @@ def _inlet(state: Snapshot) -> tuple[float | None, Origin | None]:
     """Of whatever cools the machine: its sensors' mean, or else what its boards' models make of it."""
     if not state.up:
         return None, None
-    if sensors := _inlet_sensors(state.sample):
+    if sensors := state.sample.inlet_sensors():
         return fmean([r.value for r in sensors]), sensors[0].origin
     estimates = [board.inlet.mean for board in state.boards if math.isfinite(board.inlet.mean)]
     return (fmean(estimates), "estimated") if estimates else (None, None)
-
-
-def _inlet_sensors(sample: Sample) -> list[Reading]:
-    """The air around a water-cooled machine is not its inlet."""
-    readings = [r for r in sample.readings if r.kind == "temperature"]
-    coolant = [] if sample.cooling == "air" else [r for r in readings if "coolant_in" in (r.name, r.point)]
-    if coolant or sample.cooling == "water":
-        return coolant
-    return [r for r in readings if r.part == "inlet" and not r.name.endswith(OWN)]
 
 
 def _worst_first(summary: Json) -> tuple[int, float, str]:
