@@ -13,9 +13,10 @@ from agent.config.inputs import scheme_of
 from agent.core.alert import Event
 from agent.core.clock import Moment
 from agent.core.learnt import DeviceMemory
+from agent.core.readings import Sample
 from agent.core.snapshot import Snapshot
 from agent.daemon.pipeline import Pipeline
-from agent.daemon.scheduler import Scheduler
+from agent.daemon.scheduler import Scheduler, Stages
 from agent.estimate.models import Models
 from agent.sources import without_login
 from agent.sources.auxiliary.feeds import Feeds
@@ -29,7 +30,7 @@ log = logging.getLogger(__name__)
 _SAVED_EVERY = 6 * 3600.0
 """Seconds, for the filters and top speeds that change all the time."""
 
-Publish = Callable[["Poller", Sequence[Event]], None]
+Publish = Callable[["Poller", Sequence[Event]], Stages]
 
 
 class Poller:
@@ -101,7 +102,8 @@ class Poller:
             self.config, self._inputs = config, AuxiliaryInputs(config, self._feeds.of(config))
 
     def reset(self) -> None:
-        self._publish(self, self.pipeline.forget("reset", Moment.now()))
+        for _ in self._publish(self, self.pipeline.forget("reset", Moment.now())):
+            pass
 
     def start(self, delay: float) -> None:
         self._task = asyncio.create_task(self._run(delay), name=self.config.name)
@@ -138,36 +140,50 @@ class Poller:
 
     async def poll(self) -> None:
         try:
-            snapshot, now = await self._read()
+            async with self._scheduler.turn(healthy=self._was_up is not False):
+                asked = time.monotonic()
+                sample = await read_device(self._source, self.config)
         except Exception as error:
-            # A fault of ours must end as a source that is visibly down, not as a loop that has quietly died.
-            cause = str(error)
-            if not isinstance(error, SourceError):
-                cause = f"unexpected {type(error).__name__} while reading it"
-                if self._was_up is not False:
-                    log.exception("%s: please report this fault", self.config.name)
-            snapshot = self.pipeline.down(cause, now := Moment.now())
+            work, urgent = self._judge(self._down(error), Moment.now()), True
+        else:
+            work, urgent = (
+                self._assess(sample, asked, Moment.now()),
+                self.pipeline.keys.decision_due() is not None,
+            )
+        # A read that decides an alert waits for no batch.
+        await self._scheduler.in_a_batch(work, urgent=urgent)
+
+    def _assess(self, sample: Sample, asked: float, now: Moment) -> Stages:
+        """Holds count from when the device was `asked`, so that a slow reply does not lengthen them."""
+        try:
+            prepared = self.pipeline.prepare(self._inputs.apply(sample, now.monotonic), now)
+            yield prepared
+            snapshot, now = self.pipeline.estimator.finish(prepared), Moment(asked, time.time())
+        except Exception as error:
+            snapshot = self._down(error)
+        yield None
+        yield from self._judge(snapshot, now)
+
+    def _down(self, error: Exception) -> Snapshot:
+        """A fault of ours must end as a source that is visibly down, not as a loop that has quietly died."""
+        cause = str(error)
+        if not isinstance(error, SourceError):
+            cause = f"unexpected {type(error).__name__} while reading it"
+            if self._was_up is not False:
+                log.error("%s: please report this fault", self.config.name, exc_info=error)
+        return self.pipeline.down(cause, Moment.now())
+
+    def _judge(self, snapshot: Snapshot, now: Moment) -> Stages:
         self._log_change(snapshot)
+        events: Sequence[Event] = ()
         # A sensor that reports every few minutes is not down because we have only just begun to listen.
         if snapshot.last_read is None and isinstance(self._source, MqttSource) and self._source.awaited:
             self.pipeline.snapshot = snapshot
-            self._publish(self, ())
         else:
-            self._publish(self, self.pipeline.judge(snapshot, now))
-            self.pipeline.snapshot.sample = snapshot.sample.abridged()
-
-    async def _read(self) -> tuple[Snapshot, Moment]:
-        """Holds count from when the device was asked, so that a slow reply does not lengthen them."""
-        async with self._scheduler.turn(healthy=self._was_up is not False):
-            asked = time.monotonic()
-            sample = await read_device(self._source, self.config)
-        now = Moment.now()
-        prepared = self.pipeline.prepare(self._inputs.apply(sample, now.monotonic), now)
-        estimator = self.pipeline.estimator  # A reset may replace it while the batch is awaited.
-        # A read that decides an alert waits for no batch.
-        if self.pipeline.keys.decision_due() is None:
-            await self._scheduler.in_a_batch(prepared)
-        return estimator.finish(prepared), Moment(asked, time.time())
+            events = self.pipeline.judge(snapshot, now)
+        yield None
+        yield from self._publish(self, events)
+        self.pipeline.snapshot.sample = snapshot.sample.abridged()
 
     def _log_change(self, snapshot: Snapshot) -> None:
         if snapshot.up != self._was_up:

@@ -27,7 +27,7 @@ from agent.daemon.desk import Desk
 from agent.daemon.fanout import Outputs
 from agent.daemon.planner import Planner
 from agent.daemon.poller import Poller, source_digest
-from agent.daemon.scheduler import Scheduler
+from agent.daemon.scheduler import Scheduler, Stages
 from agent.estimate.models import ModelStore
 from agent.outputs.prometheus import Metrics
 from agent.outputs.web.server import HttpServer, ListenError
@@ -241,7 +241,7 @@ class Daemon:
         if not stays:
             self._outputs.forget(name, erase=not moved)
 
-    def _publish(self, poller: Poller, events: Sequence[Event]) -> None:
+    def _publish(self, poller: Poller, events: Sequence[Event]) -> Stages:
         self._clock.look(Moment.now())
         state, alerts = poller.pipeline.snapshot, self.desk.marked(tuple(poller.pipeline.alerts))
         events = events and self.desk.marked_events(events)
@@ -251,9 +251,11 @@ class Daemon:
         if events or poller.has_news:
             self._journal.remember(state.name, poller.memory())
         self._outputs.publish(state, alerts, events)
+        yield None
         self.history.add(state, events, time.time())
-        self._journal.after_commit(state.name, lambda: self._update_metrics(state, alerts))
         self.attention.see(state, Moment.now())
+        yield None
+        self._journal.after_commit(state.name, lambda: self._update_metrics(state, alerts))
 
     def _remark(self) -> None:
         for poller in self.pollers.values():
