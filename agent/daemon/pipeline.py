@@ -1,7 +1,7 @@
 """One device's way from a sample to its events: estimate, check, alert. It has no clock and does no I/O."""
 
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from agent.alerts.active import ActiveAlerts
@@ -25,6 +25,8 @@ from agent.estimate.models import Models
 from agent.estimate.stop_memory import StopMemory
 
 log = logging.getLogger(__name__)
+
+_CHECKS_IN_A_STAGE = 4
 
 
 class Pipeline:
@@ -96,23 +98,32 @@ class Pipeline:
         return replace(down, silent_for=silent_for, near_stops=self.estimator.stop_memory.near_stops)
 
     def judge(self, snapshot: Snapshot, now: Moment) -> list[Event]:
+        events: list[Event] = []
+        for _ in self.judge_in_stages(snapshot, now, events):
+            pass
+        return events
+
+    def judge_in_stages(self, snapshot: Snapshot, now: Moment, events: list[Event]) -> Iterator[None]:
+        """Pauses now and then, so that a batch can keep abreast. At the end it adds to `events`."""
         plan = self.plan(snapshot.name, now.unix)
         self.snapshot = snapshot = self._excuses.mark(snapshot, plan, self.context.learnt, now.monotonic)
         if snapshot.up or self._heard_at is None:
             self._heard_at = now.monotonic
         changes: list[Change] = []
-        for check in self._checks:
+        for number, check in enumerate(self._checks, 1):
+            if number % _CHECKS_IN_A_STAGE == 0:
+                yield
             if snapshot.up and check.slow and not snapshot.reviewed:
                 continue
             observations = self._observe(check, snapshot) if snapshot.up or check.runs_while_down else ()
             if observations or self.keys.states:
                 changes += self.keys.observe(check.name, observations, now)
-        events, self._ended = self._ended, []
+        events += self._ended
+        self._ended = []
         if changes:
             events += self.alerts.update(changes, self.keys.states, now)
         if snapshot.activity == "idle" and any(alert.kind == "thermal_stop" for alert in self.alerts):
             self.snapshot = replace(snapshot, activity="stopped")
-        return events
 
     def report(self) -> Report:
         return Report(self.snapshot, tuple(self.alerts), self.alerts.pending(self.keys.states))

@@ -175,12 +175,12 @@ class Poller:
 
     def _judge(self, snapshot: Snapshot, now: Moment) -> Stages:
         self._log_change(snapshot)
-        events: Sequence[Event] = ()
+        events: list[Event] = []
         # A sensor that reports every few minutes is not down because we have only just begun to listen.
         if snapshot.last_read is None and isinstance(self._source, MqttSource) and self._source.awaited:
             self.pipeline.snapshot = snapshot
         else:
-            events = self.pipeline.judge(snapshot, now)
+            yield from self.pipeline.judge_in_stages(snapshot, now, events)
         yield None
         yield from self._publish(self, events)
         self.pipeline.snapshot.sample = snapshot.sample.abridged()

@@ -29,8 +29,7 @@ class Exchange:
                 self._write(stream)
                 await self._done
             finally:
-                if self._stop_waiting:
-                    self._stop_waiting(stream.fileno())
+                self._unwatch(stream)
         return bytes(self._reply)
 
     def _write(self, stream: socket.socket) -> None:
@@ -40,10 +39,9 @@ class Exchange:
         except BlockingIOError:
             pass
         except OSError as error:
-            self._end(error)
+            self._end(stream, error)
             return
-        if self._stop_waiting:
-            self._stop_waiting(stream.fileno())
+        self._unwatch(stream)
         if self._unsent:
             self._loop.add_writer(stream.fileno(), self._write, stream)
             self._stop_waiting = self._loop.remove_writer
@@ -55,13 +53,21 @@ class Exchange:
         try:
             self._reply += (chunk := stream.recv(2**16))
             if not chunk or len(self._reply) > self._longest or self._complete(self._reply):
-                self._end(None)
+                self._end(stream, None)
         except BlockingIOError:
             pass
         except Exception as error:
-            self._end(error)
+            self._end(stream, error)
 
-    def _end(self, error: Exception | None) -> None:
+    def _unwatch(self, stream: socket.socket) -> None:
+        if self._stop_waiting:
+            self._stop_waiting(stream.fileno())
+            self._stop_waiting = None
+
+    def _end(self, stream: socket.socket, error: Exception | None) -> None:
+        # Here and not in the task, so that a farm's system calls do not come between its parsing.
+        self._unwatch(stream)
+        stream.close()
         if self._done.done():
             return
         if error:
