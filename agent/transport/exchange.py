@@ -22,8 +22,9 @@ class Exchange:
 
     async def run(self, address: str, port: int) -> bytes:
         family = socket.AF_INET6 if ":" in address else socket.AF_INET
+        peer = _with_interface(address, port) if "%" in address else (address, port)
         with socket.socket(family, socket.SOCK_STREAM | socket.SOCK_NONBLOCK) as stream:
-            if (code := stream.connect_ex((address, port))) not in (0, errno.EINPROGRESS):
+            if (code := stream.connect_ex(peer)) not in (0, errno.EINPROGRESS):
                 raise OSError(code, os.strerror(code))
             try:
                 self._write(stream)
@@ -68,3 +69,8 @@ class Exchange:
             self._done.set_exception(error)
         else:
             self._done.set_result(None)
+
+
+def _with_interface(address: str, port: int) -> tuple[object, ...]:
+    """Given only an address and a port, a socket drops the interface of one such as fe80::1%eth0."""
+    return socket.getaddrinfo(address, port, flags=socket.AI_NUMERICHOST)[0][4]
