@@ -132,9 +132,12 @@ class HttpServer:
         response.headers.update(_HEADERS)
         return response
 
-    async def _serve_metrics(self, _: web.Request) -> web.Response:
+    async def _serve_metrics(self, request: web.Request) -> web.Response:
         headers = {"Content-Type": "text/plain; version=0.0.4; charset=utf-8"}
-        return web.Response(body=_streamed(self._metrics.render()), headers=headers)
+        response = web.Response(body=_streamed(self._metrics.render()), headers=headers)
+        if request.version < (1, 1):
+            response.force_close()  # It knows no chunks, so nothing else tells it where the scrape ends.
+        return response
 
     async def _serve_health(self, _: web.Request) -> web.Response:
         healthy = self._daemon.healthy()

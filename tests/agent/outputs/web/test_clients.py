@@ -82,3 +82,20 @@ def test_silent_slow_and_idle_clients_are_closed(run, monkeypatch):
         assert await silent.read() == await slow.read() == b""
 
     run(scenario)
+
+
+def test_a_scrape_ends_for_a_client_that_knows_no_chunks_and_would_stay(run):
+    async def scenario(connect):
+        reader = await connect(b"GET /metrics HTTP/1.0\r\nConnection: keep-alive\r\n\r\n")
+        assert (await asyncio.wait_for(reader.read(), 10)).endswith(b"\r\n\r\n" + SCRAPE)
+
+    run(scenario)
+
+
+def test_the_head_of_a_scrape_has_no_body(run):
+    async def scenario(connect):
+        reader = await connect(b"HEAD /metrics HTTP/1.1\r\nHost: a\r\n\r\nGET /health HTTP/1.0\r\n\r\n")
+        assert b"200 OK" in await reader.readuntil(b"\r\n\r\n")
+        assert await reader.readline() == b"HTTP/1.0 200 OK\r\n"
+
+    run(scenario)
