@@ -49,6 +49,8 @@ _EXAMPLES = (
     "config/grafana/provisioning",
     "systemd",
 )
+_NO_EXAMPLE = re.compile(r"/(__pycache__/|compose/(site/|\.env$))|\.password$")
+"""What pip compiles beside a script, and an owner's own files in a checkout."""
 
 
 @click.command()
@@ -173,7 +175,7 @@ def _copy_examples(*, force: bool) -> None:
         path.relative_to(shipped()): path.read_text(encoding="utf-8")
         for folder in _EXAMPLES
         for path in sorted(shipped(folder).rglob("*"))
-        if path.is_file()
+        if path.is_file() and not _NO_EXAMPLE.search(str(path.relative_to(shipped())))
     }
     _require_free(files, force=force, remedy="Run this in another folder")
     _write({path: (text, 0o644) for path, text in files.items()})

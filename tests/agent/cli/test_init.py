@@ -223,6 +223,15 @@ def test_examples_come_under_the_paths_that_the_manual_names():
     assert not CONFIG.exists()
 
 
+def test_examples_leave_out_what_pip_or_an_owner_put_beside_them(tmp_path, monkeypatch):
+    names = "examples/__pycache__/plug.pyc", "compose/.env", "compose/site/a.yaml", "prometheus/a.password"
+    for name, content in (dict.fromkeys(names, b"\xa7\r\r\n") | {"examples/plug.py": b""}).items():
+        (path := tmp_path / "installed/config" / name).parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
+    monkeypatch.setattr("agent.cli.init.shipped", (tmp_path / "installed").joinpath)
+    assert init("--examples").stdout == "Wrote config/examples/plug.py\n"
+
+
 def test_examples_keep_an_edited_copy():
     edited = Path("config/examples/bench.board.yaml")
     edited.parent.mkdir(parents=True)
