@@ -61,6 +61,7 @@ class MinerSource(Source):
         self._ports = Ports(address, deadline)
         self._families: dict[type[Family], Family] = {}
         """Those that have read it or failed to. They remember its fans and boards, or a refused login."""
+        self._refused: tuple[type[Family], ...] = ()
         self._known: Family | None = None
         self._earlier: frozenset[str] = frozenset()
         self._identity: dict[str, str] = {}
@@ -128,11 +129,13 @@ class MinerSource(Source):
                     self._known = family
                     self._earlier |= {family.name}
                     return sample
-                if family.name not in self._earlier:
+                if family.name not in self._earlier and kind not in self._refused:
                     del self._families[kind]
             except SourceError as error:
                 # What it has been read as before knows best what is wrong.
                 failures.insert(0 if family.name in self._earlier else len(failures), error)
+                if isinstance(error, Unauthorized) and kind not in self._refused:
+                    self._refused += (kind,)
                 drop_tracebacks(error)
         raise self._cause(failures + poll.failures, poll)
 

@@ -118,6 +118,18 @@ def test_an_iceriver_that_wants_a_login_gets_it_once():
             read(miner.address_with("admin", "wrong"))
 
 
+def test_a_refused_login_is_remembered_through_a_poll_that_does_not_show_the_make():
+    pages = makes.iceriver() | {"/user/loginpost": {"error": 1}, "/user/userpanel": (302, "")}
+    with serve(pages=pages) as miner:
+
+        def show(seconds):
+            miner.pages["/"] = (503, "") if seconds % 10 else pages["/"]
+
+        with watching(miner.address, show) as watch:
+            watch.run(20)
+        assert miner.requests.count("POST /user/loginpost") == 1
+
+
 @pytest.mark.parametrize(
     ("path", "form"),
     [
