@@ -81,6 +81,16 @@ def test_password_and_tls_come_with_a_reload(tmp_path, bench):
     assert "not a matching pair" in rigtherm("check", "-c", daemon.path).stderr
 
 
+@pytest.mark.parametrize("jump", [-3600, 1.8e9])
+def test_history_starts_anew_when_the_clock_is_set_and_takes_any_figure(jump):
+    history, state = DeviceHistory(), Snapshot("rig", True)
+    for time, hottest in ((5000, 60), (5000 + jump, np.inf), (5002 + jump, -20.5), (5003 + jump, -30)):
+        history.add(state, time, figures_of(state)._replace(hottest=hottest, power=1e300))
+    series = history.series()
+    assert series["time"] == [5000 + jump, 5002 + jump]
+    np.testing.assert_equal(series["hottest"], [np.nan, -20.5])
+
+
 def test_history_is_bounded_and_keeps_a_gap():
     history = DeviceHistory()
     for step in range(1000):
