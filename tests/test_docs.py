@@ -7,6 +7,7 @@ granted goes into `FILES` of support/reader.py, and a command that cannot be run
 import configparser
 import json
 import re
+from posixpath import dirname, join, normpath
 from urllib.parse import unquote, urlsplit
 
 import click
@@ -149,8 +150,24 @@ def test_links_lead_somewhere(page):
     assert [link for link in manual.links(page) if broken(page, link)] == []
 
 
-def test_the_readme_lists_every_page():
-    assert set(manual.PAGES[1:]) <= set(manual.links("README.md"))
+def pages_linked_from(page):
+    paths = (normpath(join(dirname(page), urlsplit(link).path)) for link in manual.links(page))
+    return set(paths) & set(manual.PAGES)
+
+
+def test_every_page_is_reached_from_the_readme_through_the_indexes():
+    indexes = {"docs/reference/README.md", "docs/method/README.md"}
+    guides = {page for page in manual.PAGES if page.startswith("docs/guides/")}
+    assert pages_linked_from("README.md") == {*guides, *indexes, "CONTRIBUTING.md"}
+    for index in indexes:
+        beside = {page for page in manual.PAGES if dirname(page) == dirname(index)}
+        assert beside - pages_linked_from(index) <= {index}
+    assert {dirname(page) for page in manual.PAGES} == {"", "docs/guides", *map(dirname, indexes)}
+
+
+def test_only_the_method_mentions_the_shared_recordings():
+    mentioning = [page for page in manual.PAGES if "../shared" in (ROOT / page).read_text()]
+    assert {dirname(page) for page in mentioning} == {"docs/method"}
 
 
 @pytest.mark.parametrize(
