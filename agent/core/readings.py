@@ -172,8 +172,12 @@ class Sample:
 
     def total_hashrate(self) -> float:
         """The machine's own figure, or else the sum over its boards. 0 if there is neither."""
-        rates = {reading.board: reading.value for reading in self.of_kind("hashrate")}
-        return rates.get(None) or sum(rates.values())
+        total = 0.0
+        for reading in self.of_kind("hashrate"):
+            if reading.board is None and reading.value:
+                return reading.value
+            total += reading.value
+        return total
 
     def hashes(self) -> bool:
         """Whether a board is hashing, and a hashrate bears that out."""

@@ -122,8 +122,11 @@ class Pipeline:
         self._ended = []
         if changes:
             events += self.alerts.update(changes, self.keys.states, now)
-        if snapshot.activity == "idle" and any(alert.kind == "thermal_stop" for alert in self.alerts):
-            self.snapshot = replace(snapshot, activity="stopped")
+        self._mark_a_stop()
+
+    def _mark_a_stop(self) -> None:
+        if self.snapshot.activity == "idle" and any(alert.kind == "thermal_stop" for alert in self.alerts):
+            self.snapshot = replace(self.snapshot, activity="stopped")
 
     def report(self) -> Report:
         return Report(self.snapshot, tuple(self.alerts), self.alerts.pending(self.keys.states))

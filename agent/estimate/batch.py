@@ -132,6 +132,8 @@ def _take(steps: list[Step]) -> None:
         Conditions.joined([step.conditions for step in steps]),
         np.array([step.values for step in steps]),
     )
+    # Worked out now, so that a fault in them is pinned on its own board too.
+    _ = results.calm, results.extremes, results.allowances
     for row, step in enumerate(steps):
         step.tracker.state = state[row]
         step.outcome = StepResult(results, row, step.conditions)

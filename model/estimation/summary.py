@@ -21,17 +21,17 @@ def hottest_die(estimate: Estimate, dies: Indices) -> Floats:
     """
     means, variances = estimate.mean.take(dies, axis=1), estimate.sigma.take(dies, axis=1) ** 2
     own = np.minimum(estimate.local_variance.take(dies, axis=1), variances)
-    draws = np.sqrt(own, dtype=np.float32)[:, None] * _standard_draws(len(dies))
-    draws += means.astype(np.float32)[:, None]
-    maxima = draws.max(axis=2).astype(float)
+    sigmas_and_means = np.stack([np.sqrt(own).T, means.T], axis=1, dtype=np.float32)
+    maxima = (_standard_draws(len(dies)) @ sigmas_and_means).max(axis=0).T.astype(float)
     shared = (variances - own)[np.arange(len(means)), (means + np.sqrt(own)).argmax(axis=1)]
     return np.column_stack([maxima.mean(axis=1), np.sqrt(maxima.var(axis=1) + shared)])
 
 
 @cache
 def _standard_draws(count: int) -> Floats:
-    """[draws, count]: always the same, so that the estimate does not jitter. Each die takes every quantile.
+    """[count, draws, (z, 1)], so that a product with (sigma, mean) draws a die.
 
+    They are always the same, so that the estimate does not jitter. Each die takes every quantile.
     No two share a quantile, so the tails are not cut off as in a plain Latin square.
     """
     total, random = _DRAWS * count, np.random.default_rng(0)
@@ -39,7 +39,7 @@ def _standard_draws(count: int) -> Floats:
     within = random.permuted(np.tile(np.arange(count), (_DRAWS, 1)), axis=1)
     ranks = strata * count + within[strata, np.arange(count)]
     quantiles = np.array([NormalDist().inv_cdf((rank + 0.5) / total) for rank in range(total)])
-    draws: Floats = quantiles[ranks].astype(np.float32)
+    draws: Floats = np.stack([quantiles[ranks].T, np.ones((count, _DRAWS))], axis=2, dtype=np.float32)
     return draws
 
 
