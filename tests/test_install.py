@@ -47,7 +47,8 @@ def test_the_installed_daemon_has_its_builtin_boards(tmp_path, package):
     assert (site / "rigtherm_data/systemd/rigtherm.service").is_file()
     assert (site / "rigtherm_data/config/grafana/dashboards/fleet.json").is_file()
     # The dashboards' generator needs a library that users do not have.
-    assert {path.relative_to(site).parts[0] for path in site.rglob("*.py")} == {"agent", "model"}
+    code = [path for path in site.rglob("*.py") if path.parent != site / "rigtherm_data/config/examples"]
+    assert {path.relative_to(site).parts[0] for path in code} == {"agent", "model"}
 
     inputs = {"power": "ina226/power1", "pcb_in1": "lm75/temp1"}
     device = {**Bench(tmp_path).device, "board": "antminer-s19-pro", "inputs": inputs}

@@ -99,6 +99,12 @@ def _send(connection, reply, frame):
         connection.sendall(frame((reply if isinstance(reply, str) else json.dumps(reply)).encode()))
 
 
+class _Server(socketserver.ThreadingTCPServer):
+    daemon_threads = True
+    # One may stand for a whole farm. Past the usual queue of 5, connections are dropped and time out.
+    request_queue_size = 512
+
+
 @contextmanager
 def _listening(answer):
     """Its port. With no `answer` the port is held but shut, so nothing else can take it."""
@@ -113,8 +119,7 @@ def _listening(answer):
             with suppress(OSError):
                 answer(self.request)
 
-    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), Handler) as server:
-        server.daemon_threads = True
+    with _Server(("127.0.0.1", 0), Handler) as server:
         thread = threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True)
         thread.start()
         try:
