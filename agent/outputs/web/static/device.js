@@ -12,7 +12,7 @@ function tiles(device) {
   const fans = Object.values(device.fans);
   return html("div", { class: "tiles" },
     tile("Hottest", marked(device.hottest.temperature, "°C", device.hottest.origin, 1), place(device.hottest)),
-    tile("Headroom", figure(device.headroom, "K", 1), place(device.tightest)),
+    tile("Headroom", marked(device.headroom, "K", device.tightest?.origin, 1), place(device.tightest)),
     tile("Time to limit", ...timeToLimit(device)),
     tile("Power", marked(device.power, "W", device.power_origin), device.power_origin ?? ""),
     fans.length > 0 && tile("Slowest fan", figure(Math.min(...fans), "rpm"), fans.map((rpm) => rpm.toFixed(0)).join(" · ")));

@@ -14,9 +14,12 @@ const wanted = { text: "", labels: new Map() };
 
 /** An estimate is good for three digits at most. */
 function totalPower(devices) {
-  const kilowatts = devices.reduce((sum, device) => sum + device.power, 0) / 1000;
-  if (!kilowatts) return "";
-  if (!devices.some((device) => device.power_origin === "estimated")) return figure(kilowatts, "kW", kilowatts < 100 ? 2 : 0);
+  const watts = devices.reduce((sum, device) => sum + device.power, 0);
+  if (!watts) return "";
+  const estimated = devices.some((device) => device.power_origin === "estimated");
+  if (watts < 1000) return marked(watts, "W", estimated ? "estimated" : "measured");
+  const kilowatts = watts / 1000;
+  if (!estimated) return figure(kilowatts, "kW", kilowatts < 100 ? 2 : 0);
   const rounded = Number(kilowatts.toPrecision(3));
   return marked(rounded, "kW", "estimated", rounded < 10 ? 2 : rounded < 100 ? 1 : 0);
 }

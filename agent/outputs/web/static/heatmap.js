@@ -136,11 +136,11 @@ function pills({ layout, points, hottest }, field, look) {
 function boardCard(board, reply, look) {
   const { layout } = board;
   const field = reply?.temperature && reply;
-  const facts = [board.model + (layout?.generic ? " (generic)" : ""), marked(board.power, "W", board.power_origin)];
   return html("section", { class: "card stack board" },
     html("div", { class: "line" },
       html("h2", {}, board.id ? `Board ${board.id}` : "Machine"),
-      board.model && quiet(facts.slice(0, board.power === null ? 1 : 2).join(" · ")),
+      board.model && quiet(board.model + (layout?.generic ? " (generic)" : "")),
+      board.model && board.power !== null && quiet(marked(board.power, "W", board.power_origin)),
       layout?.airflow && html("span", { class: "quiet end air" }, AIR[layout.airflow])),
     layout && plate(board, field, look),
     pills(board, field, look),

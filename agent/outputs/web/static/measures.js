@@ -16,7 +16,7 @@ export const MEASURES = {
     meaning: "to the nearest limit",
     ends: () => [24, 0],
     tick: (kelvin) => figure(kelvin, "K"),
-    text: (device, digits) => figure(device.headroom, "K", digits),
+    text: (device, digits) => marked(device.headroom, "K", device.tightest?.origin, digits),
   },
   inlet: {
     title: "Inlet",

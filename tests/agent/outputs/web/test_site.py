@@ -171,11 +171,37 @@ def test_three_machines_get_a_plain_list_and_fahrenheit_is_remembered(show):
 
 @pytest.mark.parametrize(
     ("watts", "origin", "total"),
-    [(32794, "measured", "32.79 kW"), (32794, "estimated", "≈ 32.8 kW"), (3279400, "estimated", "≈ 3280 kW")],
+    [
+        (14, "measured", "14 W"),
+        (52.4, "estimated", "≈ 52 W"),
+        (32794, "measured", "32.79 kW"),
+        (32794, "estimated", "≈ 32.8 kW"),
+        (3279400, "estimated", "≈ 3280 kW"),
+    ],
 )
 def test_an_estimated_total_has_three_digits(show, watts, origin, total):
     page = show([{"name": "rig", "power": watts, "power_origin": origin}])
     assert page.locator("h1 ~ .quiet").last.inner_text() == total
+
+
+@pytest.mark.parametrize(("origin", "headroom"), [("measured", "13.5 K"), ("estimated", "≈ 13.5 K")])
+def test_headroom_is_marked_where_its_point_is_estimated(served, show, origin, headroom):
+    figures = {"headroom": 13.5, "tightest": {"board": "1", "point": "U1", "origin": origin}}
+    reply = json.loads(get(f"{served[0]}/api/devices/rig"))
+    reply["device"] |= figures
+    page = show([figures])
+    assert page.inner_text("[data-label=Headroom]").startswith(headroom)
+    page.route("**/api/devices/rig", lambda route: route.fulfill(json=reply))
+    page.click("a.row")
+    assert page.inner_text(".tiles .card:has-text('Headroom') b") == headroom
+
+
+def test_a_phone_does_not_cut_a_boards_watts_short(show):
+    page = show([{}], PHONE)
+    page.tap("a.row")
+    watts = page.locator(".board .line span", has_text=" W").first
+    assert watts.evaluate("span => span.scrollWidth <= span.clientWidth")
+    assert fits_its_width(page)
 
 
 @pytest.mark.parametrize(
