@@ -7,6 +7,7 @@ that a loss of airflow makes. It grows by about 0.29 when a quarter of the air i
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from sys import intern
 
 from agent.checks.base import Check, Context
 from agent.checks.baselines import BY_POWER, IMPROVING, model_key, scale_key, sensor_key, steady_boards
@@ -51,7 +52,7 @@ class CoolingDegraded(Check):
             if starved & {None, board} or (index := cooling_index(review)) is None:
                 continue
             model, state = (
-                f"cooling {board}: {model_key(review.seen.model)}{scales[board]} {removed_fans} ",
+                intern(f"cooling {board}: {model_key(review.seen.model)}{scales[board]} {removed_fans} "),
                 states.get(self.key(board)),
             )
             if board not in self._trends:
@@ -67,7 +68,7 @@ class CoolingDegraded(Check):
         self, key: Key, state: KeyState | None, trend: _Trend, review: Review, index: float
     ) -> Iterator[Observation]:
         seconds, inlet = review.seconds, "inlet" if review.seen.inlet_read else "no inlet"
-        name = f"{trend.model}{sensor_key(review)} {review.power.origin} {inlet}"
+        name = intern(f"{trend.model}{sensor_key(review)} {review.power.origin} {inlet}")
         baseline = self.context.learnt.baseline(name, index)
         recent = baseline.follow(index, seconds, _FILTER)
         log_fan, log_power = review.seen.log_fan, math.log(review.power.watts)

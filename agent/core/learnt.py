@@ -1,6 +1,7 @@
 """What is kept of one device across a restart: its alerts, and what has been learnt of it."""
 
 import math
+import sys
 from dataclasses import dataclass, field
 
 from agent.core.alert import Alert
@@ -65,6 +66,7 @@ class Learnt:
 
     def baseline(self, key: str, first: float) -> Baseline:
         """The one least lately used makes room for a new one."""
+        key = sys.intern(key)  # A farm's machines have the same few.
         found = self.baselines[key] = self.baselines.pop(key, Baseline(first))
         if len(self.baselines) > _MOST_BASELINES:
             del self.baselines[next(iter(self.baselines))]

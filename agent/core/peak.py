@@ -4,6 +4,8 @@
 class SustainedPeak:
     """The highest level that a figure has stayed at or over for so many seconds."""
 
+    __slots__ = ("_above", "_seconds", "level")
+
     def __init__(self, seconds: float, level: float = 0.0) -> None:
         self.level = level
         self._seconds = seconds

@@ -48,6 +48,8 @@ class Step:
 class Tracker:
     """The thermal state of one board between its steps."""
 
+    __slots__ = ("_estimator", "_layout", "_sensed", "_time", "model", "state")
+
     def __init__(self, model: CompiledModel) -> None:
         self.model = model
         self._sensed: tuple[int, ...] = ()

@@ -66,6 +66,8 @@ def climb_of(
 class WarmUp:
     """Tells whether a board has been seen warm and still at its present power."""
 
+    __slots__ = ("_room", "_since", "_watts", "over")
+
     def __init__(self) -> None:
         self.over = False
         self._watts, self._since, self._room = 0.0, 0.0, math.inf

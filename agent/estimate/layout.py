@@ -35,6 +35,8 @@ class Sensor(NamedTuple):
 class Sensors:
     """A board's sensors, which are mostly those of the poll before. The slot's dies follow the named ones."""
 
+    __slots__ = ("_outline", "all")
+
     def __init__(self) -> None:
         self.all: tuple[Sensor, ...] = ()
         self._outline: object = None

@@ -18,6 +18,8 @@ from model.estimation.trend import Trend
 class UnmodelledClimb:
     """Follows the readings of a board that takes no step of the model, or those of a machine as a whole."""
 
+    __slots__ = ("_names", "state", "time")
+
     def __init__(self) -> None:
         self._names: tuple[str, ...] = ()
         self.state, self.time = State(), -NEVER

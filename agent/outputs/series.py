@@ -161,7 +161,7 @@ class DeviceSeries:
     def __init__(self, kinds: _Kinds) -> None:
         self.lines = Lines(b"", [], {})
         self._kinds = kinds
-        self._boards: dict[str, tuple[object, object, _BoardSeries]] = {}
+        self._boards: dict[str, tuple[object, bool, object, _BoardSeries]] = {}
         self._info: tuple[object, bytes, bytes] = None, b"", b""
 
     def update(
@@ -195,11 +195,11 @@ class DeviceSeries:
 
     def _of_board(self, board: BoardSnapshot, chips: bool) -> _BoardSeries:
         """To compare a hundred points takes longer than to write their lines, so identity is tried first."""
-        outline, warning, series = self._boards.get(board.id) or (None, None, None)
-        if not (series and warning is board.warning and outline == (board.names, chips)):
+        names, with_chips, warning, series = self._boards.get(board.id) or (None, None, None, None)
+        if not (series and warning is board.warning and names is board.names and with_chips == chips):
             limits = board.warning.tobytes() + board.critical.tobytes() + board.low.tobytes()
             series = _board_series(board.id, board.names, board.parts, board.origins, limits, chips)
-            self._boards[board.id] = (board.names, chips), board.warning, series
+            self._boards[board.id] = board.names, chips, board.warning, series
         return series
 
     def _about(self, device: Snapshot, labels: Mapping[str, str]) -> tuple[bytes, bytes]:

@@ -42,6 +42,8 @@ def first_order_lag(memory: Memory, name: str, target: Floats, retention: Floats
 class State:
     """The memory of a batch of boards, which each call moves on by one step."""
 
+    __slots__ = ("_row", "_values")
+
     def __init__(self, values: dict[str, Floats] | None = None, row: int | None = None) -> None:
         """With a `row`, it is that board of a batch, which is cut out only if it is used by itself."""
         self._values, self._row = values or {}, row
