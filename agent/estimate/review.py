@@ -16,6 +16,7 @@ _WARM_UP = 300.0
 _LONGEST_STEP = 600.0
 _REAL_LOAD = 0.35
 _SETTLED_WITHIN = 2.0
+"""K rms over the points. Among a hundred dies that waver, there is always one that seems to be moving."""
 _STEADY_WITHIN = 3.0
 """K rms, from one review to the next. One garbled reading must not go into what is kept for months."""
 _LEAST_PATTERN = 2.5
@@ -54,7 +55,7 @@ def comparisons(
         [None if math.isnan(ratio) else ratio for ratio in ratios.tolist()],
         np.log(np.fmax(conditions.fan, 1)).tolist(),
         np.isfinite(conditions.inlet).tolist(),
-        (np.abs(to_settled).max(axis=1) < _SETTLED_WITHIN).tolist(),
+        ((to_settled**2).mean(axis=1) < _SETTLED_WITHIN**2).tolist(),
         strict=True,
     )
     return [Comparison(estimator.model, estimator.sensed, *row) for row in columns]
