@@ -52,7 +52,8 @@ def test_an_outage_of_200_is_two_messages_and_a_fan_at_most_three(tmp_path, hast
             plant.fail_fan()
             eventually(lambda: receiver.messages("7"), 60)
             rack.replies["stats"] = healthy
-            eventually(lambda: receiver.messages("8"))
+            # On a busy machine the heat may be told first, and a repair then would hide the fan.
+            eventually(lambda: "single: fan" in str(receiver.messages("8")), 60)
             plant.repair()
             for box in "78":
                 eventually(lambda box=box: receiver.messages(box)[-1]["type"] == "success", 90)
